@@ -1,0 +1,1 @@
+"""Bundled layers and example studies. SOURCES.md gives their origins, terms and limits."""

@@ -1,0 +1,9 @@
+"""Tables and formulas of the standards and papers, one module each.
+
+Every formula takes scalars or arrays and broadcasts them. NaN in gives NaN out. An unknown
+category or an impossible value raises `zoning.InputError`. A module's `__all__` is its public part.
+"""
+
+from zoning.standards import gb18306, gb50011, guangdong, lu_zhao, shandong, slope, tianjin
+
+__all__ = ["gb18306", "gb50011", "guangdong", "lu_zhao", "shandong", "slope", "tianjin"]

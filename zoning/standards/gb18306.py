@@ -1,0 +1,102 @@
+"""GB 18306-2015, the national zoning map (中国地震动参数区划图)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zoning.errors import InputError, choices_hint
+from zoning.levels import BASIC, FREQUENT, RARE, VERY_RARE, parse_level
+from zoning.standards._categories import SITE_CLASSES
+from zoning.standards._tables import load
+from zoning.units import PGA_G, FloatArray, Range, denoise
+
+__all__ = ["alpha_max", "fa", "intensity", "level_pga", "site_pga", "site_tg"]
+
+LEVELS = (FREQUENT, BASIC, RARE, VERY_RARE)
+ZONE_TG_S = (0.35, 0.40, 0.45)
+AMPLIFICATION = 2.5  # F.1
+
+DEFAULT_RATIOS = {FREQUENT: 1 / 3, BASIC: 1.0, RARE: 1.9, VERY_RARE: 2.9}
+ALLOWED_RATIOS = {
+    FREQUENT: Range("The frequent-level ratio (GB 18306 6.2.1)", 1 / 3, 1.0),
+    BASIC: Range("The basic-level ratio", 1.0, 1.0),
+    RARE: Range("The rare-level ratio (GB 18306 6.2.2)", 1.6, 2.3),
+    VERY_RARE: Range("The very-rare-level ratio (GB 18306 6.2.3)", 2.7, 3.2),
+}
+_RARE_TG_INCREASE_S = 0.05  # 7.2.2
+_INTENSITY_FLOORS_G = (0.04, 0.09, 0.19, 0.38, 0.75)  # Table G.1, VI to X
+
+
+def _national_level(level: str) -> str:
+    name = parse_level(level)
+    if name not in LEVELS:
+        raise InputError(f"GB 18306 has no level {name}. {choices_hint('', LEVELS)}")
+    return name
+
+
+def level_pga(basic_pga_g: ArrayLike, level: str, *, ratio: float | None = None) -> FloatArray:
+    """Scale the class II basic PGA to one of the four levels (6.2).
+
+    >>> float(level_pga(0.20, "50y2"))
+    0.38
+    """
+    level = _national_level(level)
+    factor = ALLOWED_RATIOS[level].require(DEFAULT_RATIOS[level] if ratio is None else ratio)
+    return denoise(PGA_G.require(basic_pga_g) * factor)
+
+
+def fa(pga_g: ArrayLike, site_class: ArrayLike) -> FloatArray:
+    """Return Fa (Appendix E), read at the class II PGA *of the level in hand*.
+
+    >>> float(fa(0.07, "III"))
+    1.28
+    """
+    table = load("gb18306_fa")
+    return denoise(table.interpolate(PGA_G.require(pga_g), SITE_CLASSES.indices(site_class)))
+
+
+def site_pga(pga_g: ArrayLike, site_class: ArrayLike) -> FloatArray:
+    """Adjust a class II peak acceleration to the site's class (8.1).
+
+    >>> float(site_pga(0.10, "III"))
+    0.125
+    """
+    return denoise(PGA_G.require(pga_g) * fa(pga_g, site_class))
+
+
+def site_tg(zone_tg_s: ArrayLike, site_class: ArrayLike, level: str = BASIC) -> FloatArray:
+    """Return Tg for the site's class and level from the map's class II Tg (8.2, 7.2).
+
+    >>> float(site_tg(0.40, "IV", "50y2"))
+    0.8
+    """
+    zone_tg_s = np.round(np.asarray(zone_tg_s, dtype=np.float64), 6)
+    unknown = ~(np.isin(zone_tg_s, ZONE_TG_S) | np.isnan(zone_tg_s))
+    if unknown.any():
+        raise InputError(
+            f"{zone_tg_s[unknown].flat[0]:g} s is not a Tg zone of GB 18306. "
+            "Use the class II value: 0.35, 0.40 or 0.45."
+        )
+    tg_s = load("gb18306_tg").interpolate(zone_tg_s, SITE_CLASSES.indices(site_class))
+    # The standard is silent on the very rare level; it keeps the rare level's increase.
+    is_rare = _national_level(level) in (RARE, VERY_RARE)
+    return denoise(tg_s + is_rare * _RARE_TG_INCREASE_S)
+
+
+def alpha_max(pga_g: ArrayLike) -> FloatArray:
+    """Return the plateau of the 5%-damped spectrum, αmax (F.1).
+
+    >>> float(alpha_max(0.07))
+    0.175
+    """
+    return denoise(AMPLIFICATION * PGA_G.require(pga_g))
+
+
+def intensity(pga_g: ArrayLike) -> FloatArray:
+    """Return the intensity for a class II PGA (Table G.1). 10 means X or more; below VI is NaN.
+
+    >>> intensity([0.05, 0.19]).tolist()
+    [6.0, 8.0]
+    """
+    pga_g = denoise(PGA_G.require(pga_g))
+    degree = 5.0 + np.searchsorted(_INTENSITY_FLOORS_G, pga_g, side="right")
+    return np.where(pga_g >= _INTENSITY_FLOORS_G[0], degree, np.nan)

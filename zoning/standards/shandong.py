@@ -1,0 +1,70 @@
+"""Wang et al., the characteristic period in Shandong from the site index (场地指数)."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zoning.errors import InputError
+from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, FloatArray, Range
+
+__all__ = ["mean_shear_modulus", "site_index", "site_tg"]
+
+_GRAVITY_MPS2 = 9.81
+_AVERAGING_DEPTH_M = 20.0
+_UNIT_WEIGHT = Range("The unit weight", 8.0, 35.0, "kN/m³")
+_MODULUS = Range("The shear modulus", 0.0, 1e5, "MPa")
+_INDEX = Range("The site index", 0.0, 1.0)
+_FITTED_INDEX = Range("The site index", 0.10, 0.85)
+# Formula (8) takes a logarithm, so a PGA in g would give a believable but wrong Tg.
+_BEDROCK_PGA_GAL = Range("The bedrock PGA", 3.0, 3000.0, "gal")
+
+
+def mean_shear_modulus(
+    thickness_m: ArrayLike, unit_weight_kn_m3: ArrayLike, vs_mps: ArrayLike
+) -> FloatArray:
+    """Return G in MPa over the top 20 m of the overburden, formula (1).
+
+    The overburden's layers run down the last axis.
+
+    >>> round(float(mean_shear_modulus([30], [19.62], [200])), 1)
+    80.0
+    """
+    thickness_m, unit_weight, vs_mps = np.broadcast_arrays(
+        np.atleast_1d(DEPTH_M.require(thickness_m)),
+        _UNIT_WEIGHT.require(unit_weight_kn_m3),
+        SHEAR_VELOCITY_MPS.require(vs_mps),
+    )
+    bottom_m = np.minimum(np.cumsum(thickness_m, axis=-1), _AVERAGING_DEPTH_M)
+    counted_m = np.diff(bottom_m, axis=-1, prepend=0.0)
+    if (counted_m.sum(axis=-1) == 0).any():
+        raise InputError("The layers have no thickness. For bare rock, give the rock as a layer.")
+    modulus_mpa = unit_weight * vs_mps**2 / _GRAVITY_MPS2 * 1e-3
+    return np.asarray(np.average(modulus_mpa, axis=-1, weights=counted_m))
+
+
+def site_index(shear_modulus_mpa: ArrayLike, overburden_m: ArrayLike) -> FloatArray:
+    """Return the site index μ, formulas (2)-(4).
+
+    >>> float(site_index(30, 5))
+    0.3
+    """
+    modulus_mpa, overburden_m = _MODULUS.require(shear_modulus_mpa), DEPTH_M.require(overburden_m)
+    stiffness = 1 - np.exp(-6.6e-3 * np.maximum(modulus_mpa - 30, 0.0))
+    thinness = np.where(overburden_m > 80, 0.0, np.exp(-0.5e-3 * (overburden_m - 5) ** 2))
+    return np.asarray(0.7 * stiffness + 0.3 * thinness)
+
+
+def site_tg(site_index: ArrayLike, bedrock_pga_gal: ArrayLike) -> FloatArray:
+    """Return Tg, formula (8). Warns of an index outside 0.10-0.85, the range that was fitted.
+
+    >>> round(float(site_tg(0.55, 140)), 2)
+    0.51
+    """
+    index, pga_gal = _INDEX.require(site_index), _BEDROCK_PGA_GAL.require(bedrock_pga_gal)
+    if _FITTED_INDEX.excludes(index).any():
+        warnings.warn(
+            "A site index lies outside 0.10-0.85, where formula (8) was fitted.", stacklevel=2
+        )
+    slope = 0.033 * (index + 0.225) ** -1.26
+    return np.asarray(0.048 + 0.719 * index - 0.520 * index**2 + slope * np.log(pga_gal))

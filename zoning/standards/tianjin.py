@@ -1,0 +1,100 @@
+"""Tianjin's standard for regional seismic safety evaluation (区域性地震安全性评价技术规范).
+
+The site-rule functions take a site's candidate control points along the last axis. A place with
+no point has an infinite distance; a point with no value at the level has NaN.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zoning.levels import BASIC, FREQUENT, RARE, parse_level
+from zoning.standards.gb18306 import AMPLIFICATION
+from zoning.units import PERIOD_S, PGA_G, TG_S, BoolArray, FloatArray, IntArray, Range
+
+__all__ = ["is_covered", "points_used", "site_value", "spectrum", "vertical_pga"]
+
+NEAR_M = 200.0
+FAR_M = 700.0
+# The radii are inclusive to the millimetre: whatever rounds to 200.000 m is inside.
+RADIUS_SLACK_M = 0.0005
+ZONING_MAP_LEVELS = (FREQUENT, BASIC, RARE)  # 10.5.3
+
+DEFAULT_VERTICAL_RATIO = 2 / 3  # 10.5.6
+NEAR_FIELD_VERTICAL_RATIO = 1.0
+VERTICAL_RATIO = Range("The vertical ratio (Tianjin 10.4.4)", 0.65, 1.0)
+_PLATEAU_START_S = 0.1
+_DECAY_EXPONENT = 0.9
+
+
+def within(distance_m: ArrayLike, radius_m: float) -> BoolArray:
+    return np.asarray(distance_m, dtype=np.float64) < radius_m + RADIUS_SLACK_M
+
+
+def points_used(distance_m: ArrayLike) -> BoolArray:
+    """Mark the points within 200 m or, if there is none, those within 700 m (10.5.4).
+
+    >>> points_used([150, 500]).tolist(), points_used([250, 500, 701]).tolist()
+    ([True, False], [True, True, False])
+    """
+    near = within(distance_m, NEAR_M)
+    return np.where(near.any(axis=-1, keepdims=True), near, within(distance_m, FAR_M))
+
+
+def is_covered(distance_m: ArrayLike) -> BoolArray:
+    """Say whether a site has one point within 200 m or two within 700 m (7.2.2d).
+
+    >>> is_covered([[150, 900], [500, 900], [500, 600]]).tolist()
+    [True, False, True]
+    """
+    has_near = within(distance_m, NEAR_M).any(axis=-1)
+    return np.asarray(has_near | (within(distance_m, FAR_M).sum(axis=-1) >= 2))
+
+
+def highest_used(distance_m: FloatArray, values: FloatArray) -> tuple[FloatArray, IntArray]:
+    """Return the highest value among the points used and its place; NaN and -1 for none."""
+    used = points_used(np.where(np.isnan(values), np.inf, distance_m))
+    candidates = np.where(used, values, -np.inf)
+    highest = candidates.max(axis=-1, initial=-np.inf)
+    found = np.isfinite(highest)
+    if not found.any():
+        return np.full(highest.shape, np.nan), np.full(highest.shape, -1, dtype=np.intp)
+    nearest_tied = np.where(candidates == highest[..., None], distance_m, np.inf).argmin(axis=-1)
+    return np.where(found, highest, np.nan), np.where(found, nearest_tied, -1)
+
+
+def site_value(
+    distance_m: ArrayLike, values: ArrayLike, zoning_map_value: ArrayLike, level: str
+) -> FloatArray:
+    """Return one parameter, PGA or Tg, by the site rule (10.5.4). NaN if nothing gives one.
+
+    >>> float(site_value([150, 500], [0.21, 0.25], 0.20, "50y10"))
+    0.21
+    """
+    distance_m, values = np.broadcast_arrays(
+        np.asarray(distance_m, dtype=np.float64), np.asarray(values, dtype=np.float64)
+    )
+    highest, _ = highest_used(distance_m, values)
+    if parse_level(level) not in ZONING_MAP_LEVELS:
+        return highest
+    return np.asarray(np.fmax(highest, np.asarray(zoning_map_value, dtype=np.float64)))
+
+
+def spectrum(period_s: ArrayLike, pga_g: ArrayLike, tg_s: ArrayLike) -> FloatArray:
+    """Return the site's acceleration spectrum in g, formula (1) (10.4.5).
+
+    >>> spectrum([0.0, 0.1, 0.55], 0.2, 0.55).tolist()
+    [0.2, 0.5, 0.5]
+    """
+    period_s, tg_s = PERIOD_S.require(period_s), TG_S.require(tg_s)
+    rise = 1 + (AMPLIFICATION - 1) * np.minimum(period_s / _PLATEAU_START_S, 1.0)
+    decay = (tg_s / np.maximum(period_s, tg_s)) ** _DECAY_EXPONENT
+    return np.asarray(PGA_G.require(pga_g) * rise * decay)
+
+
+def vertical_pga(pga_g: ArrayLike, *, ratio: float = DEFAULT_VERTICAL_RATIO) -> FloatArray:
+    """Return the vertical PGA (10.5.6). Use a ratio of 1 where near-field earthquakes dominate.
+
+    >>> round(float(vertical_pga(0.3)), 3)
+    0.2
+    """
+    return np.asarray(PGA_G.require(pga_g) * VERTICAL_RATIO.require(ratio))
