@@ -1,1 +1,68 @@
-"""Seismic zoning."""
+"""Seismic zoning and design ground motion for sites in China.
+
+The names here, and the formulas in `zoning.standards`, are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from zoning._version import __version__
+from zoning.errors import InputError, OutputError, ZoningError
+
+if TYPE_CHECKING:
+    from zoning import standards
+    from zoning.render.demo import run_demo
+    from zoning.render.maps import draw_map
+    from zoning.study.answer import Answer, ControlPoint, LevelValues
+    from zoning.study.api import Study, build_study, open_study
+    from zoning.study.notes import Note
+    from zoning.study.template import init_study
+    from zoning.study.vs30 import estimate_vs30
+
+__all__ = [
+    "Answer",
+    "ControlPoint",
+    "InputError",
+    "LevelValues",
+    "Note",
+    "OutputError",
+    "Study",
+    "ZoningError",
+    "__version__",
+    "build_study",
+    "draw_map",
+    "estimate_vs30",
+    "init_study",
+    "open_study",
+    "run_demo",
+    "standards",
+]
+
+# Imported on first use, so that `zoning --help` loads no heavy library.
+_HOMES = {
+    "Answer": "study.answer",
+    "ControlPoint": "study.answer",
+    "LevelValues": "study.answer",
+    "Note": "study.notes",
+    "Study": "study.api",
+    "build_study": "study.api",
+    "draw_map": "render.maps",
+    "estimate_vs30": "study.vs30",
+    "init_study": "study.template",
+    "open_study": "study.api",
+    "run_demo": "render.demo",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name == "standards":
+            return import_module("zoning.standards")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'zoning' has no attribute {name!r}")
+        return getattr(import_module(f"zoning.{_HOMES[name]}"), name)

@@ -57,4 +57,6 @@ def denoise(values: ArrayLike) -> FloatArray:
     >>> float(denoise(0.55 + 0.05))
     0.6
     """
-    return np.round(np.asarray(values, dtype=np.float64), 14)
+    exact = np.asarray(values, dtype=np.float64)
+    decimal = np.round(exact, 9)
+    return np.where(np.abs(exact - decimal) < 1e-14, decimal, exact)

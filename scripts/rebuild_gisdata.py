@@ -1,0 +1,176 @@
+"""Rebuild every derived and synthetic file of gisdata: python scripts/rebuild_gisdata.py [DIR]"""
+
+import json
+import sys
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.spatial.geodesy import local_projection, nearest_cells, polygonal
+
+GISDATA = Path(__file__).resolve().parents[1] / "gisdata"
+TG_OF_DESIGN_GROUP = {1: 0.35, 2: 0.40, 3: 0.45}
+TIANJIN, HONG_KONG, SHENZHEN = 120000, 810000, 440300
+DONGGUAN, ZHONGSHAN = 441900, 442000
+REVERSED_NOTE = (
+    "The one transcription of the county table gives 东莞 0.10 g and 中山 0.05 g, the reverse of "
+    "two older editions. 0.10 g is used for both.",
+    "县级取值表仅有一份转录，其中东莞为 0.10 g、中山为 0.05 g，与两个旧版相反；现均取 0.10 g。",
+)
+SHENZHEN_NOTE = (
+    "This district has no row in the county table, and takes Shenzhen's value.",
+    "县级取值表中没有该区，按深圳市取值。",
+)
+
+EXAMPLE_SEED = 18306
+PARK_CENTRE = (117.7125, 39.03)
+# Metres east and north of the centre.
+PARK_OUTLINE = [
+    (-2000, -1450), (1500, -1650), (2050, -900), (2000, 1550), (-900, 1600), (-2050, 700),
+]  # fmt: skip
+PARK_GAP_CENTRE, PARK_GAP_RADIUS_M = (1500, 1150), 850
+# Typical PGA (gal) and Tg (s), set near the zoning map's so that each governs somewhere.
+PARK_LEVELS = {
+    "50y63": (78, 0.54),
+    "50y10": (203, 0.62),
+    "50y2": (372, 0.78),
+    "100y63": (106, 0.56),
+    "100y10": (268, 0.70),
+    "100y2": (455, 0.88),
+}
+
+
+def write_text(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_geojson(frame: gpd.GeoDataFrame, path: Path) -> None:
+    """Write a feature to a line, to a tenth of a millimetre, so that changes can be read."""
+    rounded = shapely.transform(frame.geometry.array, lambda xy: xy.round(9))
+    lines = [
+        json.dumps(feature, ensure_ascii=False, separators=(",", ":"))
+        for feature in frame.set_geometry(rounded).iterfeatures(drop_id=True, na="drop")
+    ]
+    write_text(path, '{"type":"FeatureCollection","features":[\n' + ",\n".join(lines) + "\n]}\n")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    write_text(path, frame.to_csv(index=False, lineterminator="\n"))
+
+
+def county_zoning_map() -> gpd.GeoDataFrame:
+    counties = gpd.read_file(GISDATA / "reference" / "counties.geojson")
+    table = pd.read_csv(GISDATA / "reference" / "county_design_values.csv", index_col="adcode")
+    shenzhen = table.loc[table["city"] == "深圳市", ["pga_g", "design_group"]].drop_duplicates()
+    (shenzhen_values,) = shenzhen.itertuples(index=False)
+    rows = []
+    for county in counties.itertuples():
+        code = HONG_KONG if county.province_adcode == HONG_KONG else county.district_adcode
+        note = (None, None)
+        if code not in table.index and county.city_adcode == SHENZHEN:
+            (pga_g, group), note = shenzhen_values, SHENZHEN_NOTE
+        else:
+            pga_g, group = table.loc[code, ["pga_g", "design_group"]]
+        if code in (DONGGUAN, ZHONGSHAN):
+            pga_g, note = 0.10, REVERSED_NOTE
+        rows.append(
+            {
+                "name": county.district_name,
+                "city": county.city_name,
+                "adcode": county.district_adcode,
+                "pga_g": float(pga_g),
+                "tg_s": TG_OF_DESIGN_GROUP[group],
+                "note": note[0],
+                "note_zh": note[1],
+            }
+        )
+    return gpd.GeoDataFrame(rows, geometry=counties.geometry.array)
+
+
+def town_cells(land: shapely.Geometry) -> gpd.GeoDataFrame:
+    towns = pd.read_csv(GISDATA / "guangdong" / "towns.csv")
+    cells = nearest_cells(towns["lon"].to_numpy(), towns["lat"].to_numpy(), land)
+    columns = towns[["name", "site_class", "tg_zone"]].rename(columns={"name": "town"})
+    return gpd.GeoDataFrame(columns, geometry=list(cells))
+
+
+def illustrative_zones(land: shapely.Geometry) -> gpd.GeoDataFrame:
+    strips = [shapely.box(112.8, south, 114.2, south + 0.4) for south in (22.2, 22.6, 23.0)]
+    zones = {"hazard_zone": ["I", "II", "III"], "caveats": "illustrative"}
+    return gpd.GeoDataFrame(zones, geometry=[polygonal(strip & land) for strip in strips])
+
+
+def park_to_lon_lat(east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
+    return np.round(local_projection(*PARK_CENTRE)(east_m, north_m, inverse=True), 6)
+
+
+def park_control_points(random: np.random.Generator) -> pd.DataFrame:
+    """Lay a jittered triangular grid over the park, but for one corner, with smooth values."""
+    column, row = np.meshgrid(np.arange(-4, 5), np.arange(-3, 4)[::-1])
+    east_m = (560 * (column + row % 2 / 2) + random.uniform(-45, 45, row.shape) - 110).ravel()
+    north_m = (455 * row + random.uniform(-45, 45, row.shape) - 20).ravel()
+    park = shapely.Polygon(PARK_OUTLINE).buffer(-20)
+    from_gap_m = np.hypot(east_m - PARK_GAP_CENTRE[0], north_m - PARK_GAP_CENTRE[1])
+    kept = shapely.contains_xy(park, east_m, north_m) & (from_gap_m > PARK_GAP_RADIUS_M)
+    east_m, north_m = east_m[kept], north_m[kept]
+
+    # Softer towards the sea, in the south-east, with one patch that amplifies.
+    softness = (east_m - 0.6 * north_m) / 2600 + random.normal(0, 0.10, len(east_m))
+    patch = np.exp(-((east_m + 700) ** 2 + (north_m - 350) ** 2) / 800**2)
+    gain = 1 - 0.07 * softness + 0.10 * patch + random.normal(0, 0.012, len(east_m))
+    lon, lat = park_to_lon_lat(east_m, north_m)
+    return pd.DataFrame(
+        {
+            "id": f"ZK{point + 1:02d}",
+            "lon": lon[point],
+            "lat": lat[point],
+            "level": level,
+            "pga_gal": round(pga_gal * gain[point], 1),
+            "tg_s": round(np.ceil(tg_s * (1 + 0.18 * softness[point]) / 0.05) * 0.05, 2),
+            "caveats": "synthetic",
+        }
+        for point in range(len(lon))
+        for level, (pga_gal, tg_s) in PARK_LEVELS.items()
+    )
+
+
+def park_sites(random: np.random.Generator) -> pd.DataFrame:
+    east_m = np.append(random.uniform(-1600, 1400, 17), [1900, 1250, 2600])
+    north_m = np.append(random.uniform(-1300, 800, 17), [1450, 1000, 0])
+    lon, lat = park_to_lon_lat(east_m, north_m)
+    numbers = range(1, len(lon) + 1)
+    return pd.DataFrame(
+        {
+            "id": [f"{number:03d}" for number in numbers],
+            "name": [f"合成场地 synthetic site {number}" for number in numbers],
+            "lon": lon,
+            "lat": lat,
+            "site_class": random.choice(["III", "IV", ""], len(lon), p=[0.55, 0.35, 0.1]),
+        }
+    )
+
+
+def rebuild(folder: Path) -> None:
+    zoning_map = county_zoning_map()
+    in_tianjin = zoning_map["adcode"] // 10000 == TIANJIN // 10000
+    write_geojson(zoning_map[in_tianjin], folder / "tianjin" / "zoning_map.geojson")
+    write_geojson(zoning_map[~in_tianjin], folder / "guangdong" / "zoning_map.geojson")
+    land = zoning_map[~in_tianjin].union_all()
+    write_geojson(town_cells(land), folder / "guangdong" / "town_cells.geojson")
+    illustrative = folder / "guangdong-illustrative" / "hazard_zones.geojson"
+    write_geojson(illustrative_zones(land), illustrative)
+
+    random = np.random.default_rng(EXAMPLE_SEED)
+    outline = shapely.Polygon(park_to_lon_lat(*np.transpose(PARK_OUTLINE)).T)
+    park = gpd.GeoDataFrame({"name": ["Example park"], "caveats": "synthetic"}, geometry=[outline])
+    write_geojson(park, folder / "example" / "target_area.geojson")
+    write_csv(park_control_points(random), folder / "example" / "control_points.csv")
+    write_csv(park_sites(random), folder / "example" / "sites.csv")
+
+
+if __name__ == "__main__":
+    rebuild(Path(sys.argv[1]) if len(sys.argv) > 1 else GISDATA)

@@ -1,0 +1,1 @@
+"""Terrain and the ground beneath a site. Arrays in, arrays out."""

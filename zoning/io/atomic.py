@@ -1,0 +1,104 @@
+"""Write beside the target, then rename into place, so that a failure leaves the old file whole."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from zoning.errors import InputError, OutputError
+
+# Files that other programs keep beside a dataset, and that would misdescribe its replacement.
+_STALE_BESIDE_SHAPEFILE = (".qix", ".sbn", ".sbx", ".prj", ".cpg", ".qpj")
+_STALE_AFTER_NAME = (".aux.xml", ".ovr")
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
+    for source in inputs:
+        if output.exists() and source.exists() and output.samefile(source):
+            raise InputError(f"{output}: is an input of this command. Choose another output name.")
+
+
+def require_suffix(output: Path, suffixes: Iterable[str]) -> str:
+    allowed = list(suffixes)
+    if output.suffix.lower() not in allowed:
+        raise InputError(f"{output.name}: the output's name must end in {', '.join(allowed)}.")
+    return output.suffix.lower()
+
+
+@contextmanager
+def staged_folder(folder: Path) -> Iterator[Path]:
+    """Yield an empty folder. On success its files move into `folder`, all of them or none."""
+    new_folders = [parent for parent in (folder, *folder.parents) if not parent.exists()]
+    # Not mkdtemp: on Windows its private permissions would follow the files out.
+    work = folder / f".zoning-{secrets.token_hex(4)}"
+    try:
+        (work / "new").mkdir(parents=True)
+        yield work / "new"
+        _move_into_place(work, folder)
+    except OSError as error:
+        raise OutputError(
+            f"{folder}: cannot write here ({error.strerror or error}). "
+            "Check that it is a folder that you may write to, and that the disk is not full."
+        ) from None
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+        for created in new_folders:
+            with suppress(OSError):
+                created.rmdir()  # succeeds only if nothing was delivered
+
+
+@contextmanager
+def staged_file(output: Path) -> Iterator[Path]:
+    """Yield a path to write in place of `output`. Files written beside it move with it."""
+    with staged_folder(output.parent) as staging:
+        yield staging / output.name
+
+
+def _move_into_place(work: Path, folder: Path) -> None:
+    written = sorted((work / "new").iterdir())
+    names = {path.name for path in written}
+    for path in written:
+        _require_replaceable(folder / path.name)
+        with path.open("r+b") as stream:
+            os.fsync(stream.fileno())
+    stale = [old for path in written for old in _stale_beside(folder / path.name)]
+    displaced = [old for old in stale if old.name not in names]
+    if len(written) > 1:  # one rename is atomic by itself; several need a way back
+        displaced += [folder / name for name in sorted(names) if (folder / name).exists()]
+
+    moves = [(old, work / old.name) for old in displaced]
+    moves += [(path, folder / path.name) for path in written]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException as error:
+        for earlier_source, earlier_target in reversed(done):
+            earlier_target.replace(earlier_source)
+        if isinstance(error, OSError):
+            raise _in_use(folder / source.name) from None
+        raise
+
+
+def _stale_beside(target: Path) -> list[Path]:
+    beside = [target.with_name(target.name + ending) for ending in _STALE_AFTER_NAME]
+    if target.suffix.lower() == ".shp":
+        beside += [target.with_suffix(suffix) for suffix in _STALE_BESIDE_SHAPEFILE]
+    return [path for path in beside if path.is_file()]
+
+
+def _require_replaceable(target: Path) -> None:
+    if target.is_dir():
+        raise OutputError(f"{target}: is a folder. Give the name of a file.")
+    # SQLite would replay another program's pending log into the new file, and corrupt it.
+    for ending in ("-wal", "-journal"):
+        log = target.with_name(target.name + ending)
+        if log.exists() and target.exists() and log.stat().st_size:
+            raise _in_use(target)
+
+
+def _in_use(target: Path) -> OutputError:
+    return OutputError(f"{target}: cannot be replaced. Close the program that has it open.")

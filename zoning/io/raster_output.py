@@ -1,0 +1,101 @@
+"""Write rasters: compressed, tiled GeoTIFFs, and coverages inside a GeoPackage."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from affine import Affine
+from numpy.typing import NDArray
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+from rasterio.windows import Window
+
+from zoning.errors import InputError, OutputError
+from zoning.io.rasters import Grid, RasterSource
+
+GEOTIFF_SUFFIXES = (".tif", ".tiff")
+NO_DATA = -9999.0
+NO_CLASS = 0
+BLOCK_CELLS = 1024
+_TILE_CELLS = 256
+
+
+@contextmanager
+def _gdal_writing(path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except (RasterioError, CPLE_BaseError) as error:
+        raise OutputError(f"{Path(path).name}: could not be written ({error}).") from None
+
+
+def _profile(grid: Grid, dtype: str, bands: int) -> dict[str, Any]:
+    return {
+        "crs": grid.crs.to_wkt(),
+        "transform": grid.transform,
+        "height": grid.height,
+        "width": grid.width,
+        "count": bands,
+        "dtype": dtype,
+        "nodata": NO_DATA if dtype == "float32" else NO_CLASS,
+    }
+
+
+@contextmanager
+def new_geotiff(
+    path: Path | str, grid: Grid, tags: Mapping[str, str], *, dtype: str = "float32", bands: int = 1
+) -> Iterator[Any]:
+    """Open a GeoTIFF of float32 values or uint8 classes. The caller stages `path`."""
+    profile = _profile(grid, dtype, bands) | {
+        "driver": "GTiff",
+        "tiled": True,
+        "blockxsize": _TILE_CELLS,
+        "blockysize": _TILE_CELLS,
+        "compress": "deflate",
+        "predictor": 3 if dtype == "float32" else 1,
+        "bigtiff": "if_safer",
+    }
+    with _gdal_writing(path), rasterio.open(path, "w", **profile) as dataset:
+        dataset.update_tags(**tags)
+        yield dataset
+
+
+def write_block(
+    dataset: Any, cells: NDArray[Any], rows: slice, columns: slice, band: int = 1
+) -> None:
+    filled = np.where(np.isnan(cells), dataset.nodata, cells).astype(dataset.dtypes[0])
+    dataset.write(filled, band, window=Window.from_slices(rows, columns))
+
+
+def copy_to_geotiff(source: RasterSource, path: Path, tags: Mapping[str, str]) -> None:
+    with source.open() as mosaic, new_geotiff(path, mosaic.grid, {**mosaic.tags, **tags}) as out:
+        out.units = (mosaic.unit,)
+        for rows, columns in mosaic.grid.blocks(BLOCK_CELLS, BLOCK_CELLS):
+            write_block(out, mosaic.read(rows, columns), rows, columns)
+
+
+def add_to_geopackage(source: RasterSource, path: Path, table: str) -> None:
+    """Add a lossless float coverage to a GeoPackage that is still being staged."""
+    with source.open() as mosaic, _gdal_writing(path):
+        grid, transform = mosaic.grid, mosaic.grid.transform
+        if transform.b or transform.d or transform.a < 0:
+            raise InputError(
+                f"The {table} raster is rotated, which a GeoPackage cannot hold. "
+                "Warp it to a north-up grid in a GIS."
+            )
+        is_south_up = transform.e > 0
+        if is_south_up:
+            transform @= Affine.translation(0, grid.height) @ Affine.scale(1, -1)
+        options = {"RASTER_TABLE": table, "APPEND_SUBDATASET": "YES", "TILE_FORMAT": "TIFF"}
+        options |= {"UOM": mosaic.unit} if mosaic.unit else {}
+        profile = _profile(replace(grid, transform=transform), "float32", 1)
+        with rasterio.open(path, "w", driver="GPKG", **profile, **options) as dataset:
+            for rows, columns in grid.blocks(BLOCK_CELLS, BLOCK_CELLS):
+                if is_south_up:
+                    mirrored = slice(grid.height - rows.stop, grid.height - rows.start)
+                    write_block(dataset, mosaic.read(mirrored, columns)[::-1], rows, columns)
+                else:
+                    write_block(dataset, mosaic.read(rows, columns), rows, columns)

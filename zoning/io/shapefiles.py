@@ -1,0 +1,78 @@
+"""Write within the shapefile's limits, refusing whatever it would silently lose."""
+
+import csv
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from zoning.errors import OutputError, shown
+
+_log = logging.getLogger(__name__)
+
+_NAME_BYTES, _TEXT_BYTES, _MOST_COLUMNS = 10, 254, 255
+_REMEDY = "Write .gpkg instead."
+
+
+def _fits(name: str) -> bool:
+    return len(name.encode("utf-8")) <= _NAME_BYTES and re.fullmatch(r"\w+", name) is not None
+
+
+def _abbreviate(name: str) -> str:
+    """Keep the last word, which tells levels apart, and as much of the others as fits.
+
+    >>> [_abbreviate(name) for name in ("pga_g_50y10", "pga_source_50y10", "site_class_used")]
+    ['pg_50y10', 'ps_50y10', 'sc_used']
+    """
+    *words, last = re.findall(r"[^\W_]+", name.replace(".", "")) or ["field"]
+    initials = "".join(word[0] for word in words)
+    short = f"{initials}_{last}" if words else last
+    return short if _fits(short) else initials + last
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    taken = {name.lower() for name in names if _fits(name)}
+    shortened = []
+    for name in names:
+        short, number = name, 0
+        while not _fits(name) and (short == name or short.lower() in taken):
+            ending = f"_{number}" if number else ""
+            stem = _abbreviate(name).encode("utf-8")[: _NAME_BYTES - len(ending)]
+            short, number = stem.decode("utf-8", errors="ignore") + ending, number + 1
+        taken.add(short.lower())
+        shortened.append(short)
+    return shortened
+
+
+def write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
+    """Write the shapefile and, if names had to be shortened, their key as NAME_fields.csv."""
+    names = [name for name in frame.columns if name != frame.active_geometry_name]
+    kinds = {kind.replace("MultiPolygon", "Polygon") for kind in frame.geom_type.dropna()}
+    if len(kinds) > 1 or len(names) > _MOST_COLUMNS:
+        raise OutputError(
+            f"{path.name}: a shapefile holds one kind of geometry and at most {_MOST_COLUMNS} "
+            f"columns. {_REMEDY}"
+        )
+    frame = frame.copy(deep=False)
+    for name in names:
+        if pd.api.types.is_datetime64_any_dtype(frame[name]):  # dBASE has no time of day
+            frame[name] = frame[name].astype("str")
+        if not pd.api.types.is_numeric_dtype(frame[name]) and any(
+            len(str(text).encode("utf-8")) > _TEXT_BYTES for text in frame[name].dropna().unique()
+        ):
+            raise OutputError(
+                f"{path.name}: the column {shown(name)} has text longer than a shapefile's "
+                f"{_TEXT_BYTES} bytes. {_REMEDY}"
+            )
+    short = dict(zip(names, short_names(names), strict=True))
+    pyogrio.write_dataframe(frame.rename(columns=short), path, encoding="UTF-8")
+    if list(short.values()) != names:
+        key = path.with_name(f"{path.stem}_fields.csv")
+        with key.open("w", encoding="utf-8-sig", newline="") as stream:
+            rows = [(new, re.sub(r"^(?=\s*[=+\-@])", "'", old)) for old, new in short.items()]
+            csv.writer(stream).writerows([("field", "column"), *rows])
+        _log.info("%s: long column names were shortened; %s is the key.", path.name, key.name)

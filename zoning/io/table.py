@@ -1,0 +1,42 @@
+"""A user's table in memory, which remembers where each row came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from zoning.units import IntArray
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user has said about a file. None means "work it out, or ask"."""
+
+    crs: Any = None
+    encoding: str | None = None
+    layer: str | None = None
+    sheet: str | int | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pd.DataFrame
+    label: str
+    row_numbers: IntArray
+    row_word: str = "row"
+    allows_decimal_comma: bool = False
+    # Rows that cannot be trusted at all, by position.
+    faults: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def headers(self) -> list[str]:
+        geometry = getattr(self.frame, "active_geometry_name", None)
+        return [name for name in self.frame.columns if isinstance(name, str) and name != geometry]
+
+    def where(self, position: int) -> str:
+        return f"{self.label}, {self.row_word} {self.row_numbers[position]}"
+
+    def complaints(self, faults: Mapping[int, str]) -> list[tuple[int, str]]:
+        return [(row, f"{self.where(row)}: {cause}") for row, cause in faults.items()]

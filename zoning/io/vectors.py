@@ -1,0 +1,140 @@
+"""GIS files and Parquet, read with their text, integers and nulls intact."""
+
+import json
+import logging
+import warnings
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from zoning.errors import InputError, choices_hint, shown
+from zoning.io.columns import unused_name
+from zoning.io.table import ReadOptions, Table
+from zoning.io.text import ENCODING_REMEDY, detect_encoding, read_bytes, read_text, require_encoding
+
+_log = logging.getLogger(__name__)
+
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_NULLABLE_TYPES = {
+    pa.int16(): pd.Int16Dtype(),
+    pa.int32(): pd.Int32Dtype(),
+    pa.int64(): pd.Int64Dtype(),
+    pa.bool_(): pd.BooleanDtype(),
+}
+
+
+def files_of(path: Path) -> list[Path]:
+    """List the files that together are this dataset."""
+    if path.is_dir():
+        return sorted(part for part in path.rglob("*") if part.is_file())
+    if path.suffix.lower() == ".shp" and path.parent.is_dir():
+        siblings = (part for part in path.parent.iterdir() if part.stem == path.stem)
+        return sorted(part for part in siblings if part.suffix.lower() in _SHAPEFILE_PARTS)
+    return [path]
+
+
+def read_vector(path: Path, options: ReadOptions) -> Table:
+    source: Any = path
+    keywords: dict[str, Any] = {}
+    if path.suffix.lower() in (".geojson", ".json"):
+        # GDAL reads only UTF-8 here, and would turn date-like text into dates.
+        source = read_text(path, options.encoding).encode("utf-8")
+        keywords["DATE_AS_STRING"] = "YES"
+    elif options.encoding:
+        keywords["encoding"] = require_encoding(options.encoding)
+    elif path.suffix.lower() == ".shp":
+        keywords["encoding"] = _undeclared_encoding(path)
+    try:
+        with warnings.catch_warnings(record=True) as remarks:
+            warnings.simplefilter("always", RuntimeWarning)
+            layer = _choose_layer(path.name, source, options.layer)
+            frame = read_layer(source, layer, **keywords)
+    except (UnicodeError, pa.ArrowInvalid):
+        raise InputError(f"{path.name}: its text cannot be read. {ENCODING_REMEDY}") from None
+    except (DataSourceError, DataLayerError, OSError):
+        raise InputError(
+            f"{path.name}: {_what_is_broken(path, source)} Export it again from its program."
+        ) from None
+    for remark in dict.fromkeys(str(r.message) for r in remarks if r.category is RuntimeWarning):
+        _log.warning("%s: %s", path.name, remark)
+    return Table(frame, path.name, np.arange(1, len(frame) + 1), "feature")
+
+
+def _what_is_broken(path: Path, source: Any) -> str:
+    if isinstance(source, bytes):
+        try:
+            json.loads(source)
+        except json.JSONDecodeError as error:
+            return f"not valid JSON at line {error.lineno} ({error.msg})."
+    if path.suffix.lower() == ".shp" and ".shx" not in {p.suffix.lower() for p in files_of(path)}:
+        return "its .shx file is missing."
+    return "it is damaged, or not the kind of file that its name says."
+
+
+def read_layer(source: Any, layer: str | None, **keywords: Any) -> pd.DataFrame:
+    meta, table = pyogrio.read_arrow(source, layer=layer, **keywords)
+    table.validate(full=True)
+    if meta["geometry_type"] is None:
+        return table.to_pandas(types_mapper=_NULLABLE_TYPES.get)
+    wkb = table.column(table.num_columns - 1).to_numpy()
+    frame = table.remove_column(table.num_columns - 1).to_pandas(types_mapper=_NULLABLE_TYPES.get)
+    frame = frame.reindex(range(len(wkb)))
+    name = unused_name("geometry", frame.columns, "_")
+    frame[name] = gpd.GeoSeries(shapely.from_wkb(wkb, on_invalid="fix"), crs=meta["crs"])
+    return gpd.GeoDataFrame(frame, geometry=name)
+
+
+def _choose_layer(label: str, source: Any, wanted: str | None) -> str | None:
+    if isinstance(source, bytes):
+        return None
+    layers = pyogrio.list_layers(source)
+    names = [str(name) for name, _ in layers]
+    if wanted is not None and wanted not in names:
+        raise InputError(f"{label}: has no layer {shown(wanted)}. {choices_hint(wanted, names)}")
+    spatial = [str(name) for name, geometry in layers if geometry] or names
+    if wanted is None and len(spatial) != 1:
+        raise InputError(
+            f"{label}: has {len(spatial)} layers ({', '.join(spatial)}). "
+            "Choose one with --layer (`layer` in study.toml)."
+        )
+    return wanted or spatial[0]
+
+
+def _undeclared_encoding(path: Path) -> str | None:
+    """Return the encoding of a shapefile with no .cpg; GDAL would take it for Latin-1."""
+    parts = {part.suffix.lower(): part for part in files_of(path)}
+    if ".cpg" in parts or ".dbf" not in parts:
+        return None
+    dbf = read_bytes(parts[".dbf"])
+    header_size = int.from_bytes(dbf[8:10], "little")
+    names = [dbf[start : start + 11] for start in range(32, header_size - 1, 32)]
+    text = b" ".join([*names, dbf[header_size:]]).replace(b"\0", b" ")
+    encoding = detect_encoding(text)
+    if not text.isascii():
+        _log.info("%s: has no .cpg file; read as %s.", path.name, encoding.upper())
+    return encoding
+
+
+def read_parquet(path: Path) -> Table:
+    import pyarrow.parquet as pq
+
+    try:
+        table = pq.read_table(path)
+        geo = json.loads((table.schema.metadata or {}).get(b"geo", b"{}"))
+        # Without its metadata, pandas' saved index stays an ordinary column.
+        frame = table.replace_schema_metadata().to_pandas(types_mapper=_NULLABLE_TYPES.get)
+        if geo:
+            name = geo["primary_column"]
+            frame[name] = gpd.read_parquet(path, columns=[name]).geometry.array
+            frame = gpd.GeoDataFrame(frame, geometry=name)
+    except (pa.ArrowException, OSError, ValueError, KeyError):
+        raise InputError(f"{path.name}: not a Parquet file, or damaged. Write it again.") from None
+    frame = frame.drop(columns="__index_level_0__", errors="ignore")
+    return Table(frame, path.name, np.arange(1, len(frame) + 1))

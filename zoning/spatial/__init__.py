@@ -1,0 +1,1 @@
+"""Geometry on the ellipsoid: point in polygon, radius search, slope. No seismology."""

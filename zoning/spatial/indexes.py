@@ -1,0 +1,90 @@
+"""Indexed, vectorised searches: points in polygons, and points within a ground distance."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from zoning.spatial.geodesy import to_cartesian
+from zoning.units import FloatArray, IntArray, ObjectArray
+
+# About a millimetre. A site typed or reprojected onto a border rarely lands on it exactly.
+BORDER_TOLERANCE_DEG = 1e-8
+
+
+def grow_to_tolerance(polygons: ObjectArray) -> ObjectArray:
+    grown = shapely.buffer(polygons, BORDER_TOLERANCE_DEG, quad_segs=1)
+    shapely.prepare(grown)
+    # A buffer this thin can fail on awkward rings, and must never lose ground.
+    failed = ~shapely.covers(grown, polygons)
+    grown[failed] = polygons[failed]
+    shapely.prepare(grown)
+    return np.asarray(grown)
+
+
+class PolygonIndex:
+    """Polygons in longitude and latitude. A border belongs to both of its sides."""
+
+    def __init__(self, polygons: ObjectArray) -> None:
+        self._polygons = polygons
+        margin = BORDER_TOLERANCE_DEG * np.array([-1, -1, 1, 1])
+        self._tree = shapely.STRtree(shapely.box(*(shapely.bounds(polygons) + margin).T))
+        self._grown = np.full(len(polygons), None, dtype=object)
+
+    def containing(self, lon: FloatArray, lat: FloatArray) -> tuple[IntArray, IntArray]:
+        """Return every (point, polygon) pair that meets, ordered by point."""
+        point, polygon = self._tree.query(shapely.points(lon, lat))
+        needed = np.flatnonzero(np.bincount(polygon))
+        needed = needed[shapely.is_missing(self._grown[needed])]
+        self._grown[needed] = grow_to_tolerance(self._polygons[needed])
+        meets = shapely.intersects_xy(self._grown[polygon], lon[point], lat[point])
+        return point[meets], polygon[meets]
+
+    @cached_property
+    def _borders(self) -> ObjectArray:
+        return np.asarray(shapely.boundary(self._polygons))
+
+    def borders_near(self, shape: shapely.Geometry) -> list[shapely.Geometry]:
+        return list(self._borders[self._tree.query(shape)])
+
+
+class PointIndex:
+    """Points in longitude and latitude, searched by distance on the ground."""
+
+    def __init__(self, lon: FloatArray, lat: FloatArray) -> None:
+        self.lon, self.lat = lon, lat
+        self._tree = KDTree(to_cartesian(lon, lat))
+
+    def __len__(self) -> int:
+        return len(self.lon)
+
+    def nearest(self, lon: FloatArray, lat: FloatArray) -> IntArray:
+        return np.asarray(self._tree.query(to_cartesian(lon, lat))[1], dtype=np.intp)
+
+    def most_within(self, radius_m: float) -> int:
+        """Return an upper bound on the number of points within this radius of any place."""
+        counts = self._tree.query_ball_point(self._tree.data, 2 * radius_m, return_length=True)
+        return int(np.max(counts, initial=0))
+
+    def within(
+        self, lon: FloatArray, lat: FloatArray, radius_m: float
+    ) -> tuple[IntArray, FloatArray]:
+        """Return a row per site of the points in the radius, nearest first, and their distances.
+
+        Rows are padded with the index `len(self)` and an infinite distance.
+        """
+        sites, count = to_cartesian(lon, lat), 12
+        while True:
+            distance_m, index = self._tree.query(sites, k=count, distance_upper_bound=radius_m)
+            filled = int(np.isfinite(distance_m).any(axis=0).sum())
+            if filled < count:
+                return index[:, : max(filled, 1)], distance_m[:, : max(filled, 1)]
+            count *= 4
+
+    def near_shape(self, shape: shapely.Geometry, radius_m: float) -> IntArray:
+        """Return at least the points within this radius of the shape."""
+        outline = to_cartesian(*shapely.get_coordinates(shape.envelope.segmentize(0.1)).T)
+        centre = to_cartesian(*np.array(shape.envelope.centroid.coords[0]))
+        reach_m = 1.001 * np.linalg.norm(outline - centre, axis=1).max() + radius_m
+        return np.array(sorted(self._tree.query_ball_point(centre, reach_m)), dtype=np.intp)

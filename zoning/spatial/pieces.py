@@ -1,0 +1,62 @@
+"""Reduce a polygon to points: one for each piece that a set of borders cuts it into.
+
+A value that changes only across those borders takes, at these points, every value that it takes
+anywhere on the polygon. Unlike a grid of samples, this misses no narrow piece.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from zoning.spatial.geodesy import circle, metres_per_degree, to_cartesian
+from zoning.spatial.indexes import BORDER_TOLERANCE_DEG
+from zoning.units import FloatArray
+
+_CIRCLE_TOLERANCE_M = 0.0005
+
+
+def closest_points(polygon: shapely.Geometry, lon: FloatArray, lat: FloatArray) -> FloatArray:
+    """Return the point of the polygon nearest on the ground to each place, as rows of lon, lat."""
+    closest = np.empty((len(lon), 2))
+    for row, place in enumerate(np.column_stack([lon, lat])):
+        scale = np.array(metres_per_degree(place[1]))
+        flat = shapely.transform(polygon, lambda xy, place=place, scale=scale: (xy - place) * scale)
+        line = shapely.shortest_line(flat, shapely.Point(0, 0))
+        closest[row] = place + shapely.get_coordinates(line)[0] / scale
+    return closest
+
+
+def crossing_circles(
+    polygon: shapely.Geometry, centres: FloatArray, closest: FloatArray, radii_m: Sequence[float]
+) -> list[shapely.Geometry]:
+    """Return those circles round the centres that pass through the polygon."""
+    corners = to_cartesian(*shapely.get_coordinates(polygon.convex_hull).T)
+    circles = []
+    for centre, nearest in zip(centres, closest, strict=True):
+        origin = to_cartesian(*centre)
+        least_m = np.linalg.norm(to_cartesian(*nearest) - origin)
+        most_m = np.linalg.norm(corners - origin, axis=1).max()
+        circles += [
+            circle(*centre, radius_m, tolerance_m=_CIRCLE_TOLERANCE_M).exterior
+            for radius_m in radii_m
+            if least_m <= radius_m <= most_m
+        ]
+    return circles
+
+
+def one_point_a_piece(polygon: shapely.Geometry, borders: Sequence[shapely.Geometry]) -> FloatArray:
+    """Return rows of lon, lat: one inside each piece, and one wherever a border meets another."""
+    frame = np.array(polygon.bounds) + 100 * BORDER_TOLERANCE_DEG * np.array([-1, -1, 1, 1])
+    nearby = shapely.clip_by_rect(np.array(borders, dtype=object), *frame)
+    shapely.prepare(polygon)
+    nearby = nearby[shapely.dwithin(polygon, nearby, BORDER_TOLERANCE_DEG)]
+    if len(nearby) == 0:
+        return np.asarray(shapely.get_coordinates(shapely.point_on_surface(polygon)))
+    edges = shapely.get_parts(shapely.union_all([polygon.boundary, *nearby]))
+    faces = shapely.get_parts(shapely.polygonize(edges))
+    # A border that only touches the polygon cuts nothing off, but its zone still applies there.
+    touches = shapely.get_point(shapely.shortest_line(polygon.boundary, nearby), 0)
+    points = np.concatenate([shapely.point_on_surface(faces), shapely.get_point(edges, 0), touches])
+    on_polygon = shapely.dwithin(polygon, points, BORDER_TOLERANCE_DEG / 1000)
+    return np.asarray(shapely.get_coordinates(points[on_polygon]))

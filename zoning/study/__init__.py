@@ -1,0 +1,1 @@
+"""The study: where files, geometry and seismology meet."""

@@ -1,0 +1,173 @@
+"""The public face of a study."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from zoning.errors import InputError
+from zoning.io.atomic import require_suffix
+from zoning.io.table import ReadOptions
+from zoning.study import batch, build, export, query, store
+from zoning.study.answer import Answer
+from zoning.study.contents import Contents, VectorLayer
+from zoning.study.engine import Engine
+from zoning.study.index import StudyIndex
+from zoning.study.rules import find_rule
+from zoning.study.sites import parse_options
+
+PathLike = str | os.PathLike[str]
+
+
+class Study:
+    """A region's layers and rules. Get one from `open_study` or `build_study`."""
+
+    def __init__(self, contents: Contents, rules: str | None = None) -> None:
+        self._engine = Engine(StudyIndex(contents), find_rule(rules or contents.settings.rules))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}, {self.rules} rules: {', '.join(self.layers)}>"
+
+    @property
+    def name(self) -> str:
+        return self._engine.contents.settings.name
+
+    @property
+    def rules(self) -> str:
+        return self._engine.rule.name
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        return tuple(self._engine.contents.layers)
+
+    def query(
+        self,
+        lon: float | str | None = None,
+        lat: float | str | None = None,
+        *,
+        site_class: str | None = None,
+        crs: Any = None,
+        parcel: shapely.Geometry | None = None,
+        depth_m: float = 0.0,
+        town: str | None = None,
+        category: str | None = None,
+        hazard_zone: str | None = None,
+        a10: float | None = None,
+        vse: float | None = None,
+        overburden: float | None = None,
+    ) -> Answer:
+        """Return the design ground motion of a point, a `parcel` or a `town`.
+
+        In a projected `crs`, `lon` and `lat` are the easting and northing. `category` to
+        `overburden` are for the Guangdong rules: `a10` in g, `vse` in m/s, `overburden` in m.
+
+        >>> import zoning
+        >>> zoning.open_study("tianjin").query(117.2, 39.12, site_class="IV").levels["50y10"].tg_s
+        0.75
+        """
+        defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
+        depth_m = self._engine.require_depth(depth_m)
+        given = [lon is not None or lat is not None, parcel is not None, town is not None]
+        if sum(given) != 1 or (lon is None) != (lat is None):
+            raise InputError("Give one site: its longitude and latitude, or a town, or a parcel.")
+        if town is not None:
+            place = query.locate_town(self._engine.contents, town)
+        elif parcel is not None:
+            place = query.locate_parcel(parcel, crs)
+        else:
+            place = query.locate_point(lon, lat, crs)
+        return query.answer(self._engine, place, defaults, depth_m)
+
+    def query_many(
+        self,
+        frame: pd.DataFrame,
+        *,
+        site_class: str | None = None,
+        crs: Any = None,
+        columns: Mapping[str, str] | None = None,
+        depth_m: float = 0.0,
+        category: str | None = None,
+        hazard_zone: str | None = None,
+        a10: float | None = None,
+        vse: float | None = None,
+        overburden: float | None = None,
+    ) -> gpd.GeoDataFrame:
+        """Return the frame, with its index and order, and the result columns after its own.
+
+        Sites are its points or polygons, or its coordinate columns. A column named like an option
+        applies to its row; the option given here applies where that is missing or empty.
+        """
+        defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
+        options = ReadOptions(crs, columns=columns or {})
+        request = batch.Request(defaults, self._engine.require_depth(depth_m), options)
+        return batch.query_frame(self._engine, frame, request)
+
+    def batch(
+        self,
+        sites: PathLike,
+        output: PathLike,
+        *,
+        site_class: str | None = None,
+        crs: Any = None,
+        encoding: str | None = None,
+        layer: str | None = None,
+        sheet: str | int | None = None,
+        columns: Mapping[str, str] | None = None,
+        depth_m: float = 0.0,
+        category: str | None = None,
+        hazard_zone: str | None = None,
+        a10: float | None = None,
+        vse: float | None = None,
+        overburden: float | None = None,
+    ) -> dict[str, int]:
+        """Do `query_many` from a file to a file. Return the number of rows with each status."""
+        defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
+        options = ReadOptions(crs, encoding, layer, sheet, columns or {})
+        request = batch.Request(defaults, self._engine.require_depth(depth_m), options)
+        return batch.query_file(self._engine, Path(sites), Path(output), request)
+
+    def _parse(self, *values: object) -> dict[str, float]:
+        names = ("site_class", "category", "hazard_zone", "a10", "vse", "overburden")
+        rule = self._engine.rule
+        return parse_options(dict(zip(names, values, strict=True)), rule.name, rule.options)
+
+    def info(self) -> dict[str, Any]:
+        """Return the settings, layers, checksums and caveats, as `zoning info --json` does."""
+        return export.describe(self._engine.index)
+
+    def layer(self, name: str) -> gpd.GeoDataFrame:
+        """Return a copy of a vector layer, in CGCS2000 longitude and latitude."""
+        layer = self._engine.contents.layer(name)
+        if not isinstance(layer, VectorLayer):
+            raise InputError(f"{name} is a raster. Export it to a GeoTIFF instead.")
+        return export.labelled_frame(layer)
+
+    def export(self, layer: str, output: PathLike) -> None:
+        """Write a stored or derived layer, in the format that the output's extension names."""
+        export.export_layer(self._engine.contents, layer, Path(output))
+
+
+def engine_of(study: Study) -> Engine:
+    """Let the floors above reach a study's insides, which are not public."""
+    return study._engine
+
+
+def open_study(study: PathLike, *, rules: str | None = None) -> Study:
+    """Open a `.gpkg`, a `study.toml` (built in memory) or a bundled study by name.
+
+    `rules` replaces the study's own, for example with "gb18306" for the national values alone.
+    """
+    return Study(build.load(study if isinstance(study, str) else Path(study)), rules)
+
+
+def build_study(recipe: PathLike, output: PathLike | None = None) -> Study:
+    """Build a study from its `study.toml` and, given an `output`, store it as one GeoPackage."""
+    if output is None:
+        return open_study(recipe)
+    require_suffix(Path(output), [".gpkg"])
+    store.write(engine_of(open_study(recipe)).contents, Path(output))
+    return open_study(Path(output))

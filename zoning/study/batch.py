@@ -1,0 +1,194 @@
+"""Many sites: one result row for each input row, in order, whatever is wrong with some."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError
+from zoning.io.atomic import refuse_overwriting, require_suffix
+from zoning.io.columns import match_columns, unused_name
+from zoning.io.crs import LON_LAT, has_old_datum
+from zoning.io.locations import Locations, has_geometry, locate, location_fields
+from zoning.io.read import read_table
+from zoning.io.table import ReadOptions, Table
+from zoning.io.values import Faults
+from zoning.io.vectors import files_of
+from zoning.io.write import SHEET_SUFFIXES, TABLE_SUFFIXES, write_table
+from zoning.study.engine import Engine, parcel_sites
+from zoning.study.notes import SENTENCES
+from zoning.study.results import Column, Results
+from zoning.study.sites import OPTIONS, Sites
+from zoning.units import FloatArray, IntArray, ObjectArray
+
+_log = logging.getLogger(__name__)
+
+CLASH_SUFFIX = "_result"
+_MOST_BAD_ROWS_LOGGED = 5
+_LEADING = {
+    "rule": "rule",
+    "site_class": "site_class_used",
+    "site_class_source": "site_class_source",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What applies to every row of a batch."""
+
+    defaults: Mapping[str, float]
+    depth_m: float
+    options: ReadOptions
+
+
+def query_frame(engine: Engine, frame: pd.DataFrame, request: Request) -> gpd.GeoDataFrame:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"Sites must be a DataFrame or GeoDataFrame, not {type(frame).__name__}.")
+    if not frame.columns.is_unique:
+        raise InputError("The table has two columns of one name. Rename one.")
+    table = Table(frame, "The table", np.arange(1, len(frame) + 1))
+    results, locations = _query_table(engine, table, request)
+    return _with_geometry(_beside(frame, results), frame, locations)
+
+
+def query_file(engine: Engine, sites: Path, output: Path, request: Request) -> dict[str, int]:
+    """Answer a file into a file, and return the number of rows with each status."""
+    suffix = require_suffix(output, TABLE_SUFFIXES)
+    refuse_overwriting(output, [*files_of(sites), *engine.contents.paths])
+    table = read_table(
+        sites, [OPTIONS[name].field for name in engine.rule.options], request.options
+    )
+    results, locations = _query_table(engine, table, request)
+    joined = _beside(table.frame, results)
+    if has_geometry(table.frame) or suffix not in SHEET_SUFFIXES:
+        joined = _with_geometry(joined, table.frame, locations)
+    write_table(joined, output, "sites")
+    return {str(status): int(count) for status, count in results["status"].value_counts().items()}
+
+
+def _beside(frame: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+    joined = frame.copy()
+    for name, values in results.items():
+        joined[unused_name(name, joined.columns, CLASH_SUFFIX)] = values.array
+    return joined
+
+
+def _with_geometry(
+    joined: pd.DataFrame, frame: pd.DataFrame, locations: Locations
+) -> gpd.GeoDataFrame:
+    if has_geometry(frame):
+        return joined.set_crs(locations.source_crs, allow_override=True)
+    name = unused_name("geometry", joined.columns, CLASH_SUFFIX)
+    joined[name] = gpd.array.from_shapely(locations.shapes(), crs=LON_LAT)
+    return gpd.GeoDataFrame(joined, geometry=name)
+
+
+def _query_table(engine: Engine, table: Table, request: Request) -> tuple[pd.DataFrame, Locations]:
+    fields = [*(OPTIONS[name].field for name in engine.rule.options), *location_fields(table)]
+    columns = match_columns(table.label, table.headers, fields, request.options.columns)
+    locations = locate(table, columns, request.options.crs)
+    _refuse_if_misread(table, locations)
+
+    bad_input: Faults = {}
+    own_options = {}
+    for name in engine.rule.options:
+        if name in columns:
+            own_options[name], faults = OPTIONS[name].read_column(table, columns[name])
+            bad_input = faults | bad_input
+            _log.info("%s: %s is taken from the column %s.", table.label, name, columns[name])
+    bad_input |= table.faults
+    bad_location = {row: why for row, why in locations.faults.items() if row not in table.faults}
+    sites = Sites(locations.lon, locations.lat, request.defaults, own_options, request.depth_m)
+
+    is_good = np.ones(len(sites), dtype=bool)
+    is_good[[*bad_input, *bad_location]] = False
+    point_rows = np.flatnonzero(is_good & ~np.isnan(sites.lon))
+    parcel_rows = np.flatnonzero(is_good & np.isnan(sites.lon))
+    extra_notes = ["datum_shift"] if has_old_datum(locations.source_crs) else []
+    points = [
+        _as_frame(engine, results, extra_notes)
+        for results in engine.evaluate_many(sites.take(point_rows))
+    ]
+    parts = [pd.concat(points).set_axis(point_rows)]
+    for rows, results in _parcels(engine, sites, parcel_rows, locations.polygons, bad_location):
+        parts.append(_as_frame(engine, results, extra_notes).set_axis(rows))
+    frame = pd.concat(parts).reindex(range(len(sites)))
+    return _mark_bad_rows(frame, table, bad_input, bad_location), locations
+
+
+def _refuse_if_misread(table: Table, locations: Locations) -> None:
+    """With no usable place in any row, a swap or a wrong CRS is the whole file's fault."""
+    if locations.misread and len(locations.faults) == len(table.frame):
+        row = min(locations.misread)
+        raise InputError(f"{table.where(row)}: {locations.faults[row]}")
+
+
+def _parcels(
+    engine: Engine, sites: Sites, rows: IntArray, polygons: ObjectArray, bad_location: Faults
+) -> Iterator[tuple[list[int], Results]]:
+    pending: dict[int, FloatArray] = {}
+    count, limit = 0, engine.sites_at_once(sites.depth_m)
+    for row in map(int, rows):
+        try:
+            pending[row] = engine.parcel_points(polygons[row], sites, row)
+            count += len(pending[row])
+        except InputError as error:
+            bad_location[row] = str(error)
+        if pending and (count >= limit or row == rows[-1]):
+            yield list(pending), engine.evaluate(*parcel_sites(sites, pending))[0]
+            pending, count = {}, 0
+
+
+def _labels(column: Column) -> Any:
+    kinds = {type(name) for name in column.names}
+    dtype = "boolean" if kinds == {bool} else "Int64" if kinds == {int} else "str"
+    return pd.array([*column.names, None], dtype=dtype).take(column.codes)
+
+
+def _note_codes(results: Results, extra: list[str]) -> Column:
+    present = {flag.code for flag in results.flags} | set(extra)
+    codes = [code for code in SENTENCES if code in present]
+    bits = np.zeros(len(results), dtype=np.int64)
+    for place, code in enumerate(codes):
+        bits |= (results.applies(code) | (code in extra)).astype(np.int64) << place
+    like, sets = pd.factorize(bits)
+    names = [";".join(c for place, c in enumerate(codes) if each >> place & 1) for each in sets]
+    return Column(like, names)
+
+
+def _as_frame(engine: Engine, results: Results, extra_notes: list[str]) -> pd.DataFrame:
+    columns = {"status": _labels(results.status())}
+    columns |= {header: _labels(results.columns[name]) for name, header in _LEADING.items()}
+    columns["notes"] = _labels(_note_codes(results, extra_notes))
+    sources = pd.array([*results.sources, None], dtype="str")
+    for level, motion in results.tables["levels"].items():
+        columns[f"pga_g_{level}"] = motion.pga_g
+        columns[f"tg_s_{level}"] = motion.tg_s
+        columns[f"pga_source_{level}"] = sources.take(motion.pga_source)
+        columns[f"tg_source_{level}"] = sources.take(motion.tg_source)
+    columns |= {k: _labels(column) for k, column in results.columns.items() if k not in _LEADING}
+    for table in engine.rule.batch_tables:
+        for level, motion in results.tables[table].items():
+            columns[f"{table}_pga_g_{level}"] = motion.pga_g
+            columns[f"{table}_tg_s_{level}"] = motion.tg_s
+    return pd.DataFrame(columns)
+
+
+def _mark_bad_rows(
+    frame: pd.DataFrame, table: Table, bad_input: Faults, bad_location: Faults
+) -> pd.DataFrame:
+    causes = bad_input | bad_location
+    frame["problem"] = pd.Series(causes, index=frame.index, dtype="str")
+    for status, faults in (("bad_input", bad_input), ("bad_location", bad_location)):
+        if faults:
+            frame.loc[list(faults), ["status", "notes"]] = status
+    for row in sorted(causes)[:_MOST_BAD_ROWS_LOGGED]:
+        _log.warning("%s: %s", table.where(row), causes[row])
+    if len(causes) > _MOST_BAD_ROWS_LOGGED:
+        _log.warning("%s rows got no answer; the column problem says why.", len(causes))
+    return frame

@@ -1,0 +1,222 @@
+"""Read a study.toml and its files into a study."""
+
+import datetime
+import logging
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+import gisdata
+from zoning._version import __version__
+from zoning.errors import InputError, refuse_all, shown
+from zoning.ground.terrain import LAND_ELEVATION_M
+from zoning.io.crs import has_old_datum
+from zoning.io.raster_output import BLOCK_CELLS
+from zoning.io.rasters import RasterSource
+from zoning.io.read import read_table
+from zoning.io.vectors import files_of
+from zoning.spatial.geodesy import nearest_cells
+from zoning.standards import slope
+from zoning.study import store, vs30
+from zoning.study.contents import Contents, InputFile, Layer, Provenance, RasterLayer, VectorLayer
+from zoning.study.layer_rows import LayerRows
+from zoning.study.layers import LAYER_KINDS
+from zoning.study.notes import LAYER_CAVEATS
+from zoning.study.rules import find_rule
+from zoning.study.settings import RASTER_LAYERS, LayerSource, Recipe, read_recipe
+from zoning.study.wording import LAYER_NAMES
+from zoning.units import SHEAR_VELOCITY_MPS
+
+_log = logging.getLogger(__name__)
+
+_UNBOUNDED_CELL_REACH_DEG = 0.5
+_NEARBY_DEG = 0.02
+
+
+def load(study: str | Path, folder: Path = Path(), ancestors: tuple[Path, ...] = ()) -> Contents:
+    """Open a bundled name, a study.toml or a stored study; a relative path is from `folder`."""
+    if isinstance(study, str) and study in gisdata.STUDIES:
+        # How our own files were read is of no interest to the user.
+        quiet = logging.getLogger("zoning.io")
+        level = quiet.level
+        quiet.setLevel(logging.WARNING)
+        try:
+            return build(gisdata.recipe_path(study), ancestors)
+        finally:
+            quiet.setLevel(level)
+    path = folder / study
+    if path.is_dir() and (path / "study.toml").is_file():
+        path /= "study.toml"
+    if path.suffix.lower() == ".toml":
+        return build(path, ancestors)
+    if path.suffix.lower() == ".gpkg":
+        return store.read(path)
+    raise InputError(
+        f"{shown(study)} is not a study. Give a .gpkg, a study.toml, "
+        f"or one of: {', '.join(gisdata.STUDIES)}."
+    )
+
+
+def build(path: Path, ancestors: tuple[Path, ...] = ()) -> Contents:
+    if path.resolve() in ancestors:
+        raise InputError(f"{path.name}: is its own base. Remove the `base` line that loops back.")
+    recipe, text = read_recipe(path)
+    try:
+        rule = find_rule(recipe.rules)
+    except InputError as error:
+        raise InputError(f"{path.name}: rules: {error}") from None
+
+    layers: dict[str, Layer] = {}
+    paths = [path]
+    if recipe.base is not None:
+        base = load(recipe.base, path.parent, (*ancestors, path.resolve()))
+        layers |= _inherit(base, recipe)
+        paths += base.paths
+    problems: list[str] = []
+    for name, source in recipe.layers.items():
+        try:
+            layer = _read_layer(name, source, path.parent, recipe)
+        except InputError as error:
+            lines = str(error).split("\n  ")
+            problems += lines[1:] or lines
+            continue
+        layers["hazard_points" if _is_hazard_points(name, layer) else name] = layer
+        paths += [part for file in source.path for part in files_of(path.parent / file)]
+        if name not in (*rule.layers, *RASTER_LAYERS):
+            _log.warning("%s: the %s rules do not use the layer %s.", path.name, rule.name, name)
+    refuse_all(problems)
+
+    layers |= _derive(layers, recipe)
+    contents = Contents(
+        recipe.settings(),
+        {name: layers[name] for name in LAYER_NAMES if name in layers},
+        text,
+        datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        f"seismic-zoning {__version__}",
+        tuple(paths),
+    )
+    _warn_of_layers_apart(contents)
+    return contents
+
+
+def _inherit(base: Contents, recipe: Recipe) -> dict[str, Layer]:
+    replaced = {*recipe.layers, *(["hazard_points"] if "hazard_zones" in recipe.layers else [])}
+    return {
+        name: replace(layer, provenance=replace(layer.provenance, inherited_from=base.title.en))
+        for name, layer in base.layers.items()
+        # Derived layers are made afresh, from this study's layers and settings.
+        if name not in replaced and not layer.provenance.derived_from
+    }
+
+
+def _is_hazard_points(name: str, layer: Layer) -> bool:
+    is_vector = name == "hazard_zones" and isinstance(layer, VectorLayer)
+    return is_vector and (layer.frame.geom_type == "Point").all()  # type: ignore[union-attr]
+
+
+def _read_layer(name: str, source: LayerSource, folder: Path, recipe: Recipe) -> Layer:
+    paths = [folder / file for file in source.path]
+    caveats = set(source.caveats)
+    layer: Layer
+    if name in RASTER_LAYERS:
+        raster = RasterSource(name, paths, source.layer, source.crs)
+        with raster.open() as mosaic:
+            crs, declared = mosaic.grid.crs, mosaic.tags.get(vs30.CAVEATS_TAG, "").split(";")
+        _require_plausible_cells(name, raster, paths[0].name)
+        layer = RasterLayer(Provenance(), partial(replace, raster))
+    else:
+        kind, options = LAYER_KINDS[name], source.read_options()
+        rows = LayerRows(read_table(paths[0], kind.fields, options), kind.fields, options)
+        frame, crs = kind.read(rows, recipe), rows.locations.source_crs
+        declared = _take_caveats_column(frame)
+        layer = VectorLayer(Provenance(), frame)
+    caveats |= set(declared) | ({"datum_shift"} if has_old_datum(crs) else set())
+    files = [
+        InputFile.of(part, (Path(file).parent / part.relative_to(path.parent)).as_posix())
+        for file, path in zip(source.path, paths, strict=True)
+        for part in files_of(path)
+    ]
+    provenance = Provenance(
+        files=tuple(files),
+        source_crs=crs.name,
+        note=source.note,
+        note_zh=source.note_zh,
+        caveats=tuple(caveat for caveat in LAYER_CAVEATS if caveat in caveats),
+    )
+    return replace(layer, provenance=provenance)
+
+
+def _take_caveats_column(frame: gpd.GeoDataFrame) -> list[str]:
+    """An exported layer carries its caveats in a column, so that they survive a round trip."""
+    if "caveats" not in frame:
+        return []
+    codes = [code for text in frame["caveats"].dropna().unique() for code in str(text).split(";")]
+    if set(codes) <= set(LAYER_CAVEATS):
+        del frame["caveats"]
+    return codes
+
+
+def _require_plausible_cells(name: str, raster: RasterSource, label: str) -> None:
+    allowed = LAND_ELEVATION_M if name == "dem" else SHEAR_VELOCITY_MPS
+    with raster.open() as mosaic:
+        for block in mosaic.grid.blocks(BLOCK_CELLS, BLOCK_CELLS):
+            cells = mosaic.read(*block)
+            if ((cells >= allowed.low) & (cells <= allowed.high)).any():
+                return
+    raise InputError(
+        f"{label}: no cell is between {allowed.low:g} and {allowed.high:g} {allowed.unit}. "
+        f"Check that it is the {name} raster, and its unit."
+    )
+
+
+def _derive(layers: dict[str, Layer], recipe: Recipe) -> dict[str, Layer]:
+    derived: dict[str, Layer] = {}
+    dem, points = layers.get("dem"), layers.get("hazard_points")
+    if isinstance(dem, RasterLayer) and "vs30" not in layers:
+        provenance = Provenance(
+            derived_from="dem",
+            method=f"Topographic slope at 30 arc-seconds; {slope.citation(recipe.vs30_table)}",
+            caveats=(*dem.provenance.caveats, "vs30_from_slope"),
+        )
+        derived["vs30"] = RasterLayer(
+            provenance, partial(vs30.in_memory, dem.source, recipe.vs30_table)
+        )
+    if isinstance(points, VectorLayer):
+        provenance = replace(
+            points.provenance,
+            files=(),
+            derived_from="hazard_points",
+            method="The cell of the nearest K_LS point",
+            caveats=(*points.provenance.caveats, "hazard_from_points"),
+        )
+        derived["hazard_zones"] = VectorLayer(provenance, _hazard_cells(points.frame, layers))
+    return derived
+
+
+def _hazard_cells(points: gpd.GeoDataFrame, layers: dict[str, Layer]) -> gpd.GeoDataFrame:
+    points = points.loc[~points.geometry.duplicated(), ["hazard_zone", "id", "k_ls", "geometry"]]
+    bounding = layers.get("target_area") or layers.get("zoning_map")
+    if isinstance(bounding, VectorLayer):
+        extent = bounding.frame.union_all()
+    else:
+        extent = points.union_all().convex_hull.buffer(_UNBOUNDED_CELL_REACH_DEG)
+    lon, lat = shapely.get_coordinates(points.geometry.array).T
+    cells = points.set_geometry(list(nearest_cells(lon, lat, extent)), crs=points.crs)
+    return cells[~cells.is_empty].reset_index(drop=True)
+
+
+def _warn_of_layers_apart(contents: Contents) -> None:
+    """Layers that are nowhere near each other mean a wrong zone or coordinate system."""
+    names = [name for name in contents.layers if contents.frame(name) is not None]
+    bounds = {name: contents.frame(name).total_bounds for name in names}  # type: ignore[union-attr]
+    for name in names[1:]:
+        low = np.maximum(bounds[name][:2], bounds[names[0]][:2])
+        high = np.minimum(bounds[name][2:], bounds[names[0]][2:])
+        if (low > high + _NEARBY_DEG).any() and name != "towns":
+            _log.warning(
+                "The layer %s lies nowhere near %s. Check their coordinate systems.", name, names[0]
+            )

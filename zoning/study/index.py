@@ -1,0 +1,101 @@
+"""A study's layers arranged for searching. Each index is built when first needed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.errors import InputError
+from zoning.levels import sort_levels
+from zoning.spatial.indexes import PointIndex, PolygonIndex
+from zoning.standards import tianjin
+from zoning.study.contents import Contents
+from zoning.units import SHEAR_VELOCITY_MPS, FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class ControlPoints:
+    """The control points at one depth. Value arrays end in a NaN, for the index's padding."""
+
+    ids: tuple[str, ...]
+    places: PointIndex
+    pga_g: dict[str, FloatArray]
+    tg_s: dict[str, FloatArray]
+
+    @property
+    def levels(self) -> list[str]:
+        return list(self.pga_g)
+
+    @cached_property
+    def most_in_reach(self) -> int:
+        return self.places.most_within(tianjin.FAR_M + tianjin.RADIUS_SLACK_M)
+
+    @classmethod
+    def of(cls, rows: gpd.GeoDataFrame) -> "ControlPoints":
+        point, ids = pd.factorize(rows["id"])
+        first_rows = np.unique(point, return_index=True)[1]
+        lon, lat = shapely.get_coordinates(rows.geometry.array)[first_rows].T
+        values: dict[str, dict[str, FloatArray]] = {"pga_g": {}, "tg_s": {}}
+        for level in sort_levels(rows["level"].unique()):
+            at_level = (rows["level"] == level).to_numpy()
+            for column, by_level in values.items():
+                by_level[level] = np.full(len(ids) + 1, np.nan)
+                by_level[level][point[at_level]] = rows[column].to_numpy()[at_level]
+        return cls(tuple(ids), PointIndex(lon, lat), values["pga_g"], values["tg_s"])
+
+
+_NO_CONTROL_POINTS = ControlPoints((), PointIndex(np.empty(0), np.empty(0)), {}, {})
+
+
+class StudyIndex:
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
+        self._polygons: dict[str, PolygonIndex] = {}
+        self._points: dict[str, PointIndex] = {}
+        self._control_points: dict[float, ControlPoints] = {}
+
+    def polygons(self, layer: str) -> PolygonIndex | None:
+        frame = self.contents.frame(layer)
+        if frame is not None and layer not in self._polygons:
+            self._polygons[layer] = PolygonIndex(frame.geometry.to_numpy())
+        return self._polygons.get(layer)
+
+    def points(self, layer: str) -> PointIndex | None:
+        frame = self.contents.frame(layer)
+        if frame is not None and layer not in self._points:
+            self._points[layer] = PointIndex(*shapely.get_coordinates(frame.geometry.array).T)
+        return self._points.get(layer)
+
+    def column(self, layer: str, name: str) -> pd.Series:
+        frame = self.contents.frame(layer)
+        return pd.Series([], dtype=object) if frame is None else frame[name]
+
+    def depths_m(self) -> list[float]:
+        return sorted(map(float, self.column("control_points", "depth_m").unique()))
+
+    def control_points(self, depth_m: float) -> ControlPoints:
+        if depth_m not in self._control_points:
+            frame = self.contents.frame("control_points")
+            if frame is not None and depth_m in self.depths_m():
+                points = ControlPoints.of(frame[frame["depth_m"] == depth_m])
+            elif depth_m == 0:
+                points = _NO_CONTROL_POINTS
+            else:
+                depths = ", ".join(f"{depth:g}" for depth in self.depths_m() or [0])
+                raise InputError(
+                    f"No control point has values at a depth of {depth_m:g} m. "
+                    f"Use one of: {depths}."
+                )
+            self._control_points[depth_m] = points
+        return self._control_points[depth_m]
+
+    def vs30_mps(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
+        raster = self.contents.raster("vs30") if len(lon) else None
+        if raster is None:
+            return np.full(len(lon), np.nan)
+        with raster.open() as mosaic:
+            values = mosaic.sample(lon, lat)
+        return np.where(SHEAR_VELOCITY_MPS.excludes(values), np.nan, values)  # untagged fill

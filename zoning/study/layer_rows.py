@@ -1,0 +1,104 @@
+"""Read the columns of one layer's table, gathering every bad row before refusing."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.errors import InputError, refuse_all
+from zoning.io.columns import Field, how_to_choose, list_columns, match_columns, unused_name
+from zoning.io.crs import LON_LAT
+from zoning.io.locations import locate, location_fields
+from zoning.io.table import ReadOptions, Table
+from zoning.io.values import Faults, read_numbers, read_words
+from zoning.units import BoolArray, FloatArray, Range
+
+
+class LayerRows:
+    def __init__(self, table: Table, fields: Sequence[Field], options: ReadOptions) -> None:
+        if len(table.frame) == 0:
+            raise InputError(
+                f"{table.label}: has no {table.row_word}s of data. "
+                "Fill it in, or remove the layer from study.toml."
+            )
+        self.table = table
+        wanted = [*fields, *location_fields(table)]
+        self.columns = match_columns(table.label, table.headers, wanted, options.columns)
+        self.locations = locate(table, self.columns, options.crs)
+        self.shapes = self.locations.shapes()
+        self.is_point: BoolArray = ~np.isnan(self.locations.lon)
+        self._consumed = {self.columns.get(field.name) for field in location_fields(table)}
+        self._problems: list[tuple[int, str]] = []
+        self.complain(dict(table.faults))
+        self.complain(self.locations.faults)
+
+    def complain(self, faults: Faults) -> None:
+        self._problems += self.table.complaints(faults)
+
+    def reject(self, rows: BoolArray, cause: Callable[[int], str]) -> None:
+        self.complain({int(row): cause(int(row)) for row in np.flatnonzero(rows)})
+
+    def require_polygons(self) -> None:
+        if self.is_point.all():
+            raise InputError(f"{self.table.label}: holds points, but this layer needs polygons.")
+        self.reject(self.is_point, lambda _: "is a point. This layer needs polygons.")
+
+    def require_points(self) -> None:
+        is_polygon = ~shapely.is_missing(self.locations.polygons)
+        if is_polygon.all():
+            raise InputError(f"{self.table.label}: holds polygons, but this layer needs points.")
+        self.reject(is_polygon, lambda _: "is a polygon. This layer needs points.")
+
+    def header(self, name: str, alternatives: str = "") -> str:
+        if name not in self.columns:
+            raise InputError(
+                f"{self.table.label}: has no column for {alternatives or name}. "
+                f"{list_columns(self.table.headers)} Add it, or {how_to_choose(name)}."
+            )
+        self._consumed.add(self.columns[name])
+        return self.columns[name]
+
+    def _reject_empty(self, header: str, is_empty: BoolArray, faults: Faults) -> None:
+        empty = {int(row): f"{header} is empty. Fill it in." for row in np.flatnonzero(is_empty)}
+        self.complain({row: cause for row, cause in empty.items() if row not in faults})
+
+    def numbers(self, name: str, allowed: Range, *, optional: bool = False) -> FloatArray:
+        if optional and name not in self.columns:
+            return np.full(len(self.shapes), np.nan)
+        header = self.header(name)
+        values, faults = read_numbers(self.table, header)
+        self.complain(faults)
+        if not optional:
+            self._reject_empty(header, np.isnan(values), faults)
+        outside = allowed.excludes(values)
+        self.reject(outside, lambda row: f"{header}: {allowed.complaint(values[row])}")
+        return np.where(outside, np.nan, values)
+
+    def words(self, name: str, parse: Callable[[Any], Any], *, optional: bool = False) -> Any:
+        if optional and name not in self.columns:
+            return np.full(len(self.shapes), None, dtype=object)
+        header = self.header(name)
+        values, faults = read_words(self.table, header, parse)
+        self.complain(faults)
+        if not optional:
+            self._reject_empty(header, pd.isna(values), faults)
+        return values
+
+    def refuse_bad_rows(self) -> None:
+        refuse_all([message for _, message in sorted(self._problems, key=lambda p: p[0])])
+
+    def finish(self, **standard: Any) -> gpd.GeoDataFrame:
+        """Return the standard columns, then the user's other columns, then the geometry."""
+        self.refuse_bad_rows()
+        columns = {
+            name: pd.array(values, dtype="str") if values.dtype == object else values
+            for name, values in standard.items()
+        }
+        for header in self.table.headers:
+            if header not in self._consumed:
+                name = unused_name(header, [*columns, "geometry"], "_input")
+                columns[name] = self.table.frame[header].array
+        return gpd.GeoDataFrame(columns, geometry=list(self.shapes), crs=LON_LAT)

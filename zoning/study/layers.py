@@ -1,0 +1,246 @@
+"""Each vector layer's columns, and what makes a row of it valid."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError, shown
+from zoning.io.columns import Field
+from zoning.io.values import as_text
+from zoning.levels import FREQUENT, RARE, parse_level
+from zoning.spatial.geodesy import to_cartesian
+from zoning.standards import gb18306, guangdong
+from zoning.standards._categories import HAZARD_ZONES, SITE_CLASSES, TG_ZONES
+from zoning.study.layer_rows import LayerRows
+from zoning.study.settings import Settings
+from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
+
+_log = logging.getLogger(__name__)
+
+ZONING_MAP_SOURCE = "zoning_map"
+_SAME_PLACE_M = 0.2  # coordinates rounded at the sixth decimal still agree
+# A value in the wrong unit is a thousand times off, so it cannot fall in these.
+_PGA_G = Range("PGA", 0.003, 2.5, "g")
+_PGA_GAL = Range("PGA", 3.0, 2500.0, "gal")
+MAP_PGA_G = Range("The zoning map's PGA", 0.01, 1.0, "g")
+
+_PGA_NAMES = "pga amax 峰值加速度 地震动峰值加速度 地表峰值加速度 基本地震动峰值加速度 加速度峰值"
+_GAL = "gal cm/s2 cm/s/s 伽"
+_PGA_FIELDS = (
+    Field("pga_g", _PGA_NAMES, "g gn", needs_unit=True),
+    Field("pga_gal", _PGA_NAMES, _GAL, needs_unit=True),
+)
+_ID = Field("id", "编号 孔号 点号 钻孔编号 控制点 控制点编号")
+_LEVEL = Field("level", "概率水准 超越概率 超越概率水准 水准")
+_TG = Field("tg_s", "tg 特征周期 反应谱特征周期", "s 秒 sec")
+_TG_ZONE = Field("tg_zone", "特征周期分区")
+SITE_CLASS = Field("site_class", "场地类别 场地类型 场地分类 建筑场地类别")
+HAZARD_ZONE = Field("hazard_zone", "危险性分区 危险性特征分区 地震危险性特征分区")
+_WIDE_PGA_FIELDS = tuple(
+    Field(f"pga_{unit}_{level}", f"{symbol} pga{level}", units, needs_unit=True)
+    for level, symbol in ((FREQUENT, "a63"), (RARE, "a02"))
+    for unit, units in (("g", "g"), ("gal", _GAL))
+)
+
+
+def _pga_g(rows: LayerRows, settings: Settings, ending: str = "") -> FloatArray:
+    in_g, in_gal = f"pga_g{ending}", f"pga_gal{ending}"
+    if in_gal not in rows.columns:
+        rows.header(in_g, f"{in_g} or {in_gal}")
+        return rows.numbers(in_g, _PGA_G)
+    pga_g = rows.numbers(in_gal, _PGA_GAL) / settings.gal_per_g
+    if in_g not in rows.columns:
+        return pga_g
+    also_g = rows.numbers(in_g, _PGA_G)
+    # Wide enough for 1 g = 1000 gal and for rounding; the higher is then the safe one.
+    differ = np.abs(also_g - pga_g) > 0.02 * pga_g + 0.005
+    rows.reject(differ, lambda _: f"{in_g} and {in_gal} disagree. Correct one, or remove it.")
+    return np.asarray(np.maximum(pga_g, also_g))
+
+
+def _first_alike(*keys: Any) -> IntArray:
+    """Return, for each row, the first row with the same keys; itself if a key is missing."""
+    table = pd.DataFrame(dict(enumerate(keys)))
+    positions = pd.Series(np.arange(len(table)))
+    first = positions.groupby([table[key] for key in table]).transform("min")
+    return np.asarray(first.fillna(positions), dtype=np.intp)
+
+
+def _named_points(rows: LayerRows) -> Any:
+    """Read `id`, and check that all rows of one point agree on where it is."""
+    ids = rows.words("id", as_text)
+    first = _first_alike(ids)
+    places = to_cartesian(rows.locations.lon, rows.locations.lat)
+    apart_m = np.linalg.norm(places - places[first], axis=1)
+    rows.reject(
+        apart_m > _SAME_PLACE_M,
+        lambda row: (
+            f"{shown(ids[row])} is {apart_m[row]:.1f} m from its place in {rows.table.row_word} "
+            f"{rows.table.row_numbers[first[row]]}. Correct the position or the id."
+        ),
+    )
+    return ids
+
+
+def _reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray, of: str) -> None:
+    rows.reject(
+        (np.abs(values - values[first]) > 0).reshape(len(first), -1).any(axis=1),
+        lambda row: (
+            f"gives other values for the same {of} as {rows.table.row_word} "
+            f"{rows.table.row_numbers[first[row]]}. Keep one."
+        ),
+    )
+
+
+def _target_area(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.require_polygons()
+    return rows.finish()
+
+
+def _zoning_map(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.require_polygons()
+    pga_g = _pga_g(rows, settings)
+    rows.reject(MAP_PGA_G.excludes(pga_g), lambda row: MAP_PGA_G.complaint(pga_g[row]))
+    tg_s = np.round(rows.numbers("tg_s", TG_S), 6)
+    rows.reject(
+        ~np.isin(tg_s, gb18306.ZONE_TG_S) & ~np.isnan(tg_s),
+        lambda row: f"Tg is {tg_s[row]:g} s. Give the map's class II value: 0.35, 0.40 or 0.45.",
+    )
+    # A shapefile's single-precision 0.15 comes back as 0.150000006.
+    return rows.finish(pga_g=np.round(pga_g, 7) if "pga_g" in rows.columns else pga_g, tg_s=tg_s)
+
+
+def _control_points(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.require_points()
+    ids, levels = _named_points(rows), rows.words("level", parse_level)
+    rows.reject(ids == ZONING_MAP_SOURCE, lambda _: f"the id {ZONING_MAP_SOURCE} is reserved.")
+    pga_g, tg_s = _pga_g(rows, settings), rows.numbers("tg_s", TG_S)
+    depth_m = np.nan_to_num(rows.numbers("depth_m", DEPTH_M, optional=True))
+    first = _first_alike(ids, levels, depth_m)
+    _reject_contradictions(rows, first, np.column_stack([pga_g, tg_s]), "point, level and depth")
+    frame = rows.finish(id=ids, level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m)
+    if (depth_m > 0).all():
+        _log.warning(
+            "%s: no row is at the surface, so ordinary queries will find no control point. "
+            "%s is the depth of the values, not of the hole.",
+            *(rows.table.label, rows.columns["depth_m"]),
+        )
+    return frame
+
+
+def _hazard_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    if not rows.is_point.any():
+        return rows.finish(hazard_zone=rows.words("hazard_zone", HAZARD_ZONES.name))
+    rows.require_points()
+    numbered = np.array([str(number) for number in rows.table.row_numbers], dtype=object)
+    ids = _named_points(rows) if "id" in rows.columns else numbered
+    place = _first_alike(rows.locations.lon, rows.locations.lat)
+    k_ls = _k_ls(rows, settings, _first_alike(ids) if "id" in rows.columns else place)
+    rows.reject(k_ls <= 1, lambda _: "PGA at 50y2 must be higher than at 50y63. Are they swapped?")
+    zones = guangdong.hazard_zone(np.where(k_ls > 1, k_ls, np.nan)).astype(object)
+    if "hazard_zone" in rows.columns:
+        stated = rows.words("hazard_zone", HAZARD_ZONES.name)
+        rows.reject(
+            (zones != "") & (zones != stated) & ~pd.isna(stated),
+            lambda row: f"K_LS is {k_ls[row]:.2f}, which is zone {zones[row]}, not {stated[row]}.",
+        )
+        zones = stated
+    rows.refuse_bad_rows()
+    _reject_contradictions(rows, place, HAZARD_ZONES.indices(zones).astype(np.float64), "place")
+    return rows.finish(id=ids, hazard_zone=zones, k_ls=k_ls)
+
+
+def _k_ls(rows: LayerRows, settings: Settings, point: IntArray) -> FloatArray:
+    """Take K_LS as given, from a column for each level, or from a row for each level."""
+    if "k_ls" in rows.columns:
+        return rows.numbers("k_ls", Range("K_LS", 1.0, 1000.0), optional=True)
+    if any(field.name in rows.columns for field in _WIDE_PGA_FIELDS):
+        return _pga_g(rows, settings, f"_{RARE}") / _pga_g(rows, settings, f"_{FREQUENT}")
+    if "level" in rows.columns:
+        levels, pga_g = rows.words("level", parse_level), _pga_g(rows, settings)
+        _reject_contradictions(rows, _first_alike(point, levels), pga_g, "point and level")
+        at_level = {}
+        for level in (FREQUENT, RARE):
+            lacks = (point == np.arange(len(point))) & ~np.isin(point, point[levels == level])
+            rows.complain(
+                {int(row): f"this point has no row at {level}." for row in np.flatnonzero(lacks)}
+            )
+            by_point = np.full(len(point), np.nan)
+            by_point[point[levels == level]] = pga_g[levels == level]
+            at_level[level] = by_point[point]
+        return at_level[RARE] / at_level[FREQUENT]
+    if "hazard_zone" in rows.columns:
+        return np.full(len(point), np.nan)
+    raise InputError(
+        f"{rows.table.label}: points need PGA at two levels (columns pga_g_{FREQUENT} and "
+        f"pga_g_{RARE}, or level and pga_g), or a column k_ls or hazard_zone."
+    )
+
+
+def _site_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.require_polygons()
+    return rows.finish(site_class=rows.words("site_class", SITE_CLASSES.name))
+
+
+def _tg_zone_numbers(rows: LayerRows) -> IntArray:
+    zones = rows.words("tg_zone", TG_ZONES.name)
+    rows.refuse_bad_rows()
+    return np.asarray(zones, dtype=np.intp)
+
+
+def _tg_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.require_polygons()
+    return rows.finish(tg_zone=_tg_zone_numbers(rows))
+
+
+def _towns(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.require_points()
+    names = rows.words("name", as_text)
+    positions = np.arange(len(names))
+    rows.reject(_first_alike(names) != positions, lambda _: "repeats a town's name. Keep one.")
+    place = _first_alike(rows.locations.lon, rows.locations.lat)
+    rows.reject(place != positions, lambda _: "is at the same place as another town. Keep one.")
+    return rows.finish(
+        name=names,
+        modern_name=rows.words("modern_name", as_text, optional=True),
+        site_class=rows.words("site_class", SITE_CLASSES.name),
+        vs30_mid_mps=rows.numbers("vs30_mid_mps", SHEAR_VELOCITY_MPS),
+        tg_zone=_tg_zone_numbers(rows),
+    )
+
+
+@dataclass(frozen=True)
+class LayerKind:
+    fields: tuple[Field, ...]
+    read: Callable[[LayerRows, Settings], gpd.GeoDataFrame]
+
+
+_HAZARD_KIND = LayerKind(
+    (HAZARD_ZONE, _ID, _LEVEL, Field("k_ls", ""), *_PGA_FIELDS, *_WIDE_PGA_FIELDS), _hazard_zones
+)
+LAYER_KINDS = {
+    "target_area": LayerKind((), _target_area),
+    "zoning_map": LayerKind((*_PGA_FIELDS, _TG), _zoning_map),
+    "control_points": LayerKind(
+        (_ID, _LEVEL, *_PGA_FIELDS, _TG, Field("depth_m", "depth 深度", "m 米")), _control_points
+    ),
+    "hazard_zones": _HAZARD_KIND,
+    "hazard_points": _HAZARD_KIND,
+    "site_zones": LayerKind((SITE_CLASS,), _site_zones),
+    "tg_zones": LayerKind((_TG_ZONE,), _tg_zones),
+    "towns": LayerKind(
+        (
+            Field("name", "地名 名称"),
+            Field("modern_name", "今名"),
+            Field("vs30_mid_mps", "vs30 vs30mps", "m/s"),
+            SITE_CLASS,
+            _TG_ZONE,
+        ),
+        _towns,
+    ),
+}

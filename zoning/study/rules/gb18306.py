@@ -1,0 +1,24 @@
+"""The national zoning map alone, at its four levels."""
+
+import numpy as np
+
+from zoning.study.layers import ZONING_MAP_SOURCE
+from zoning.study.results import Column, Results
+from zoning.study.rules.base import Rule
+from zoning.study.survey import Survey, intensity_column
+from zoning.study.wording import Text
+
+
+class NationalRule(Rule):
+    name = "gb18306"
+    title = Text("GB 18306-2015", "GB 18306-2015《中国地震动参数区划图》")
+
+    def evaluate(self, survey: Survey) -> Results:
+        survey.inside_target_area()
+        pga_g, tg_s = survey.zoning_map()
+        national = survey.national(pga_g, tg_s)
+        columns = {
+            "rule": Column(np.zeros(len(survey), dtype=np.intp), [ZONING_MAP_SOURCE]),
+            "intensity": intensity_column(pga_g),
+        }
+        return Results({"levels": national, "national": national}, [ZONING_MAP_SOURCE], columns)

@@ -1,0 +1,123 @@
+"""Tianjin 10.5.4: the higher of the control points in reach and the zoning map."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from zoning.levels import return_period_years, sort_levels
+from zoning.standards import tianjin
+from zoning.study.index import ControlPoints
+from zoning.study.layers import ZONING_MAP_SOURCE
+from zoning.study.results import Column, Flag, Motion, PointsUsed, Results
+from zoning.study.rules.base import ZONING_MAP_CLAUSE, Rule
+from zoning.study.survey import Survey, intensity_column
+from zoning.study.wording import Text
+from zoning.units import BoolArray, FloatArray, IntArray
+
+_RULES = ("within_200m", "within_700m", ZONING_MAP_SOURCE)
+_CLAUSES = {"within_200m": "10.5.4a", "within_700m": "10.5.4b", ZONING_MAP_SOURCE: "10.5.3"}
+_CITE = Text("Tianjin {clause}", "天津规范 {clause}")
+
+
+class TianjinRule(Rule):
+    name = "tianjin"
+    title = Text(
+        "Tianjin's standard for regional seismic safety evaluation",
+        "天津市《区域性地震安全性评价技术规范》",
+    )
+    layers = (*Rule.layers, "control_points")
+    radii_m = (tianjin.NEAR_M + tianjin.RADIUS_SLACK_M, tianjin.FAR_M + tianjin.RADIUS_SLACK_M)
+    gives_vertical = True
+
+    def evaluate(self, survey: Survey) -> Results:
+        sites = survey.sites
+        points = survey.index.control_points(sites.depth_m)
+        inside = survey.inside_target_area()
+        index, distance_m = points.places.within(sites.lon, sites.lat, self.radii_m[-1] + 1)
+        distance_m[~inside] = np.inf
+        in_reach = tianjin.points_used(distance_m)
+        has_control = in_reach.any(axis=1)
+
+        control, is_used = {}, np.zeros_like(in_reach)
+        for level in points.levels:
+            control[level] = _highest_at(points, level, index, distance_m)
+            has_level = ~np.isnan(points.pga_g[level])[index]
+            is_used |= tianjin.points_used(np.where(has_level, distance_m, np.inf))
+
+        map_pga_g, map_tg_s = survey.zoning_map()
+        national = survey.national(map_pga_g, map_tg_s)
+        levels = dict(control)
+        for level in tianjin.ZONING_MAP_LEVELS:
+            levels[level] = control.get(level, national[level]).raised_to(national[level])
+
+        survey.flag("no_control", inside & ~has_control)
+        survey.flag("sparse_control", has_control & ~tianjin.is_covered(distance_m))
+        _flag_missing_levels(survey, points, index, in_reach)
+        survey.flag(
+            "depth_floor",
+            np.full(len(survey), sites.depth_m > 0),
+            lambda _: {"depth_m": sites.depth_m},
+        )
+        survey.note_use("control_points", has_control)
+
+        is_near = tianjin.within(distance_m[:, 0], tianjin.NEAR_M)
+        columns = {
+            "rule": Column(np.select([is_near, has_control], [0, 1], 2), _RULES),
+            "intensity": intensity_column(map_pga_g),
+        }
+        tables = {
+            "levels": {level: levels[level] for level in sort_levels(levels)},
+            "national": national,
+            "control_levels": control,
+        }
+        used = PointsUsed(points.ids, index, distance_m, is_used)
+        return Results(tables, (ZONING_MAP_SOURCE, *points.ids), columns, points_used=used)
+
+    def conclude(self, results: Results) -> Results:
+        levels = results.tables["levels"]
+        inverted = {
+            f"{rarer} < {commoner}": levels[rarer].pga_g < levels[commoner].pga_g
+            for commoner, rarer in combinations(sorted(levels, key=return_period_years), 2)
+        }
+        flag = Flag(
+            "level_inversion",
+            np.logical_or.reduce(list(inverted.values())),
+            lambda row: {"pairs": ", ".join(pair for pair, at in inverted.items() if at[row])},
+        )
+        return replace(results, flags=[*results.flags, flag])
+
+    def clause(self, rule: str, source: str) -> Text:
+        if source == ZONING_MAP_SOURCE:
+            return Text("{own}; {map}", "{own}；{map}").fill(
+                own=_CITE.fill(clause="10.5.3"), map=ZONING_MAP_CLAUSE
+            )
+        return _CITE.fill(clause=_CLAUSES[rule] if rule != ZONING_MAP_SOURCE else "10.5.4")
+
+
+def _highest_at(
+    points: ControlPoints, level: str, index: IntArray, distance_m: FloatArray
+) -> Motion:
+    pga_g, pga_place = tianjin.highest_used(distance_m, points.pga_g[level][index])
+    tg_s, tg_place = tianjin.highest_used(distance_m, points.tg_s[level][index])
+    cases = np.arange(len(index))
+    return Motion.from_source(pga_g, tg_s, index[cases, pga_place] + 1, index[cases, tg_place] + 1)
+
+
+def _flag_missing_levels(
+    survey: Survey, points: ControlPoints, index: IntArray, in_reach: BoolArray
+) -> None:
+    lacking = {
+        level: (np.isnan(values)[index] & in_reach).any(axis=1)
+        for level, values in points.pga_g.items()
+        if np.isnan(values[:-1]).any()
+    }
+    survey.flag(
+        "incomplete_levels",
+        np.logical_or.reduce([np.zeros(len(survey), dtype=bool), *lacking.values()]),
+        lambda case: {"levels": ", ".join(level for level, at in lacking.items() if at[case])},
+    )
+    unstudied = [level for level in tianjin.ZONING_MAP_LEVELS if level not in points.levels]
+    if unstudied:
+        levels = {"levels": ", ".join(unstudied)}
+        survey.flag("map_only_level", in_reach.any(axis=1), lambda _: levels)

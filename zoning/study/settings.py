@@ -1,0 +1,154 @@
+"""study.toml: what it may say, and clear refusals of anything else."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from zoning.errors import InputError, choices_hint, refuse_all, shown
+from zoning.io.table import ReadOptions
+from zoning.io.text import read_text
+from zoning.levels import parse_level
+from zoning.standards import gb18306, slope, tianjin
+from zoning.study.notes import LAYER_CAVEATS
+from zoning.study.wording import LAYER_NAMES
+from zoning.units import GAL_PER_G
+
+RASTER_LAYERS = ("dem", "vs30")
+INPUT_LAYERS = tuple(name for name in LAYER_NAMES if name != "hazard_points")
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class LayerSource(_Section):
+    path: list[str] = Field(min_length=1)
+    crs: str | int | None = None
+    encoding: str | None = None
+    layer: str | None = None
+    sheet: str | int | None = None
+    columns: dict[str, str] = {}
+    note: str = ""
+    note_zh: str = ""
+    caveats: list[str] = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_bare_paths(cls, value: Any) -> Any:
+        table = value if isinstance(value, dict) else {"path": value}
+        return {**table, "path": [table["path"]]} if isinstance(table.get("path"), str) else table
+
+    @field_validator("path")
+    @classmethod
+    def _portable(cls, paths: list[str]) -> list[str]:
+        # In "data\new.csv", TOML has already read \n as a line break.
+        if any(re.search(r"[\x00-\x1f]", path) or not path.strip() for path in paths):
+            raise InputError("a path is empty, or has a backslash. Write its folders with /.")
+        return [path.strip().replace("\\", "/") for path in paths]
+
+    @field_validator("caveats")
+    @classmethod
+    def _known_caveats(cls, caveats: list[str]) -> list[str]:
+        for caveat in set(caveats) - set(LAYER_CAVEATS):
+            raise InputError(f"{shown(caveat)} is unknown. {choices_hint(caveat, LAYER_CAVEATS)}")
+        return caveats
+
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(self.crs, self.encoding, self.layer, self.sheet, self.columns)
+
+
+class Settings(_Section):
+    """The choices that change a study's answers. They are stored with it."""
+
+    name: str = Field(min_length=1)
+    name_zh: str = ""
+    rules: str
+    gal_per_g: float = Field(GAL_PER_G, ge=980, le=1000)
+    near_field: bool = False
+    vertical_ratio: float | None = None
+    level_ratios: dict[str, float] = {}
+    vs30_table: str = "active"
+
+    @field_validator("rules", "vs30_table")
+    @classmethod
+    def _fold(cls, name: str) -> str:
+        return name.strip().lower()
+
+    @field_validator("level_ratios")
+    @classmethod
+    def _within_gb18306(cls, ratios: dict[str, float]) -> dict[str, float]:
+        for level, ratio in ratios.items():
+            gb18306.level_pga(0.1, level, ratio=ratio)
+        return {parse_level(level): ratio for level, ratio in ratios.items()}
+
+    @model_validator(mode="after")
+    def _within_the_standards(self) -> Self:
+        slope.citation(self.vs30_table)
+        if self.near_field and self.vertical_ratio is not None:
+            raise InputError("near_field and vertical_ratio set the same thing. Remove one.")
+        tianjin.VERTICAL_RATIO.require(self.vertical_to_horizontal)
+        return self
+
+    @property
+    def vertical_to_horizontal(self) -> float:
+        if self.vertical_ratio is not None:
+            return self.vertical_ratio
+        if self.near_field:
+            return tianjin.NEAR_FIELD_VERTICAL_RATIO
+        return tianjin.DEFAULT_VERTICAL_RATIO
+
+
+class Recipe(Settings):
+    """A whole study.toml."""
+
+    base: str | None = None
+    layers: dict[str, LayerSource] = {}
+
+    @field_validator("layers")
+    @classmethod
+    def _known_layers(cls, layers: dict[str, LayerSource]) -> dict[str, LayerSource]:
+        for name, source in layers.items():
+            if name not in INPUT_LAYERS:
+                raise InputError(
+                    f"{shown(name)} is not a layer. {choices_hint(name, INPUT_LAYERS)}"
+                )
+            if len(source.path) > 1 and name not in RASTER_LAYERS:
+                raise InputError(f"{name} takes one file; only a raster may be several tiles.")
+        return layers
+
+    def settings(self) -> Settings:
+        return Settings(**self.model_dump(exclude={"base", "layers"}))
+
+
+def read_recipe(path: Path) -> tuple[Recipe, str]:
+    """Return the checked recipe and its text."""
+    text = re.sub(r"\r\n?", "\n", read_text(path))
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f'{path.name}: {error}. Put text in straight quotation marks ("), '
+            "and write the folders of a path with /."
+        ) from None
+    try:
+        return Recipe.model_validate({"name": path.resolve().parent.name, **document}), text
+    except ValidationError as error:
+        refuse_all([f"{path.name}: {_explain(problem)}" for problem in error.errors()])
+        raise
+
+
+def _explain(problem: Any) -> str:
+    place = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        keys = LayerSource.model_fields if len(problem["loc"]) > 1 else Recipe.model_fields
+        if place in INPUT_LAYERS:
+            return f"{place} belongs under the line [layers]. Move it there."
+        return f"{place} is not a setting. {choices_hint(str(problem['loc'][-1]), keys)}"
+    if problem["type"] == "missing":
+        example = ' Add a line such as rules = "tianjin".' if place == "rules" else " Add it."
+        return f"{place} is missing.{example}"
+    cause = problem["msg"].removeprefix("Value error, ").removesuffix(".")
+    return f"{place}: {cause}." if place else f"{cause}."

@@ -1,0 +1,138 @@
+"""A study as one GeoPackage. docs/study.md describes the format."""
+
+import hashlib
+import json
+import logging
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from zoning.errors import InputError
+from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
+from zoning.io.raster_output import add_to_geopackage
+from zoning.io.rasters import RasterSource
+from zoning.io.table import ReadOptions, Table
+from zoning.io.text import require_file
+from zoning.io.vectors import read_layer
+from zoning.io.write import write_geopackage_layer
+from zoning.study.contents import Contents, InputFile, Layer, Provenance, RasterLayer, VectorLayer
+from zoning.study.layer_rows import LayerRows
+from zoning.study.layers import LAYER_KINDS
+from zoning.study.settings import Settings
+
+_log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+_STUDY_TABLE = "zoning_study"
+_LAYERS_TABLE = "zoning_layers"
+# Part of format 1: the columns that a layer's digest covers.
+_DIGEST_NUMBERS = ("pga_g", "tg_s", "depth_m", "tg_zone", "vs30_mid_mps")
+_DIGEST_WORDS = ("id", "level", "hazard_zone", "site_class", "name")
+
+
+def write(contents: Contents, output: Path) -> None:
+    require_suffix(output, [".gpkg"])
+    refuse_overwriting(output, contents.paths)
+    facts = {
+        "format_version": str(FORMAT_VERSION),
+        "built_at": contents.built_at,
+        "built_by": contents.built_by,
+        "settings": contents.settings.model_dump_json(),
+        "study_toml": contents.recipe_text,
+    }
+    with staged_file(output) as path:
+        table = pd.DataFrame(facts.items(), columns=["key", "value"])
+        write_geopackage_layer(table, path, _STUDY_TABLE)
+        rows = []
+        for name, layer in contents.layers.items():
+            if isinstance(layer, VectorLayer):
+                write_geopackage_layer(layer.frame, path, name)
+                kind, digest = "vector", _digest(read_layer(path, name))
+            else:
+                add_to_geopackage(layer.source, path, name)
+                kind, digest = "raster", ""
+            provenance = json.dumps(asdict(layer.provenance), ensure_ascii=False)
+            rows.append((name, kind, digest, provenance))
+        table = pd.DataFrame(rows, columns=["name", "kind", "digest", "provenance"], dtype="str")
+        write_geopackage_layer(table, path, _LAYERS_TABLE)
+
+
+def _digest(frame: gpd.GeoDataFrame) -> str:
+    """Fingerprint what answers depend on, in a way that no library version can change."""
+    shapes = frame.geometry.to_numpy()
+    digest = hashlib.sha256(shapely.get_coordinates(shapes).astype("<f8").tobytes())
+    digest.update(shapely.get_num_coordinates(shapes).astype("<i8").tobytes())
+    for name in (*_DIGEST_NUMBERS, *_DIGEST_WORDS):
+        if name in frame and pd.api.types.is_any_real_numeric_dtype(frame[name]):
+            digest.update(frame[name].to_numpy(dtype="<f8", na_value=-1.0).tobytes())
+        elif name in frame and pd.api.types.is_string_dtype(frame[name].dtype):
+            digest.update("\0".join(map(str, frame[name].fillna(""))).encode("utf-8"))
+    return digest.hexdigest()
+
+
+def read(path: Path) -> Contents:
+    require_file(path)
+    facts = _read_facts(path)
+    try:
+        settings = Settings.model_validate_json(facts["settings"])
+        listed = read_layer(path, _LAYERS_TABLE).to_dict("records")
+        layers = {row["name"]: _read_stored_layer(path, row, settings) for row in listed}
+        history = facts["study_toml"], facts["built_at"], facts["built_by"]
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, OSError, KeyError, TypeError, ValueError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(
+            f"{path.name}: the study is damaged ({cause}). Build it again from its study.toml."
+        ) from None
+    return Contents(settings, layers, *history, paths=(path,))
+
+
+def _read_facts(path: Path) -> dict[str, str]:
+    try:
+        with path.open("rb") as stream:
+            is_database = stream.read(16) == b"SQLite format 3\0"
+        if not is_database or _STUDY_TABLE not in pyogrio.list_layers(path)[:, 0]:
+            raise InputError(f"{path.name}: is not a study. Make one with `zoning build`.")
+        table = read_layer(path, _STUDY_TABLE)
+        facts = dict(zip(table["key"], table["value"], strict=True))
+        version = int(facts["format_version"])
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, OSError, KeyError, TypeError, ValueError):
+        raise InputError(
+            f"{path.name}: cannot be opened; it is damaged or locked. Copy or build it again."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path.name}: is in study format version {version}, written by "
+            f"{facts.get('built_by', 'a later release')}. This release reads up to version "
+            f"{FORMAT_VERSION}. Upgrade seismic-zoning."
+        )
+    return facts
+
+
+def _read_stored_layer(path: Path, row: dict[str, Any], settings: Settings) -> Layer:
+    name, record = row["name"], json.loads(row["provenance"])
+    files = tuple(InputFile(**file) for file in record["files"])
+    provenance = Provenance(**{**record, "files": files, "caveats": tuple(record["caveats"])})
+    if row["kind"] == "raster":
+        return RasterLayer(provenance, partial(RasterSource, name, [path.resolve()], name))
+    frame = read_layer(path, name)
+    if _digest(frame) == row["digest"]:
+        return VectorLayer(provenance, frame)
+    # A study opens in any GIS, where its values can be changed. Check them as any input.
+    _log.warning("%s: the layer %s was edited after the study was built.", path.name, name)
+    table = Table(frame, f"{path.name} [{name}]", np.arange(1, len(frame) + 1), "feature")
+    kind = LAYER_KINDS[name]
+    checked = kind.read(LayerRows(table, kind.fields, ReadOptions()), settings)
+    caveats = tuple(dict.fromkeys([*provenance.caveats, "edited_layer"]))
+    return VectorLayer(replace(provenance, caveats=caveats), checked)

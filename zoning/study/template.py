@@ -1,0 +1,63 @@
+"""A new study's folder: a commented study.toml and empty input files."""
+
+import os
+from pathlib import Path
+
+from zoning.errors import InputError
+from zoning.io.atomic import staged_folder
+
+_RECIPE = """\
+# Paths are relative to this file; write their folders with /. 路径相对于本文件，目录用 / 分隔。
+name = "My study"
+rules = "tianjin"  # tianjin, guangdong or gb18306
+
+# Take the layers not named below from a bundled study (county values and DEM) or from a .gpkg.
+# 下面未列出的图层可沿用内置项目（县级区划值和 DEM）或另一个 .gpkg。
+# base = "tianjin"
+
+# gal_per_g = 980.665
+# near_field = true      # vertical PGA is 1, not 2/3, of horizontal 近场强震为主时竖向比值取 1
+# vs30_table = "active"  # active, active-2007 or stable
+# level_ratios = { "50y63" = 0.35, "50y2" = 1.9, "1y0.01" = 2.9 }  # GB 18306 6.2
+
+# Every layer is optional: fill in its file, or remove its line. 图层均可选：填写文件或删去该行。
+[layers]
+# Polygons. 目标区范围。
+target_area = "target_area.geojson"
+
+# Polygons with pga_g and tg_s, for class II at 50y10. 区划图：II 类场地基本峰值加速度和特征周期。
+zoning_map = "zoning_map.geojson"
+
+# A row per point and level, such as ZK01,117.71,39.03,50y10,205,0.65,0
+# 控制点：每个点的每个概率水准一行。经纬度为 CGCS2000。
+control_points = "control_points.csv"
+
+# A layer can say more about its file. 图层也可写明坐标系、编码、工作表和列名。
+# control_points = { path = "points.xlsx", sheet = "地表", crs = "EPSG:4548", columns = { id = "孔位" } }
+
+# site_zones = "site_zones.shp"      # polygons with site_class 场地分区
+# tg_zones = "tg_zones.shp"          # polygons with tg_zone, 1 to 3 特征周期分区
+# hazard_zones = "hazard_zones.shp"  # polygons with hazard_zone, or points with k_ls 危险性特征分区
+# dem = ["north.tif", "south.tif"]   # Vs30 is estimated from it unless vs30 is given
+# vs30 = "vs30.tif"
+"""
+_NO_FEATURES = '{"type": "FeatureCollection", "features": []}\n'
+_FILES = {
+    "study.toml": _RECIPE,
+    "target_area.geojson": _NO_FEATURES,
+    "zoning_map.geojson": _NO_FEATURES,
+    "control_points.csv": "\ufeffid,lon,lat,level,pga_gal,tg_s,depth_m\n",
+    "sites.csv": "\ufeffid,name,lon,lat,site_class\n",
+}
+
+
+def init_study(folder: str | os.PathLike[str]) -> Path:
+    """Write a commented study.toml and empty input templates. Return the study.toml's path."""
+    folder = Path(folder)
+    existing = [name for name in _FILES if (folder / name).exists()]
+    if existing:
+        raise InputError(f"{folder}: already holds {', '.join(existing)}. Choose a new folder.")
+    with staged_folder(folder) as staging:
+        for name, text in _FILES.items():
+            (staging / name).write_text(text, encoding="utf-8")
+    return folder / "study.toml"

@@ -1,0 +1,170 @@
+"""DEM files in, Vs30 and site-class rasters out, a block at a time."""
+
+import logging
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from affine import Affine
+
+from zoning._version import __version__
+from zoning.errors import InputError, shown
+from zoning.ground import terrain
+from zoning.io.atomic import refuse_overwriting, require_suffix, staged_folder
+from zoning.io.raster_output import BLOCK_CELLS, GEOTIFF_SUFFIXES, new_geotiff, write_block
+from zoning.io.rasters import Grid, Mosaic, RasterSource
+from zoning.spatial.averaging import coarse_count
+from zoning.spatial.slope import cell_shape_at
+from zoning.standards import lu_zhao, slope
+from zoning.standards._categories import NEHRP_CLASSES, SITE_CLASSES
+from zoning.study.notes import SENTENCES
+from zoning.units import FloatArray
+
+_log = logging.getLogger(__name__)
+
+CAVEATS_TAG = "CAVEATS"
+_METRES_IN = {
+    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters", "米", "unknown"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
+    "us survey foot": 1200 / 3937,
+}
+# Stiff to soft, in a blue-to-red ramp that colour-blind readers can order.
+CLASS_COLOURS = ("#2c7bb6", "#abd9e9", "#ffffbf", "#fdae61", "#d7191c")
+_CLASS_RASTERS = (
+    ("site_class", SITE_CLASSES.names, lu_zhao.site_class, "Lü and Zhao 2007"),
+    ("nehrp", NEHRP_CLASSES.names, lu_zhao.nehrp_class, "NEHRP"),
+)
+
+
+def estimate_vs30(
+    dem: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    output: str | os.PathLike[str],
+    *,
+    table: str = "active",
+    native: bool = False,
+    classes: bool = False,
+    crs: Any = None,
+) -> list[Path]:
+    """Estimate Vs30 from the slope of a DEM, or of its tiles, and return the files written.
+
+    A DEM finer than 30″ is first averaged to 30″, unless `native`. With `classes`, Chinese and
+    NEHRP class rasters are written beside the output. `crs` is for a DEM that declares none.
+    """
+    tiles = [Path(dem)] if isinstance(dem, str | os.PathLike) else [Path(tile) for tile in dem]
+    if not tiles:
+        raise InputError("No DEM was given. Name at least one raster file.")
+    output = Path(output)
+    require_suffix(output, GEOTIFF_SUFFIXES)
+    kinds = _CLASS_RASTERS if classes else ()
+    outputs = [output, *(output.with_stem(f"{output.stem}_{kind[0]}") for kind in kinds)]
+    for path in outputs:
+        refuse_overwriting(path, tiles)
+
+    with ExitStack() as stack:
+        mosaic = stack.enter_context(RasterSource("DEM", tiles, crs=crs).open())
+        estimate = _Estimate(mosaic, tiles[0].name, table, native)
+        tags = {**estimate.tags, "DEM": ", ".join(tile.name for tile in tiles)}
+        staging = stack.enter_context(staged_folder(output.parent))
+        values = stack.enter_context(new_geotiff(staging / output.name, estimate.grid, tags))
+        values.units, values.descriptions = ("m/s",), ("vs30_mps",)
+        coded = []
+        for (what, names, classify, source), path in zip(kinds, outputs[1:], strict=True):
+            key = ", ".join(f"{code}={name}" for code, name in enumerate(names, start=1))
+            class_tags = {**tags, "CLASSES": key, "CLASSES_FROM": source}
+            dataset = new_geotiff(staging / path.name, estimate.grid, class_tags, dtype="uint8")
+            coded.append((stack.enter_context(dataset), names, classify))
+            coded[-1][0].descriptions = (what,)
+            coded[-1][0].write_colormap(1, _colour_table())
+        for rows, columns, vs30_mps in estimate.blocks():
+            write_block(values, vs30_mps, rows, columns)
+            for dataset, names, classify in coded:
+                found = classify(vs30_mps)
+                codes = np.select([found == name for name in names], range(1, len(names) + 1))
+                write_block(dataset, codes, rows, columns)
+    return outputs
+
+
+def in_memory(dem: RasterSource, table: str) -> RasterSource:
+    with dem.open() as mosaic, rasterio.MemoryFile() as memory:
+        estimate = _Estimate(mosaic, dem.label, table, native=False)
+        with new_geotiff(memory.name, estimate.grid, estimate.tags) as dataset:
+            dataset.units = ("m/s",)
+            for rows, columns, vs30_mps in estimate.blocks():
+                write_block(dataset, vs30_mps, rows, columns)
+        return RasterSource("vs30", [memory.read()])
+
+
+def _colour_table() -> dict[int, tuple[int, ...]]:
+    colours = {code: (*bytes.fromhex(rgb[1:]), 255) for code, rgb in enumerate(CLASS_COLOURS, 1)}
+    return {0: (0, 0, 0, 0), **colours}
+
+
+def _cells_per_table_cell(grid: Grid) -> tuple[float, float]:
+    """Return how many of the DEM's cells span 30″ (or 900 m), down and across."""
+    if grid.crs.is_geographic:
+        a, b, _, d, e, _ = grid.transform[:6]
+        return terrain.TABLE_CELL_DEG / np.hypot(b, e), terrain.TABLE_CELL_DEG / np.hypot(a, d)
+    shape = cell_shape_at(grid.to_lon_lat, np.array([grid.width / 2]), np.array([grid.height / 2]))
+    down_m, across_m = np.sqrt([shape.down_m2[0], shape.across_m2[0]])
+    return terrain.TABLE_CELL_M / down_m, terrain.TABLE_CELL_M / across_m
+
+
+class _Estimate:
+    """The output grid, tags and blocks of one DEM's Vs30."""
+
+    def __init__(self, mosaic: Mosaic, label: str, table: str, native: bool) -> None:
+        citation = slope.citation(table)
+        if mosaic.unit.lower() not in _METRES_IN:
+            raise InputError(
+                f"{label}: its values are in {shown(mosaic.unit)}. Give a DEM in metres or feet."
+            )
+        to_metres = _METRES_IN[mosaic.unit.lower()]
+        fine = mosaic.grid
+        fineness = _cells_per_table_cell(fine)
+        down, across = map(terrain.averaging_factor, fineness)
+        scale = "averaged to 30 arc-seconds" if (down, across) != (1, 1) else "at 30 arc-seconds"
+        if terrain.is_too_coarse(min(fineness)):
+            scale = "coarser than the 30 arc-seconds that the table holds for; Vs30 is biased low"
+            _log.warning("%s: is %s.", label, scale)
+        elif native and (down, across) != (1, 1):
+            down = across = 1.0
+            scale = "finer than the 30 arc-seconds that the table holds for; Vs30 is biased high"
+            _log.warning("%s: is %s.", label, scale)
+        self.grid = Grid(
+            fine.crs,
+            fine.transform @ Affine.scale(across, down),
+            coarse_count(fine.height, down),
+            coarse_count(fine.width, across),
+        )
+        self._terrain = terrain.Terrain(
+            lambda rows, columns: mosaic.read(rows, columns) * to_metres,
+            self.grid.to_lon_lat,
+            (down, across),
+        )
+        self._label, self._table = label, table
+        inherited = [code for code in mosaic.tags.get(CAVEATS_TAG, "").split(";") if code]
+        self.tags = {
+            "METHOD": f"Vs30 from topographic slope ({citation}); DEM {scale}",
+            "TABLE": table,
+            "NOTE": SENTENCES["vs30_from_slope"].en,
+            "NOTE_ZH": SENTENCES["vs30_from_slope"].zh,
+            CAVEATS_TAG: ";".join([*inherited, "vs30_from_slope"]),
+            "TIFFTAG_SOFTWARE": f"seismic-zoning {__version__}",
+        }
+
+    def blocks(self) -> Iterator[tuple[slice, slice, FloatArray]]:
+        has_land = False
+        for rows, columns in self.grid.blocks(BLOCK_CELLS, BLOCK_CELLS):
+            vs30_mps = slope.vs30(self._terrain.slope(rows, columns), self._table)
+            has_land = has_land or not np.isnan(vs30_mps).all()
+            # As stored, so that the class rasters agree with the Vs30 raster at every threshold.
+            yield rows, columns, vs30_mps.astype(np.float32).astype(np.float64)
+        if not has_land:
+            raise InputError(
+                f"{self._label}: has too little land to give a slope. "
+                "Give a DEM at least 2 km across, with elevations in metres."
+            )

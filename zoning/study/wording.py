@@ -1,0 +1,55 @@
+"""Text in English and Chinese."""
+
+from typing import NamedTuple
+
+from zoning.errors import InputError, choices_hint, shown
+
+LANGUAGES = ("en", "zh")
+
+
+class Text(NamedTuple):
+    en: str
+    zh: str
+
+    def __call__(self, lang: str) -> str:
+        return self.zh if lang == "zh" else self.en
+
+    def fill(self, **values: object) -> "Text":
+        """Fill the {fields}. A value that is itself a `Text` goes in by language."""
+
+        def filled(lang: str) -> str:
+            local = {k: v(lang) if isinstance(v, Text) else v for k, v in values.items()}
+            return self(lang).format(**local)
+
+        return Text(filled("en"), filled("zh"))
+
+
+def joined(texts: list[Text], en: str = ", ", zh: str = "、") -> Text:
+    return Text(en.join(text.en for text in texts), zh.join(text.zh for text in texts))
+
+
+def require_language(lang: str) -> str:
+    if lang not in LANGUAGES:
+        raise InputError(f"{shown(lang)} is not a language. {choices_hint(lang, LANGUAGES)}")
+    return lang
+
+
+LAYER_NAMES = {
+    "target_area": Text("target area", "目标区"),
+    "zoning_map": Text("zoning map", "区划图"),
+    "control_points": Text("control points", "控制点"),
+    "hazard_zones": Text("hazard zones", "地震危险性特征分区"),
+    "hazard_points": Text("K_LS points", "K_LS 计算点"),
+    "site_zones": Text("site zones", "场地分区"),
+    "tg_zones": Text("Tg zones", "特征周期分区"),
+    "towns": Text("towns", "城镇"),
+    "dem": Text("DEM", "数字高程模型"),
+    "vs30": Text("Vs30", "Vs30"),
+}
+
+SITE_CLASS_SOURCES = {
+    "given": Text("given", "用户给定"),
+    "site_zones": Text("from the site zones", "取自场地分区"),
+    "vs30": Text("estimated from Vs30", "由 Vs30 估计"),
+    "assumed": Text("assumed", "假定"),
+}
