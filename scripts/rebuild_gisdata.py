@@ -29,7 +29,7 @@ EXAMPLE_SEED = 18306
 PARK_CENTRE = (117.7125, 39.03)
 # Metres east and north of the centre.
 PARK_OUTLINE = [
-    (-2000, -1450), (1500, -1650), (2050, -900), (2000, 1550), (-900, 1600), (-2050, 700),
+    (-2000, -1450), (1300, -1600), (2050, -900), (2000, 1530), (-900, 1570), (-1960, 560),
 ]  # fmt: skip
 PARK_GAP_CENTRE, PARK_GAP_RADIUS_M = (1500, 1150), 850
 # Typical PGA (gal) and Tg (s), set near the zoning map's so that each governs somewhere.

@@ -173,9 +173,9 @@ def _from_shapes(table: Table, shapes: ObjectArray, crs: CRS) -> Locations:
     is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
     is_polygon = np.isin(kinds, _POLYGON_TYPES) & ~shapely.is_empty(shapes)
     faults: Faults = {}
-    for row in np.flatnonzero(~is_point & ~is_polygon):
+    for row in map(int, np.flatnonzero(~is_point & ~is_polygon)):
         shape = shapes[row]
-        faults[int(row)] = (
+        faults[row] = (
             "has no geometry that can be read. Draw it, or remove the row."
             if shape is None or shape.is_empty
             else f"is a {shape.geom_type}. Give one point, or a polygon."
@@ -193,10 +193,10 @@ def _from_shapes(table: Table, shapes: ObjectArray, crs: CRS) -> Locations:
     is_polygon &= fits
     polygons = np.full(len(shapes), None, dtype=object)
     polygons[is_polygon] = _valid(systems.shapes_to_lon_lat(_valid(shapes[is_polygon]), crs))
-    for row in np.flatnonzero(is_polygon & ~shapely.is_valid(shapes)):
+    for row in map(int, np.flatnonzero(is_polygon & ~shapely.is_valid(shapes))):
         if polygons[row].is_empty:
             polygons[row] = None
-            faults[int(row)] = "is a polygon with no area. Redraw it."
+            faults[row] = "is a polygon with no area. Redraw it."
         else:
             reason = shapely.is_valid_reason(shapes[row])
             _log.warning("%s: an invalid polygon was repaired (%s).", table.where(row), reason)

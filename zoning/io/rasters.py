@@ -2,7 +2,7 @@
 
 import warnings
 from collections import OrderedDict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
@@ -10,6 +10,8 @@ from typing import Any, Self
 
 import numpy as np
 import rasterio
+import rasterio.features
+import shapely
 from affine import Affine
 from numpy.typing import NDArray
 from pyproj import CRS
@@ -19,12 +21,13 @@ from rasterio.windows import Window
 from zoning.errors import InputError
 from zoning.io.crs import CRS_REMEDY, from_lon_lat, is_possible, settle_crs, to_lon_lat
 from zoning.io.text import require_file
-from zoning.units import FloatArray
+from zoning.units import FloatArray, ObjectArray, Range
 
 Cells = NDArray[np.float32]
 _ALIGNMENT_TOLERANCE_CELLS = 0.05
 _MOST_OPEN_TILES = 32
 _SAMPLING_BLOCK = 512
+_MOST_CELLS_OUTLINED = 25_000_000
 
 
 @dataclass(frozen=True)
@@ -189,14 +192,24 @@ class Mosaic:
 
     def sample(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
         """Return the value of the cell under each point, or NaN."""
-        x, y = self.grid.to_cells(lon, lat)
-        inside = np.flatnonzero(
-            (x >= 0) & (x < self.grid.width) & (y >= 0) & (y < self.grid.height)
-        )
+        return self._cells_at(*self.grid.to_cells(lon, lat))
+
+    def interpolate(self, lon: FloatArray, lat: FloatArray, valid: Range) -> FloatArray:
+        """Return values bilinear between cell centres; NaN beside a cell that is not valid."""
+        x, y = np.nan_to_num(self.grid.to_cells(lon, lat), posinf=-9, neginf=-9) - 0.5
+        across, down = x % 1, y % 1
+        corners = np.array([[self._cells_at(x + i, y + j) for j in (0, 1)] for i in (0, 1)])
+        left, right = np.where(valid.excludes(corners), np.nan, corners)
+        upper, lower = left * (1 - across) + right * across
+        return np.asarray(upper * (1 - down) + lower * down)
+
+    def _cells_at(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        height, width = self.grid.height, self.grid.width
+        inside = np.flatnonzero((x >= 0) & (x < width) & (y >= 0) & (y < height))
         columns, rows = x[inside].astype(np.intp), y[inside].astype(np.intp)
-        block = rows // _SAMPLING_BLOCK * self.grid.width + columns // _SAMPLING_BLOCK
+        block = rows // _SAMPLING_BLOCK * width + columns // _SAMPLING_BLOCK
         order = np.argsort(block, kind="stable")
-        values = np.full(len(lon), np.nan)
+        values = np.full(len(x), np.nan)
         for members in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
             if len(members):
                 row, column = rows[members], columns[members]
@@ -204,3 +217,30 @@ class Mosaic:
                 cells = self.read(slice(top, row.max() + 1), slice(left, column.max() + 1))
                 values[inside[members]] = cells[row - top, column - left]
         return values
+
+    def patches(
+        self, within: shapely.Geometry, classify: Callable[[FloatArray], FloatArray]
+    ) -> tuple[ObjectArray, FloatArray]:
+        """Outline, in longitude and latitude, the patches of one class round a shape."""
+        x, y = self.grid.to_cells(*shapely.get_coordinates(within.envelope.segmentize(0.01)).T)
+        size = (self.grid.width, self.grid.height)
+        left, top = np.clip(np.floor([x.min(), y.min()]) - 1, 0, size).astype(int)
+        right, bottom = np.clip(np.ceil([x.max(), y.max()]) + 1, 0, size).astype(int)
+        if (right - left) * (bottom - top) > _MOST_CELLS_OUTLINED:
+            raise InputError(
+                f"The area spans over {_MOST_CELLS_OUTLINED:,} cells of the {self._source.label} "
+                "raster. Use a smaller area or a coarser raster, or give the site class."
+            )
+        found = []
+        if left < right and top < bottom:
+            cells = self.read(slice(top, bottom), slice(left, right)).astype(np.float64)
+            classes = classify(cells).astype(np.float32)
+            offset = Affine.translation(left + 1, top + 1)  # GDAL warns of an identity transform
+            found = list(rasterio.features.shapes(classes, ~np.isnan(classes), transform=offset))
+        outlines = np.array([shapely.geometry.shape(patch) for patch, _ in found], dtype=object)
+        outlines = shapely.transform(
+            shapely.segmentize(outlines, 1.0),
+            lambda x, y: self.grid.to_lon_lat(x - 1, y - 1),
+            interleaved=False,
+        )
+        return outlines, np.array([value for _, value in found])

@@ -26,9 +26,12 @@ def _abbreviate(name: str) -> str:
     """Keep the last word, which tells levels apart, and as much of the others as fits.
 
     >>> [_abbreviate(name) for name in ("pga_g_50y10", "pga_source_50y10", "site_class_used")]
-    ['pg_50y10', 'ps_50y10', 'sc_used']
+    ['pga_50y10', 'ps_50y10', 'sc_used']
     """
     *words, last = re.findall(r"[^\W_]+", name.replace(".", "")) or ["field"]
+    words = [word for word in words if len(word) > 1]  # a unit, such as g or s
+    if _fits("_".join([*words, last])):
+        return "_".join([*words, last])
     initials = "".join(word[0] for word in words)
     short = f"{initials}_{last}" if words else last
     return short if _fits(short) else initials + last

@@ -130,7 +130,7 @@ def _merge(upper: object, lower: object) -> object:
 
 
 def _to_table(
-    label: str, rows: list[Row], fields: Sequence[Field], *, is_text: bool, decimal_comma: bool
+    label: str, rows: Sequence[Row], fields: Sequence[Field], *, is_text: bool, decimal_comma: bool
 ) -> Table:
     start, stop, header = _find_header(rows, fields)
     if not header:

@@ -180,7 +180,7 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Any, formats: dict[Any,
         kind = datetime.datetime if isinstance(cell, datetime.datetime) else datetime.date
         sheet.write_datetime(row, column, cell, formats[kind])
     # Excel keeps 15 digits, so a longer identifier goes as text.
-    elif isinstance(cell, int | float | np.number) and abs(cell) < 1e15:
+    elif isinstance(cell, int | float | np.number) and abs(float(cell)) < 1e15:
         sheet.write_number(row, column, cell)
     elif len(str(cell)) <= _EXCEL_CELL_LENGTH:
         sheet.write_string(row, column, str(cell))

@@ -11,7 +11,7 @@ import shapely
 
 from zoning.spatial.geodesy import circle, metres_per_degree, to_cartesian
 from zoning.spatial.indexes import BORDER_TOLERANCE_DEG
-from zoning.units import FloatArray
+from zoning.units import FloatArray, ObjectArray
 
 _CIRCLE_TOLERANCE_M = 0.0005
 
@@ -38,7 +38,7 @@ def crossing_circles(
         least_m = np.linalg.norm(to_cartesian(*nearest) - origin)
         most_m = np.linalg.norm(corners - origin, axis=1).max()
         circles += [
-            circle(*centre, radius_m, tolerance_m=_CIRCLE_TOLERANCE_M).exterior
+            circle(centre[0], centre[1], radius_m, tolerance_m=_CIRCLE_TOLERANCE_M).exterior
             for radius_m in radii_m
             if least_m <= radius_m <= most_m
         ]
@@ -60,3 +60,18 @@ def one_point_a_piece(polygon: shapely.Geometry, borders: Sequence[shapely.Geome
     points = np.concatenate([shapely.point_on_surface(faces), shapely.get_point(edges, 0), touches])
     on_polygon = shapely.dwithin(polygon, points, BORDER_TOLERANCE_DEG / 1000)
     return np.asarray(shapely.get_coordinates(points[on_polygon]))
+
+
+def split(
+    area: shapely.Geometry, lines: Sequence[shapely.Geometry], precision: float
+) -> tuple[ObjectArray, FloatArray]:
+    """Cut an area along lines into faces that tile it. Also return a point inside each.
+
+    All lines are noded together, on one grid, so neighbouring faces share their very vertices.
+    """
+    edges = shapely.union_all([area.boundary, *lines], grid_size=precision)
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(edges)))
+    inner = shapely.get_coordinates(shapely.point_on_surface(faces))
+    shapely.prepare(area)
+    kept = shapely.contains_xy(area, *inner.T)
+    return faces[kept], inner[kept]

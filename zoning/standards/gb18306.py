@@ -69,7 +69,7 @@ def site_tg(zone_tg_s: ArrayLike, site_class: ArrayLike, level: str = BASIC) -> 
     >>> float(site_tg(0.40, "IV", "50y2"))
     0.8
     """
-    zone_tg_s = np.round(np.asarray(zone_tg_s, dtype=np.float64), 6)
+    zone_tg_s = np.asarray(zone_tg_s, dtype=np.float64).round(6)
     unknown = ~(np.isin(zone_tg_s, ZONE_TG_S) | np.isnan(zone_tg_s))
     if unknown.any():
         raise InputError(

@@ -44,7 +44,7 @@ def design_curve(
 
 
 def site_class(vse_mps: ArrayLike, overburden_m: ArrayLike) -> TextArray:
-    """Classify a site by Table 4.1.6; with no overburden, pass the rock's velocity. NaN gives ""."""
+    """Classify a site by Table 4.1.6; for bare rock, pass its velocity. NaN gives ""."""
     vse_mps, overburden_m = SHEAR_VELOCITY_MPS.require(vse_mps), DEPTH_M.require(overburden_m)
     classes = [
         (np.isnan(vse_mps + overburden_m), ""),

@@ -11,7 +11,7 @@ from zoning.levels import BASIC, FREQUENT, RARE, parse_level
 from zoning.standards.gb18306 import AMPLIFICATION
 from zoning.units import PERIOD_S, PGA_G, TG_S, BoolArray, FloatArray, IntArray, Range
 
-__all__ = ["is_covered", "points_used", "site_value", "spectrum", "vertical_pga"]
+__all__ = ["is_covered", "pga_step_gal", "points_used", "site_value", "spectrum", "vertical_pga"]
 
 NEAR_M = 200.0
 FAR_M = 700.0
@@ -22,6 +22,8 @@ ZONING_MAP_LEVELS = (FREQUENT, BASIC, RARE)  # 10.5.3
 DEFAULT_VERTICAL_RATIO = 2 / 3  # 10.5.6
 NEAR_FIELD_VERTICAL_RATIO = 1.0
 VERTICAL_RATIO = Range("The vertical ratio (Tianjin 10.4.4)", 0.65, 1.0)
+TG_STEP_S = 0.05  # 10.4.3a
+_PGA_GAL = Range("PGA", 1.0, 3000.0, "gal")
 _PLATEAU_START_S = 0.1
 _DECAY_EXPONENT = 0.9
 
@@ -98,3 +100,13 @@ def vertical_pga(pga_g: ArrayLike, *, ratio: float = DEFAULT_VERTICAL_RATIO) -> 
     0.2
     """
     return np.asarray(PGA_G.require(pga_g) * VERTICAL_RATIO.require(ratio))
+
+
+def pga_step_gal(pga_gal: ArrayLike) -> float:
+    """Return a map's PGA step: the multiple of 5 gal nearest to 5% of the median (10.4.3a).
+
+    >>> pga_step_gal([190, 205, 230]), pga_step_gal([30])
+    (10.0, 5.0)
+    """
+    fives = np.round(0.05 * np.median(_PGA_GAL.require(pga_gal)) / 5, 9)
+    return 5.0 * max(float(np.floor(fives + 0.5)), 1.0)

@@ -51,7 +51,7 @@ class Study:
         *,
         site_class: str | None = None,
         crs: Any = None,
-        parcel: shapely.Geometry | None = None,
+        parcel: shapely.Geometry | PathLike | None = None,
         depth_m: float = 0.0,
         town: str | None = None,
         category: str | None = None,
@@ -60,7 +60,7 @@ class Study:
         vse: float | None = None,
         overburden: float | None = None,
     ) -> Answer:
-        """Return the design ground motion of a point, a `parcel` or a `town`.
+        """Answer a point, a `parcel` (a polygon or its file) or a `town`.
 
         In a projected `crs`, `lon` and `lat` are the easting and northing. `category` to
         `overburden` are for the Guangdong rules: `a10` in g, `vse` in m/s, `overburden` in m.

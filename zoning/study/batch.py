@@ -1,7 +1,7 @@
 """Many sites: one result row for each input row, in order, whatever is wrong with some."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -111,12 +111,12 @@ def _query_table(engine: Engine, table: Table, request: Request) -> tuple[pd.Dat
     parcel_rows = np.flatnonzero(is_good & np.isnan(sites.lon))
     extra_notes = ["datum_shift"] if has_old_datum(locations.source_crs) else []
     points = [
-        _as_frame(engine, results, extra_notes)
+        results_frame(engine, results, extra_notes)
         for results in engine.evaluate_many(sites.take(point_rows))
     ]
     parts = [pd.concat(points).set_axis(point_rows)]
     for rows, results in _parcels(engine, sites, parcel_rows, locations.polygons, bad_location):
-        parts.append(_as_frame(engine, results, extra_notes).set_axis(rows))
+        parts.append(results_frame(engine, results, extra_notes).set_axis(rows))
     frame = pd.concat(parts).reindex(range(len(sites)))
     return _mark_bad_rows(frame, table, bad_input, bad_location), locations
 
@@ -150,7 +150,7 @@ def _labels(column: Column) -> Any:
     return pd.array([*column.names, None], dtype=dtype).take(column.codes)
 
 
-def _note_codes(results: Results, extra: list[str]) -> Column:
+def _note_codes(results: Results, extra: Sequence[str]) -> Column:
     present = {flag.code for flag in results.flags} | set(extra)
     codes = [code for code in SENTENCES if code in present]
     bits = np.zeros(len(results), dtype=np.int64)
@@ -161,7 +161,9 @@ def _note_codes(results: Results, extra: list[str]) -> Column:
     return Column(like, names)
 
 
-def _as_frame(engine: Engine, results: Results, extra_notes: list[str]) -> pd.DataFrame:
+def results_frame(
+    engine: Engine, results: Results, extra_notes: Sequence[str] = ()
+) -> pd.DataFrame:
     columns = {"status": _labels(results.status())}
     columns |= {header: _labels(results.columns[name]) for name, header in _LEADING.items()}
     columns["notes"] = _labels(_note_codes(results, extra_notes))

@@ -9,8 +9,8 @@ import shapely
 from zoning.errors import InputError
 from zoning.study.index import StudyIndex
 from zoning.study.parcels import ParcelCutter
-from zoning.study.results import Flag, PointsUsed, Results
-from zoning.study.rules import Rule
+from zoning.study.results import PointsUsed, Results
+from zoning.study.rules.base import Rule
 from zoning.study.sites import Sites
 from zoning.study.survey import Survey
 from zoning.units import DEPTH_M, FloatArray, IntArray
@@ -18,12 +18,13 @@ from zoning.units import DEPTH_M, FloatArray, IntArray
 # Bounds the arrays of sites by neighbours, however densely the control points lie.
 _MOST_PAIRS_AT_ONCE = 2_000_000
 _MOST_SITES_AT_ONCE = 65_536
+_ABOUT_VALUES = ("site_class_estimated", "site_class_not_given")
 
 
 class Engine:
     def __init__(self, index: StudyIndex, rule: Rule) -> None:
         self.index, self.rule, self.contents = index, rule, index.contents
-        self._cutter = ParcelCutter(index, rule)
+        self.cutter = ParcelCutter(index, rule)
 
     def require_depth(self, depth_m: float) -> float:
         depth_m = float(DEPTH_M.require(depth_m))
@@ -45,7 +46,12 @@ class Engine:
         survey = Survey(self.index, sites)
         cases = self.rule.evaluate(survey)
         survey.flag("parcel", np.full(len(survey), parcel_of is not None))
-        flags: list[Flag] = [*cases.flags, *survey.flags]
+        pga_g = [motion.pga_g for motion in cases.tables["levels"].values()]
+        has_values = ~np.isnan(pga_g).all(axis=0)
+        flags = [
+            replace(flag, applies=flag.applies & has_values) if flag.code in _ABOUT_VALUES else flag
+            for flag in (*cases.flags, *survey.flags)
+        ]
         cases = replace(cases, columns={**cases.columns, **survey.class_columns()}, flags=flags)
         owner = survey.site if parcel_of is None else parcel_of[survey.site]
         return self.rule.conclude(cases.combined(owner)), cases.points_used
@@ -58,9 +64,7 @@ class Engine:
 
     def parcel_points(self, parcel: shapely.Geometry, sites: Sites, row: int) -> FloatArray:
         has_class = not np.isnan(sites.take(np.array([row])).option("site_class")[0])
-        # The Guangdong rule falls back on the raster for a velocity where it has no towns.
-        wants_velocity = "vse" in self.rule.options and "towns" not in self.contents.layers
-        return self._cutter.points(parcel, sites.depth_m, wants_velocity or not has_class)
+        return self.cutter.points(parcel, sites.depth_m, has_class)
 
 
 def parcel_sites(sites: Sites, points: dict[int, FloatArray]) -> tuple[Sites, IntArray]:

@@ -1,5 +1,6 @@
 """A study's layers arranged for searching. Each index is built when first needed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +12,10 @@ import shapely
 from zoning.errors import InputError
 from zoning.levels import sort_levels
 from zoning.spatial.indexes import PointIndex, PolygonIndex
-from zoning.standards import tianjin
+from zoning.standards import lu_zhao, tianjin
+from zoning.standards._categories import SITE_CLASSES
 from zoning.study.contents import Contents
-from zoning.units import SHEAR_VELOCITY_MPS, FloatArray
+from zoning.units import SHEAR_VELOCITY_MPS, FloatArray, ObjectArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,5 +99,24 @@ class StudyIndex:
         if raster is None:
             return np.full(len(lon), np.nan)
         with raster.open() as mosaic:
-            values = mosaic.sample(lon, lat)
-        return np.where(SHEAR_VELOCITY_MPS.excludes(values), np.nan, values)  # untagged fill
+            return _believable(mosaic.sample(lon, lat))
+
+    def vs30_patches(
+        self, within: shapely.Geometry, classify: Callable[[FloatArray], FloatArray]
+    ) -> tuple[ObjectArray, FloatArray]:
+        raster = self.contents.raster("vs30")
+        if raster is None:
+            return np.empty(0, dtype=object), np.empty(0)
+        with raster.open() as mosaic:
+            return mosaic.patches(within, lambda cells: classify(_believable(cells)))
+
+
+def _believable(vs30_mps: FloatArray) -> FloatArray:
+    return np.where(SHEAR_VELOCITY_MPS.excludes(vs30_mps), np.nan, vs30_mps)  # untagged fill
+
+
+def class_indices(vs30_mps: FloatArray) -> FloatArray:
+    """Return the index in `SITE_CLASSES` of each Vs30's class, or NaN."""
+    found = lu_zhao.site_class(vs30_mps)
+    names = SITE_CLASSES.names
+    return np.select([found == name for name in names], np.arange(float(len(names))), np.nan)

@@ -22,7 +22,7 @@ class LayerRows:
         if len(table.frame) == 0:
             raise InputError(
                 f"{table.label}: has no {table.row_word}s of data. "
-                "Fill it in, or remove the layer from study.toml."
+                "Fill it in, or leave the file out."
             )
         self.table = table
         wanted = [*fields, *location_fields(table)]

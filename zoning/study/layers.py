@@ -89,7 +89,7 @@ def _named_points(rows: LayerRows) -> Any:
 
 def _reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray, of: str) -> None:
     rows.reject(
-        (np.abs(values - values[first]) > 0).reshape(len(first), -1).any(axis=1),
+        np.asarray((np.abs(values - values[first]) > 0).reshape(len(first), -1).any(axis=1)),
         lambda row: (
             f"gives other values for the same {of} as {rows.table.row_word} "
             f"{rows.table.row_numbers[first[row]]}. Keep one."
@@ -164,7 +164,7 @@ def _k_ls(rows: LayerRows, settings: Settings, point: IntArray) -> FloatArray:
     if "level" in rows.columns:
         levels, pga_g = rows.words("level", parse_level), _pga_g(rows, settings)
         _reject_contradictions(rows, _first_alike(point, levels), pga_g, "point and level")
-        at_level = {}
+        at_level: dict[str, FloatArray] = {}
         for level in (FREQUENT, RARE):
             lacks = (point == np.arange(len(point))) & ~np.isin(point, point[levels == level])
             rows.complain(

@@ -123,7 +123,8 @@ SENTENCES = {
     "tg_from_table": Text(
         "Figure 5 needs the overburden and a velocity. Tg comes from GB 18306's table instead, "
         "with the Tg zone standing for the design group.",
-        "图 5 需要覆盖层厚度和波速；现改按 GB 18306 的调整表取特征周期，以特征周期分区代替设计地震分组。",
+        "图 5 需要覆盖层厚度和波速；现改按 GB 18306 的调整表取特征周期，"
+        "以特征周期分区代替设计地震分组。",
     ),
     "vse_from_vs30": Text(
         "No Vse was given; an estimated Vs30 of {vs30_mps:.0f} m/s stands in for it.",
@@ -163,7 +164,8 @@ SENTENCES = {
     "county_values": Text(
         "County values (GB 50011-2010, 2016 edition, Appendix A) stand in for GB 18306's map, "
         "which is finer. Check the township's value.",
-        "以县级取值（GB 50011-2010，2016 年版，附录 A）代替更精细的 GB 18306 区划图，请核对所在乡镇的取值。",
+        "以县级取值（GB 50011-2010，2016 年版，附录 A）代替更精细的 GB 18306 区划图，"
+        "请核对所在乡镇的取值。",
     ),
     "datum_shift": Text(
         "Positions ({layer}) came from an older datum without local parameters, and may be off "

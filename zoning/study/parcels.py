@@ -6,16 +6,13 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from zoning.errors import InputError
-from zoning.io.rasters import Grid
 from zoning.spatial import pieces
 from zoning.spatial.geodesy import nearest_cells
-from zoning.spatial.indexes import PolygonIndex
-from zoning.study.index import StudyIndex
-from zoning.study.rules import Rule
+from zoning.spatial.indexes import PolygonIndex, grow_to_tolerance
+from zoning.study.index import StudyIndex, class_indices
+from zoning.study.rules.base import Rule
 from zoning.units import FloatArray
 
-_MOST_VS30_CELLS = 1_000_000
 _TOWN_CELL_MARGIN_DEG = 2.0
 
 
@@ -25,11 +22,31 @@ class ParcelCutter:
     def __init__(self, index: StudyIndex, rule: Rule) -> None:
         self._index, self._rule = index, rule
 
-    def points(self, parcel: shapely.Geometry, depth_m: float, reads_vs30: bool) -> FloatArray:
+    def borders(self, shape: shapely.Geometry, has_class: bool) -> list[shapely.Geometry]:
+        """Return the borders of zones, and of Vs30 patches, that may cross a shape."""
+        borders = [line for layer in self._zone_layers for line in layer.borders_near(shape)]
+        # With no towns, the Guangdong rule takes a velocity, not only a class, from the raster.
+        wants_velocity = "vse" in self._rule.options and "towns" not in self._index.contents.layers
+        if wants_velocity or not (has_class or self._site_zones_cover(shape)):
+            classify = np.asarray if wants_velocity else class_indices
+            borders += list(shapely.boundary(self._index.vs30_patches(shape, classify)[0]))
+        return borders
+
+    def _site_zones_cover(self, shape: shapely.Geometry) -> bool:
+        return self._site_zones is not None and self._site_zones.covers(shape)
+
+    @cached_property
+    def _site_zones(self) -> shapely.Geometry | None:
+        frame = self._index.contents.frame("site_zones")
+        if frame is None:
+            return None
+        whole = shapely.union_all(grow_to_tolerance(frame.geometry.to_numpy()))
+        shapely.prepare(whole)
+        return whole
+
+    def points(self, parcel: shapely.Geometry, depth_m: float, has_class: bool) -> FloatArray:
         """Return rows of lon, lat. The first is well inside the parcel."""
-        borders = [line for layer in self._zone_layers for line in layer.borders_near(parcel)]
-        if reads_vs30 and self._vs30_grid is not None:
-            borders += _cell_lines(self._vs30_grid, parcel)
+        borders = self.borders(parcel, has_class)
         closest = np.empty((0, 2))
         if self._rule.radii_m:
             places = self._index.control_points(depth_m).places
@@ -56,28 +73,3 @@ class ParcelCutter:
                 yield PolygonIndex(nearest_cells(lon, lat, extent))
             elif (polygons := self._index.polygons(name)) is not None:
                 yield polygons
-
-    @cached_property
-    def _vs30_grid(self) -> Grid | None:
-        raster = self._index.contents.raster("vs30")
-        if raster is None:
-            return None
-        with raster.open() as mosaic:
-            return mosaic.grid
-
-
-def _cell_lines(grid: Grid, parcel: shapely.Geometry) -> list[shapely.Geometry]:
-    outline = shapely.get_coordinates(parcel.envelope.segmentize(0.01))
-    x, y = grid.to_cells(*outline.T)
-    if not np.isfinite(x + y).all():
-        return []
-    columns = np.arange(max(np.floor(x.min()), 0), min(np.ceil(x.max()), grid.width) + 1)
-    rows = np.arange(max(np.floor(y.min()), 0), min(np.ceil(y.max()), grid.height) + 1)
-    if len(columns) * len(rows) > _MOST_VS30_CELLS:
-        raise InputError(
-            f"The parcel spans over {_MOST_VS30_CELLS:,} Vs30 cells. Split it, or give its class."
-        )
-    if len(columns) < 2 or len(rows) < 2:
-        return []
-    nodes = np.stack(grid.to_lon_lat(*np.meshgrid(columns, rows)), axis=-1)
-    return [*shapely.linestrings(nodes), *shapely.linestrings(nodes.swapaxes(0, 1))]

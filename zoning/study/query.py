@@ -1,7 +1,9 @@
 """One site or parcel: settle where it is, run the engine, and put the notes into words."""
 
+import os
 import unicodedata
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -12,12 +14,14 @@ import shapely
 from zoning.errors import InputError, choices_hint, shown
 from zoning.io.crs import LON_LAT, has_old_datum, parse_crs
 from zoning.io.locations import Locations, locate
-from zoning.io.table import Table
+from zoning.io.read import read_table
+from zoning.io.table import ReadOptions, Table
 from zoning.standards import tianjin
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.answer import Answer, ControlPoint, FrozenMap, Levels, LevelValues
 from zoning.study.contents import Contents
 from zoning.study.engine import Engine, parcel_sites
+from zoning.study.layer_rows import LayerRows
 from zoning.study.notes import Note, in_order, make_note
 from zoning.study.results import PointsUsed, Results
 from zoning.study.rules.guangdong import ZONE_TABLES
@@ -36,10 +40,19 @@ def locate_point(lon: object, lat: object, crs: Any) -> Locations:
     return _located(frame, {name: name for name in names}, crs)
 
 
-def locate_parcel(parcel: shapely.Geometry, crs: Any) -> Locations:
-    if not isinstance(parcel, shapely.Geometry):
-        raise InputError(f"A parcel must be a shapely polygon, not {type(parcel).__name__}.")
-    return _located(gpd.GeoDataFrame(geometry=[parcel]), {}, crs or LON_LAT)
+def locate_parcel(parcel: shapely.Geometry | str | os.PathLike[str], crs: Any) -> Locations:
+    if isinstance(parcel, shapely.Geometry):
+        return _located(gpd.GeoDataFrame(geometry=[parcel]), {}, crs or LON_LAT)
+    if not isinstance(parcel, str | os.PathLike):
+        raise InputError(f"A parcel is a shapely polygon or a file, not {type(parcel).__name__}.")
+    options = ReadOptions(crs)
+    rows = LayerRows(read_table(Path(parcel), (), options), (), options)
+    if len(rows.shapes) > 1:
+        raise InputError(
+            f"{rows.table.label}: has {len(rows.shapes)} sites. Use `zoning batch` for several."
+        )
+    rows.refuse_bad_rows()
+    return rows.locations
 
 
 def _located(frame: pd.DataFrame, columns: dict[str, str], crs: Any) -> Locations:
@@ -146,10 +159,10 @@ def _worst_class_note(engine: Engine, sites: Sites, results: Results) -> Note:
     def listed(table: str) -> Text:
         first_three = list(_levels(worst, table).items())[:3]
         texts = [_WORST.fill(level=k, pga_g=v.pga_g, tg_s=v.tg_s) for k, v in first_three]
-        return joined(texts, ", ", "，") if texts else Text("unknown", "未知")
+        return joined(texts, ", ", "，")
 
     values = listed("levels")
-    if "national" in engine.rule.batch_tables:
+    if "national" in engine.rule.batch_tables and _levels(worst, "national"):
         values = _NATIONALLY.fill(own=values, national=listed("national"))
     return make_note(
         "site_class_estimated",

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from zoning.spatial.geodesy import distance_m
-from zoning.standards import gb18306, lu_zhao
+from zoning.standards import gb18306
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.index import StudyIndex
+from zoning.study.index import StudyIndex, class_indices
 from zoning.study.notes import MADE_UP, NEAREST
 from zoning.study.results import (
     FROM_ZONING_MAP,
@@ -80,10 +80,8 @@ class Survey:
         bits = hits.category_bits(SITE_CLASSES.indices(index.column("site_zones", "site_class")))
         source[bits > 0] = _FROM_ZONES
         rest = np.flatnonzero(source == _ASSUMED)
-        vs30_mps = index.vs30_mps(sites.lon[rest], sites.lat[rest])
-        rest, vs30_mps = rest[~np.isnan(vs30_mps)], vs30_mps[~np.isnan(vs30_mps)]
-        site_class[rest] = SITE_CLASSES.indices(lu_zhao.site_class(vs30_mps))
-        source[rest] = _FROM_VS30
+        site_class[rest] = class_indices(index.vs30_mps(sites.lon[rest], sites.lat[rest]))
+        source[rest[~np.isnan(site_class[rest])]] = _FROM_VS30
         single = np.nan_to_num(site_class, nan=SITE_CLASSES.index("II")).astype(np.intp)
         bits = np.where(bits > 0, bits, 1 << single)
 

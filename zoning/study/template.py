@@ -33,7 +33,7 @@ zoning_map = "zoning_map.geojson"
 control_points = "control_points.csv"
 
 # A layer can say more about its file. 图层也可写明坐标系、编码、工作表和列名。
-# control_points = { path = "points.xlsx", sheet = "地表", crs = "EPSG:4548", columns = { id = "孔位" } }
+# control_points = { path = "a.xlsx", sheet = "地表", crs = "EPSG:4548", columns.id = "孔位" }
 
 # site_zones = "site_zones.shp"      # polygons with site_class 场地分区
 # tg_zones = "tg_zones.shp"          # polygons with tg_zone, 1 to 3 特征周期分区

@@ -37,7 +37,7 @@ class TianjinRule(Rule):
         index, distance_m = points.places.within(sites.lon, sites.lat, self.radii_m[-1] + 1)
         distance_m[~inside] = np.inf
         in_reach = tianjin.points_used(distance_m)
-        has_control = in_reach.any(axis=1)
+        has_control = in_reach[:, 0]
 
         control, is_used = {}, np.zeros_like(in_reach)
         for level in points.levels:
@@ -108,7 +108,7 @@ def _flag_missing_levels(
     survey: Survey, points: ControlPoints, index: IntArray, in_reach: BoolArray
 ) -> None:
     lacking = {
-        level: (np.isnan(values)[index] & in_reach).any(axis=1)
+        level: np.asarray((np.isnan(values)[index] & in_reach).any(axis=1))
         for level, values in points.pga_g.items()
         if np.isnan(values[:-1]).any()
     }
@@ -120,4 +120,4 @@ def _flag_missing_levels(
     unstudied = [level for level in tianjin.ZONING_MAP_LEVELS if level not in points.levels]
     if unstudied:
         levels = {"levels": ", ".join(unstudied)}
-        survey.flag("map_only_level", in_reach.any(axis=1), lambda _: levels)
+        survey.flag("map_only_level", in_reach[:, 0], lambda _: levels)

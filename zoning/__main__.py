@@ -1,0 +1,4 @@
+from zoning.cli import main
+
+if __name__ == "__main__":
+    main()

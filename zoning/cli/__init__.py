@@ -1,0 +1,79 @@
+"""The `zoning` command: parse, call the library, print.
+
+Commands import the library inside their functions, so that `--help` stays quick.
+"""
+
+import io
+import logging
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from zoning._version import __version__
+from zoning.cli import batch, build, demo, export, info, init, query, vs30
+from zoning.cli import map as map_
+from zoning.errors import ZoningError
+
+REFUSED = 2
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for module in (demo, init, build, info, query, batch, vs30, map_, export):
+    app.command(module.__name__.rpartition(".")[2])(module.run)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"seismic-zoning {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _zoning(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Seismic zoning and design ground motion for sites in China. 地震区划与场地设计地震动参数。
+
+    Start with: zoning demo
+    """
+
+
+class _HeldRemarks(logging.Handler):
+    """Holds the library's remarks until the command ends, so that a refusal stands alone."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: dict[str, None] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        kind = "warning" if record.levelno >= logging.WARNING else "note"
+        self.lines[f"{kind}: {record.getMessage()}"] = None
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some characters
+            stream.reconfigure(errors="backslashreplace")
+    remarks, log = _HeldRemarks(), logging.getLogger("zoning")
+    level = log.level
+    log.addHandler(remarks)
+    log.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="zoning")
+    except ZoningError as error:
+        remarks.lines = {f"error: {error}": None}
+        raise SystemExit(REFUSED) from None
+    finally:
+        log.removeHandler(remarks)
+        log.setLevel(level)
+        for line in remarks.lines:
+            print(line, file=sys.stderr)

@@ -1,0 +1,66 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import zoning
+from zoning.cli import options
+
+_FORMATS = "csv, xlsx, gpkg, geojson, shp or parquet."
+
+
+def run(
+    study: options.StudyName,
+    sites: Annotated[Path, typer.Argument(metavar="SITES", help=f"Points or parcels: {_FORMATS}")],
+    output: Annotated[Path, options.output_option("OUT", f"The result: {_FORMATS}")],
+    crs: options.Crs = None,
+    encoding: Annotated[
+        str | None, options.text_option("--encoding", "E", "The input's encoding, such as gb18030.")
+    ] = None,
+    layer: Annotated[
+        str | None, options.text_option("--layer", "NAME", "The input's layer.")
+    ] = None,
+    sheet: Annotated[
+        str | None, options.text_option("--sheet", "NAME", "The input's sheet.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        options.text_option(
+            "--column", "NAME=HEADER", "Name a column, such as lon=东经. Repeatable."
+        ),
+    ] = None,
+    site_class: options.SiteClass = None,
+    depth: options.Depth = 0.0,
+    category: options.Category = None,
+    hazard_zone: options.HazardZone = None,
+    a10: options.A10 = None,
+    vse: options.Vse = None,
+    overburden: options.Overburden = None,
+    rules: options.Rules = None,
+) -> None:
+    """Add design ground motion to every row of a file of sites.
+
+    A column named like an option, such as site_class, applies to its row and wins over the option.
+
+    Example: zoning batch example sites.xlsx -o results.xlsx
+    """
+    counts = zoning.open_study(study, rules=rules).batch(
+        sites,
+        output,
+        site_class=site_class,
+        crs=crs,
+        encoding=encoding,
+        layer=layer,
+        sheet=sheet,
+        columns=options.column_choices(column),
+        depth_m=depth,
+        category=category,
+        hazard_zone=hazard_zone,
+        a10=a10,
+        vse=vse,
+        overburden=overburden,
+    )
+    tally = [f"{sum(counts.values())} rows", *(f"{n} {status}" for status, n in counts.items())]
+    print(", ".join(tally), file=sys.stderr)
+    print(output)

@@ -1,0 +1,88 @@
+"""Arguments that several commands share, and their printing."""
+
+import json
+import locale
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from zoning.errors import InputError, shown
+
+
+def text_option(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+
+
+def output_option(metavar: str, help: str) -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, help=help)
+
+
+StudyName = Annotated[
+    str,
+    typer.Argument(
+        metavar="STUDY", help="A .gpkg, a study.toml, or one of: guangdong, tianjin, example."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with numbers unrounded.")]
+Language = Annotated[
+    str | None, text_option("--lang", "zh|en", "Language. By default, the system's.")
+]
+Rules = Annotated[
+    str | None,
+    text_option("--rules", "NAME", "Use tianjin, guangdong or gb18306 in place of the study's."),
+]
+Crs = Annotated[
+    str | None, text_option("--crs", "CRS", "The input's coordinate system, such as EPSG:4548.")
+]
+SiteClass = Annotated[
+    str | None, text_option("--site-class", "C", "Site class (场地类别): I0, I1, II, III or IV.")
+]
+Depth = Annotated[
+    float, text_option("--depth", "M", "Use control-point values at this depth, not the surface.")
+]
+Category = Annotated[
+    str | None, text_option("--category", "A|B|C|D", "Guangdong: building category (设防类别).")
+]
+HazardZone = Annotated[
+    str | None, text_option("--hazard-zone", "I|II|III", "Guangdong: hazard zone (危险性分区).")
+]
+A10 = Annotated[
+    float | None, text_option("--a10", "G", "Guangdong: basic PGA in place of the zoning map's.")
+]
+Vse = Annotated[
+    float | None, text_option("--vse", "MPS", "Guangdong: equivalent shear-wave velocity.")
+]
+Overburden = Annotated[
+    float | None, text_option("--overburden", "M", "Guangdong: overburden (覆盖层厚度).")
+]
+
+
+def language(given: str | None) -> str:
+    from zoning.study.wording import require_language
+
+    if given is not None:
+        return require_language(given.lower())
+    settings = [os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG")]
+    system = next(filter(None, settings), None) or locale.setlocale(locale.LC_CTYPE)
+    return "zh" if system.lower().startswith(("zh", "chinese")) else "en"
+
+
+def column_choices(pairs: list[str] | None) -> dict[str, str]:
+    for pair in pairs or []:
+        if "=" not in pair:
+            raise InputError(f"--column {shown(pair)} needs NAME=HEADER, such as lon=东经.")
+    return dict(pair.split("=", 1) for pair in pairs or [])
+
+
+def print_json(value: object) -> None:
+    # Escaped text is the same in every code page that a pipe may use.
+    is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+    print(json.dumps(value, indent=2, ensure_ascii=not is_utf8, allow_nan=False))
+
+
+def print_paths(paths: list[Path]) -> None:
+    for path in paths:
+        print(path)

@@ -1,0 +1,1 @@
+"""Answers and layers into text, figures and Folium maps."""

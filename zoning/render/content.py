@@ -1,0 +1,98 @@
+"""What a map shows, apart from the medium that shows it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from zoning.study.notes import MADE_UP, Note
+from zoning.study.wording import Text
+from zoning.study.zonation.area import MapArea
+from zoning.units import FloatArray, ObjectArray
+
+AtLonLat = Callable[[FloatArray, FloatArray], FloatArray]
+NO_VALUE_COLOUR = "#d9d9d9"
+STAMPS = {
+    "synthetic": Text("SYNTHETIC DATA: NOT FOR DESIGN", "合成数据，不得用于设计"),
+    "illustrative": Text("ILLUSTRATIVE DATA: NOT FOR DESIGN", "示意数据，不得用于设计"),
+}
+UNCOVERED = Text("Too few control points", "控制点不足的范围")
+TARGET_AREA = Text("Target area", "目标区范围")
+
+
+@dataclass(frozen=True)
+class Swatch:
+    """A legend entry. Its `key` is what the zones' `zone` column holds, in any language."""
+
+    key: str
+    label: Text
+    colour: str
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Named points. `label` is the text beside each."""
+
+    legend: Text
+    frame: gpd.GeoDataFrame
+    labels: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A raster theme: the swatch at each place, and the relief under it."""
+
+    swatch_at: AtLonLat
+    elevation_m_at: AtLonLat | None
+    cell_m: float
+
+
+@dataclass(frozen=True)
+class Bands:
+    """A GeoTIFF's bands, by name, as functions of projected places."""
+
+    unit: str
+    cell_m: float
+    at: Mapping[str, Callable[[FloatArray], FloatArray]]
+
+
+@dataclass(frozen=True)
+class MapContent:
+    area: MapArea
+    study: Text
+    title: Text
+    legend_title: Text
+    swatches: Sequence[Swatch]
+    # Polygons with a `zone` column. Computed on demand: a picture needs them only for export.
+    zones: Callable[[], gpd.GeoDataFrame]
+    method: Text
+    data: Text
+    notes: Sequence[Note]
+    subtitle: Text | None = None
+    picture: Picture | None = None
+    bands: Bands | None = None
+    contours: gpd.GeoDataFrame | None = None
+    contour_format: str = "g"
+    uncovered: shapely.Geometry | None = None
+    marks: Marks | None = None
+    has_target_area: bool = False
+    borders: ObjectArray = field(default_factory=lambda: np.empty(0, dtype=object))
+    places: Sequence[tuple[str, float, float]] = ()
+
+    @property
+    def stamp(self) -> Text | None:
+        return next((STAMPS[note.code] for note in self.notes if note.code in MADE_UP), None)
+
+    @property
+    def caveats(self) -> str:
+        return ";".join(dict.fromkeys(note.code for note in self.notes))
+
+
+def ramp(name: str, count: int) -> list[str]:
+    """Return colours that darken steadily, so that their order survives any colour blindness."""
+    positions = np.linspace(0.05, min(0.36 + 0.06 * count, 0.85), count) if count > 1 else [0.35]
+    return [to_hex(colormaps[name](position)) for position in positions]

@@ -1,0 +1,1 @@
+"""Printed maps: PNG, PDF and SVG. Lengths on paper are in millimetres."""

@@ -1,0 +1,118 @@
+"""Choose the paper, the scale and the sheets, and place the map frame on the page."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from zoning.errors import InputError, choices_hint, shown
+from zoning.units import Range
+
+PAPERS_MM = {
+    "A4": (297, 210),
+    "A3": (420, 297),
+    "A2": (594, 420),
+    "A1": (841, 594),
+    "A0": (1189, 841),
+}
+MARGIN_MM, HEADER_MM, PANEL_MM, TICKS_MM = 8.0, 17.0, 50.0, 6.0
+_CLEARANCE_MM = 4.0
+_ROUND_SCALES = (1, 1.2, 1.5, 1.8, 2, 2.2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10)
+_SCALE = Range("The scale (1 to N)", 100, 50_000_000)
+_MOST_SHEETS = 100
+
+Bounds = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Page:
+    paper: str
+    width_mm: float
+    height_mm: float
+    # Left, bottom, width and height of the map frame.
+    frame_mm: Bounds
+
+    def fitting_scale(self, bounds: Sequence[float]) -> float:
+        across = (bounds[2] - bounds[0]) / (self.frame_mm[2] - 2 * _CLEARANCE_MM)
+        up = (bounds[3] - bounds[1]) / (self.frame_mm[3] - 2 * _CLEARANCE_MM)
+        return 1000 * max(across, up)
+
+
+@dataclass(frozen=True)
+class Plan:
+    page: Page
+    scale: float
+    # The ground that each sheet's frame shows, in reading order.
+    sheets: tuple[Bounds, ...]
+
+
+def check_choices(paper: str | None, scale: float | None) -> str | None:
+    if scale is not None and math.isnan(_SCALE.require(scale)):
+        raise InputError("The scale must be a number, such as 10000.")
+    if paper is not None and paper.upper() not in PAPERS_MM:
+        raise InputError(f"{shown(paper)} is not a paper size. {choices_hint('', PAPERS_MM)}")
+    return paper and paper.upper()
+
+
+def _pages(paper: str, footer_mm: Callable[[float], float]) -> Iterator[Page]:
+    for width, height in (PAPERS_MM[paper], PAPERS_MM[paper][::-1]):
+        left = MARGIN_MM + TICKS_MM
+        bottom = MARGIN_MM + footer_mm(width - 2 * MARGIN_MM) + TICKS_MM
+        across = width - left - TICKS_MM - PANEL_MM - MARGIN_MM
+        up = height - bottom - TICKS_MM - HEADER_MM - MARGIN_MM
+        if up > height / 4:
+            yield Page(paper, width, height, (left, bottom, across, up))
+
+
+def _round_up(scale: float) -> float:
+    decade = 10 ** math.floor(math.log10(scale))
+    return float(next(round(step * decade) for step in _ROUND_SCALES if step * decade >= scale))
+
+
+def _sheets(page: Page, scale: float, shape: shapely.Geometry) -> tuple[Bounds, ...]:
+    west, south, east, north = shape.bounds
+    width_m, height_m = (size_mm * scale / 1000 for size_mm in page.frame_mm[2:])
+    columns, rows = math.ceil((east - west) / width_m), math.ceil((north - south) / height_m)
+    if columns * rows > 100 * _MOST_SHEETS:
+        return ()
+    lefts = (west + east) / 2 + width_m * (np.arange(columns) - columns / 2)
+    tops = (south + north) / 2 - height_m * (np.arange(rows) - rows / 2)
+    frames = [(left, top - height_m, left + width_m, top) for top in tops for left in lefts]
+    return tuple(frame for frame in frames if shape.intersects(shapely.box(*frame)))
+
+
+def plan(
+    shape: shapely.Geometry,
+    paper: str | None,
+    scale: float | None,
+    footer_mm: Callable[[float], float],
+    *,
+    allow_sheets: bool,
+) -> Plan:
+    """Fit the shape to the paper, or the paper to the scale; with both fixed, use sheets."""
+    best = {
+        name: min(pages, key=lambda page: page.fitting_scale(shape.bounds))
+        for name in PAPERS_MM
+        if (pages := list(_pages(name, footer_mm)))
+    }
+    if not best or (paper is not None and paper not in best):
+        raise InputError("The layers' notes leave no room for the map. Use larger paper.")
+    if scale is None:
+        page = best[paper or next(iter(best))]
+        scale = _round_up(max(page.fitting_scale(shape.bounds), _SCALE.low))
+        return Plan(page, scale, _sheets(page, scale, shape))
+
+    holding = [name for name, page in best.items() if page.fitting_scale(shape.bounds) <= scale]
+    paper = paper or next(iter(holding), "A0")
+    plans = [Plan(page, scale, _sheets(page, scale, shape)) for page in _pages(paper, footer_mm)]
+    chosen = min(plans, key=lambda each: (len(each.sheets) or math.inf, each.page != best[paper]))
+    if len(chosen.sheets) == 1 or (allow_sheets and 0 < len(chosen.sheets) <= _MOST_SHEETS):
+        return chosen
+    remedies = [f"use --scale {_round_up(best[paper].fitting_scale(shape.bounds)):.0f}"]
+    remedies += [f"--paper {name}" for name in holding[:1]]
+    remedies += ["a .pdf, which can have several sheets"] * (0 < len(chosen.sheets) <= _MOST_SHEETS)
+    raise InputError(
+        f"At 1:{scale:.0f} the area does not fit on {paper}. Instead, {', or '.join(remedies)}."
+    )

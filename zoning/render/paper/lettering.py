@@ -1,0 +1,64 @@
+"""The map's typeface, and the measuring and wrapping of text in it."""
+
+import re
+from functools import cache
+from typing import Any
+
+import pylopdf_fonts_zh_cn
+from matplotlib import font_manager
+from matplotlib.ft2font import LoadFlags
+
+MM_PER_POINT = 25.4 / 72
+LINE_SPACING = 1.35
+INK = "#1a1a1a"
+# A Latin word or one Chinese character, with any closing punctuation, which may not start a line.
+_UNBREAKABLE = re.compile(r"[（“]*(?:[^\s\u2e80-\uffff]+|\S)[，。；：、）”]*\s*")
+
+
+@cache
+def _typeface() -> Any:
+    """The typeface is installed with the package, so no system font is needed."""
+    path = str(pylopdf_fonts_zh_cn.sans_path())
+    font_manager.fontManager.addfont(path)
+    return font_manager.get_font(path)
+
+
+def style() -> dict[str, Any]:
+    """Return matplotlib settings. Glyphs go into PDF and SVG as outlines, and $ stays text."""
+    return {
+        "font.family": [_typeface().family_name, "DejaVu Sans"],
+        "text.parse_math": False,
+        "text.usetex": False,
+        "text.color": INK,
+        "pdf.fonttype": 3,
+        "svg.fonttype": "path",
+        "hatch.linewidth": 0.45,
+    }
+
+
+@cache
+def _advance(character: str) -> float:
+    face = _typeface()
+    if face.get_char_index(ord(character)) == 0:
+        return 1.0
+    glyph = face.load_char(ord(character), flags=LoadFlags.NO_SCALE)
+    return float(glyph.horiAdvance / face.units_per_EM)
+
+
+def width_mm(text: str, size_pt: float) -> float:
+    widest = max(sum(map(_advance, line)) for line in text.split("\n"))
+    return widest * size_pt * MM_PER_POINT
+
+
+def line_mm(size_pt: float) -> float:
+    return size_pt * MM_PER_POINT * LINE_SPACING
+
+
+def wrap(text: str, size_pt: float, limit_mm: float) -> list[str]:
+    lines = [""]
+    for word in _UNBREAKABLE.findall(" ".join(text.split())):
+        for part in word if width_mm(word.rstrip(), size_pt) > limit_mm else [word]:
+            if lines[-1] and width_mm(lines[-1] + part.rstrip(), size_pt) > limit_mm:
+                lines.append("")
+            lines[-1] += part
+    return [line.rstrip() for line in lines]

@@ -1,0 +1,79 @@
+"""Find room for labels, so that none touches another, a symbol or the frame's edge."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise, product
+
+import numpy as np
+import shapely
+
+from zoning.units import FloatArray
+
+_BUCKET_MM = 10.0
+_GAP_MM = 0.25
+# Where a point's label may go, the cartographer's favourite first.
+_DIRECTIONS = ((1, 1), (1, 0), (1, -1), (-1, 1), (-1, 0), (-1, -1), (0, 1), (0, -1))
+_LINE_LABEL_SPACING_MM = 90.0
+_SHORTEST_LABELLED_MM = 35.0
+_LEAST_STRAIGHTNESS = 0.93
+
+
+class Room:
+    """The free space in a map frame, in millimetres from its lower left corner."""
+
+    def __init__(self, width_mm: float, height_mm: float) -> None:
+        self._frame = shapely.box(0, 0, width_mm, height_mm)
+        self._taken: defaultdict[tuple[int, int], list[shapely.Geometry]] = defaultdict(list)
+
+    def _buckets(self, shape: shapely.Geometry) -> Iterator[tuple[int, int]]:
+        left, bottom, right, top = (int(edge // _BUCKET_MM) for edge in shape.bounds)
+        return product(range(left, right + 1), range(bottom, top + 1))
+
+    def take(self, shape: shapely.Geometry) -> None:
+        for bucket in self._buckets(shape):
+            self._taken[bucket].append(shape)
+
+    def claim(self, centre: FloatArray, size_mm: FloatArray, angle_deg: float = 0.0) -> bool:
+        half = size_mm / 2 + _GAP_MM
+        box = shapely.affinity.rotate(shapely.box(*(centre - half), *(centre + half)), angle_deg)
+        others = [shape for bucket in self._buckets(box) for shape in self._taken[bucket]]
+        if not self._frame.covers(box) or shapely.intersects(box, others).any():
+            return False
+        self.take(box)
+        return True
+
+    def beside_point(
+        self, point: FloatArray, size_mm: FloatArray, radius_mm: float
+    ) -> FloatArray | None:
+        for direction in np.array(_DIRECTIONS):
+            # A corner position can sit closer, being off the symbol on one axis already.
+            reach = (
+                radius_mm + 2 * _GAP_MM,
+                (radius_mm if direction[0] == 0 else -0.8) + 2 * _GAP_MM,
+            )
+            centre = point + direction * (size_mm / 2 + reach)
+            if self.claim(centre, size_mm):
+                return np.asarray(centre)
+        return None
+
+    def along_line(
+        self, line: shapely.LineString, size_mm: FloatArray
+    ) -> Iterator[tuple[FloatArray, float]]:
+        """Yield a centre and an upright angle for each label, on the line's straighter parts."""
+        span = size_mm[0]
+        if line.length < max(2.5 * span, _SHORTEST_LABELLED_MM):
+            return
+        ends = np.linspace(0, line.length, max(round(line.length / _LINE_LABEL_SPACING_MM), 1) + 1)
+        for start, stop in pairwise(ends):
+            stations = np.linspace(start + span / 2, stop - span / 2, 31)
+            for station in stations[np.argsort(np.abs(stations - (start + stop) / 2))]:
+                along = station + np.array([-span / 2, 0, span / 2])
+                before, here, after = shapely.get_coordinates(
+                    shapely.line_interpolate_point(line, along)
+                )
+                chord = after - before
+                angle = (np.degrees(np.arctan2(chord[1], chord[0])) + 90) % 180 - 90
+                is_straight = np.hypot(*chord) >= _LEAST_STRAIGHTNESS * span
+                if is_straight and self.claim(here, size_mm, angle):
+                    yield here, float(angle)
+                    break

@@ -1,0 +1,48 @@
+"""A raster theme as pixels: its colours, shaded by the relief."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.colors import LightSource, to_rgb
+from scipy import ndimage
+
+from zoning.render.content import Picture, Swatch
+from zoning.units import FloatArray
+
+ToLonLat = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
+_SHADE_STRENGTH = 0.55
+
+
+def paint(
+    picture: Picture,
+    swatches: Sequence[Swatch],
+    bounds: Sequence[float],
+    to_lon_lat: ToLonLat,
+    pixels_across: int,
+) -> FloatArray:
+    """Return RGBA rows, north first, that fill `bounds` in a projection in metres."""
+    west, south, east, north = bounds
+    pixel_m = max(east - west, north - south) / pixels_across
+    shape = max(round((north - south) / pixel_m), 2), max(round((east - west) / pixel_m), 2)
+    x = west + (np.arange(shape[1]) + 0.5) * (east - west) / shape[1]
+    y = north - (np.arange(shape[0]) + 0.5) * (north - south) / shape[0]
+    lon, lat = to_lon_lat(*(axis.ravel() for axis in np.meshgrid(x, y)))
+
+    palette = np.array([*((*to_rgb(swatch.colour), 1.0) for swatch in swatches), (1, 1, 1, 0)])
+    kinds = np.nan_to_num(picture.swatch_at(lon, lat), nan=-1).astype(np.intp)
+    pixels: FloatArray = palette[kinds.reshape(shape)]
+    if picture.elevation_m_at is not None:
+        elevation_m = picture.elevation_m_at(lon, lat).reshape(shape)
+        pixels[..., :3] *= _shade(elevation_m, pixel_m, picture.cell_m)[..., None]
+    return np.clip(pixels, 0, 1)
+
+
+def _shade(elevation_m: FloatArray, pixel_m: float, cell_m: float) -> FloatArray:
+    """Return 1 for level ground, so that a plain keeps the legend's very colours."""
+    light = LightSource(azdeg=315, altdeg=45).direction
+    # Coarse cells flatten real slopes; exaggerate to give back some of the relief.
+    exaggeration = max(np.sqrt(max(cell_m, pixel_m) / 60), 1.0)
+    down, across = np.nan_to_num(np.gradient(elevation_m * exaggeration, pixel_m))
+    lit = (light[2] - across * light[0] + down * light[1]) / np.sqrt(1 + across**2 + down**2)
+    shade = 1 + _SHADE_STRENGTH * (np.maximum(lit, 0) / light[2] - 1)
+    return np.asarray(ndimage.gaussian_filter(shade, min(0.3 * cell_m / pixel_m, 20)))

@@ -1,0 +1,108 @@
+"""What all themes share: the user's choices, and the map's surroundings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.render import labels
+from zoning.render.content import MapContent, Marks, Swatch, ramp
+from zoning.study.notes import Note, in_order
+from zoning.study.wording import LAYER_NAMES, Text, joined
+from zoning.study.zonation.interpolated import Layout
+from zoning.study.zonation.zoner import Zoner
+from zoning.units import FloatArray
+
+
+@dataclass(frozen=True)
+class Choice:
+    level: str | None = None
+    depth_m: float = 0.0
+    step: float | None = None
+    method: str = "natural"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: Text
+    unit: str
+    colours: str
+    number_format: str
+
+    @property
+    def legend_title(self) -> Text:
+        return Text("{name} ({unit})", "{name}（{unit}）").fill(name=self.name, unit=self.unit)
+
+
+PARAMETERS = {
+    "pga": Parameter(labels.PGA, "gal", "YlOrRd", "g"),
+    "tg": Parameter(labels.TG, "s", "GnBu", ".2f"),
+}
+_SURFACE, _AT_DEPTH = Text("ground surface", "地表"), Text("{m:g} m deep", "地下 {m:g} m")
+
+
+def plain(text: str) -> Text:
+    return Text(text, text)
+
+
+def level_and_depth(level: str, depth_m: float) -> Text:
+    where = _AT_DEPTH.fill(m=depth_m) if depth_m else _SURFACE
+    return joined([labels.level_words(level), where], ", ", "，")
+
+
+def exact_format(values: FloatArray, preferred: str) -> str:
+    """Keep the usual number of decimals unless a user's step needs more."""
+    return preferred if all(float(f"{v:{preferred}}") == v for v in values) else "g"
+
+
+def band_swatches(edges: FloatArray, colours: str, number_format: str) -> list[Swatch]:
+    number_format = exact_format(edges, number_format)
+    keys = [f"{low:{number_format}}–{high:{number_format}}" for low, high in pairwise(edges)]
+    return [Swatch(k, plain(k), c) for k, c in zip(keys, ramp(colours, len(keys)), strict=True)]
+
+
+def control_marks(layout: Layout, texts: Sequence[str] | None = None, **columns: Any) -> Marks:
+    frame = layout.area.frame({"id": layout.ids, **columns}, shapely.points(layout.points))
+    return Marks(labels.CONTROL_POINT, frame, texts or layout.ids)
+
+
+def map_content(
+    zoner: Zoner, layers: list[str], more_notes: Sequence[Note] = (), /, **own: Any
+) -> MapContent:
+    """Set a theme, drawn from these layers, among the study's outline, borders and places."""
+    contents, area = zoner.contents, zoner.area
+    layers = [name for name in layers if name in contents.layers]
+    zoning_map, towns = contents.frame("zoning_map"), contents.frame("towns")
+    if zoning_map is not None:
+        own.setdefault("borders", area.layer(zoning_map).geometry.to_numpy())
+    if towns is not None and "marks" not in own:
+        frame = area.layer(towns[["name", "geometry"]])
+        own["marks"] = Marks(Text("Town", "城镇"), frame, frame["name"].tolist())
+    elif zoning_map is not None and "marks" not in own and "name" in zoning_map:
+        inner = shapely.get_coordinates(shapely.point_on_surface(own["borders"]))
+        names = zoning_map["name"]
+        own["places"] = [(str(n), *xy) for n, xy in zip(names, inner, strict=True) if pd.notna(n)]
+    return MapContent(
+        area=area,
+        study=contents.title,
+        data=joined([_origin(zoner, name) for name in layers], "; ", "；"),
+        notes=in_order([*contents.notes(layers), *more_notes]),
+        has_target_area="target_area" in contents.layers,
+        **own,
+    )
+
+
+def _origin(zoner: Zoner, name: str) -> Text:
+    provenance = zoner.contents.layers[name].provenance
+    if provenance.derived_from:
+        return Text("{layer} from {other}", "{layer}由{other}导出").fill(
+            layer=LAYER_NAMES[name], other=_origin(zoner, provenance.derived_from)
+        )
+    files = np.unique([PurePosixPath(file.name).name for file in provenance.files])
+    named = next((file for file in files if file.lower().endswith(".shp")), files[0])
+    return Text("{layer} ({file})", "{layer}（{file}）").fill(layer=LAYER_NAMES[name], file=named)

@@ -1,0 +1,220 @@
+"""Maps of the site rule's answer: design PGA and Tg, and what governs them."""
+
+import re
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.errors import InputError, choices_hint
+from zoning.render.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
+from zoning.render.themes import common
+from zoning.render.themes.common import PARAMETERS, Choice
+from zoning.spatial.contours import band_of
+from zoning.standards import tianjin
+from zoning.study.layers import ZONING_MAP_SOURCE
+from zoning.study.notes import make_note
+from zoning.study.sites import OPTIONS
+from zoning.study.wording import SITE_CLASS_SOURCES, Text, joined
+from zoning.study.zonation.design import DesignFaces
+from zoning.study.zonation.interpolated import checked_edges
+from zoning.study.zonation.zoner import Zoner
+from zoning.units import FloatArray
+
+_TITLES = {
+    "pga": Text("Design peak ground acceleration", "设计地震动峰值加速度分布图"),
+    "tg": Text("Design characteristic period", "设计反应谱特征周期分布图"),
+}
+_NO_VALUE = Swatch("no_value", Text("No value", "无取值"), NO_VALUE_COLOUR)
+# Indexed by which parameters the zoning map governs: 1 for PGA, 2 for Tg.
+_GOVERNING = (
+    Swatch("control_points", Text("Control points: both", "均由控制点控制"), "#f7f0c4"),
+    Swatch("map_pga", Text("Zoning map: PGA only", "仅峰值加速度由区划图控制"), "#f0a850"),
+    Swatch("map_tg", Text("Zoning map: Tg only", "仅特征周期由区划图控制"), "#6db4e0"),
+    Swatch("zoning_map", Text("Zoning map: both", "均由区划图控制"), "#5e4fa2"),
+)
+_MOST_VALUES_LISTED = 10
+# The answers' notes that need no one site to be put into words.
+_GENERAL_NOTES = (
+    "no_zoning_map",
+    "category_assumed",
+    "hazard_zone_unknown",
+    "tg_from_table",
+    "tg_zone_from_rule",
+    "tg_zone_unknown",
+)
+_SHARE = Text("{how} on {share:.1%}", "{share:.1%} {how}")
+_CLASS_NOT_GIVEN = Text(
+    "The site class is not given ({how}); the real class may need higher values.",
+    "未给定场地类别（{how}）；按实际类别取值可能更高。",
+)
+_INCOMPLETE = Text(
+    "On {share:.1%} of the area a control point in reach lacks a level.",
+    "{share:.1%} 的面积内有控制点缺少某个概率水准。",
+)
+_BELOW_NATIONAL = Text(
+    "On {share:.1%} of the area this value is below GB 18306-2015, which is mandatory.",
+    "{share:.1%} 的面积内，本图取值低于强制性标准 GB 18306-2015。",
+)
+_NEGLIGIBLE_SHARE = 1e-6
+_GEOTIFF_CELLS = 1_000_000
+
+
+def _level(faces: DesignFaces, choice: Choice) -> str:
+    level = choice.level or next(level for level in faces.levels if level.endswith("y10"))
+    if level not in faces.levels:
+        raise InputError(f"The study gives no values at {level}. {choices_hint('', faces.levels)}")
+    return level
+
+
+def _content(zoner: Zoner, choice: Choice, column: str, zones: Any, **own: Any) -> MapContent:
+    """Complete a map of this column of the results, such as "pga_g_50y10"."""
+    level = column.rpartition("_")[2]
+    faces = zoner.design(choice.depth_m)
+    noted = [code for code in _GENERAL_NOTES if faces.share(faces.noted(code)) > _NEGLIGIBLE_SHARE]
+    notes = [make_note(code) for code in noted]
+    layers = list(zoner.engine.rule.layers)
+    if "site_class" in zoner.defaults:
+        layers.remove("site_zones")
+    elif (faces.results["site_class_source"] == "vs30").any():
+        layers.append("vs30")
+    if "hazard_zone" in zoner.defaults:
+        layers.remove("hazard_zones")
+    if choice.depth_m:
+        notes.append(make_note("depth_floor", depth_m=choice.depth_m))
+    if faces.has_control:
+        own["marks"] = common.control_marks(zoner.layout(choice.depth_m))
+        own["uncovered"] = zones[~zones["covered"]].union_all()
+    return common.map_content(
+        zoner,
+        layers,
+        notes,
+        subtitle=joined(
+            [common.level_and_depth(level, choice.depth_m), *_given(zoner)], ", ", "，"
+        ),
+        zones=lambda: zones,
+        method=_method(zoner, faces, column),
+        **own,
+    )
+
+
+def _given(zoner: Zoner) -> list[Text]:
+    words = {
+        "site_class": Text("site class {name}", "{name} 类场地"),
+        "category": Text("category {name}", "设防类别 {name}"),
+        "hazard_zone": Text("hazard zone {name}", "危险性 {name} 区"),
+    }
+    return [
+        words[option].fill(name=OPTIONS[option].allowed.names[int(index)])  # type: ignore[union-attr]
+        for option, index in zoner.defaults.items()
+    ]
+
+
+def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
+    sentences = [
+        Text(
+            "The value that a site query gives, by {rules}.", "按{rules}逐点查询所得的取值。"
+        ).fill(rules=zoner.engine.rule.title)
+    ]
+    if "site_class" not in zoner.defaults:
+        sources = faces.results["site_class_source"]
+        how = [
+            _SHARE.fill(how=text, share=faces.share(sources == name))
+            for name, text in SITE_CLASS_SOURCES.items()
+            if (sources == name).any()
+        ]
+        sentences.append(_CLASS_NOT_GIVEN.fill(how=joined(how)))
+    if (share := faces.share(faces.noted("incomplete_levels"))) > _NEGLIGIBLE_SHARE:
+        sentences.append(_INCOMPLETE.fill(share=share))
+    national = "national_" + re.sub(r"\d+y", "50y", column)
+    if national in faces.results:
+        share = faces.share(faces.results[column] < faces.results[national])
+        sentences += [_BELOW_NATIONAL.fill(share=share)] * (share > _NEGLIGIBLE_SHARE)
+    return joined(sentences, " ", "")
+
+
+def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
+    faces, parameter = zoner.design(choice.depth_m), PARAMETERS[what]
+    level = _level(faces, choice)
+    column = f"pga_g_{level}" if what == "pga" else f"tg_s_{level}"
+    found = faces.results[column]
+    if found.isna().all():
+        raise InputError(f"The study gives no value at {level} in its area. Check its layers.")
+    number = pd.Series(zoner.to_gal(found)) if what == "pga" else found
+    zones = faces.merged({"value": number, "source": faces.results[f"{what}_source_{level}"]})
+    value = zones["value"].to_numpy()
+
+    distinct = np.unique(value[~np.isnan(value)])
+    style = ".1f" if what == "pga" else common.exact_format(distinct, ".2f")
+    keys = [f"{each:{style}}" for each in distinct]
+    if choice.step is None and len(set(keys)) == len(keys) <= _MOST_VALUES_LISTED:
+        colours = ramp(parameter.colours, len(keys))
+        swatches = [Swatch(k, common.plain(k), c) for k, c in zip(keys, colours, strict=True)]
+        band, low, high = np.searchsorted(distinct, value), value, value
+    else:
+        edges = checked_edges(distinct, _step(what, zoner, choice, level, distinct), parameter.unit)
+        swatches = common.band_swatches(edges, parameter.colours, parameter.number_format)
+        band = band_of(value, edges)
+        low, high = np.where(np.isnan(value), np.nan, (edges[band], edges[band + 1]))
+    swatches += [_NO_VALUE] * bool(np.isnan(value).any())
+    zone = [swatches[index].key for index in np.where(np.isnan(value), -1, band)]
+    zones = zones.assign(low=low, high=high, unit=parameter.unit, zone=zone)
+    return _content(
+        zoner,
+        choice,
+        column,
+        zones,
+        title=_TITLES[what],
+        legend_title=parameter.legend_title,
+        swatches=swatches,
+        bands=_bands(zones, what, parameter.unit),
+    )
+
+
+def _step(what: str, zoner: Zoner, choice: Choice, level: str, distinct: FloatArray) -> float:
+    if choice.step is not None:
+        return choice.step
+    if what == "tg":
+        return tianjin.TG_STEP_S
+    has_points = level in zoner.levels(choice.depth_m)
+    return tianjin.pga_step_gal(
+        zoner.values(what, choice.depth_m, level) if has_points else distinct
+    )
+
+
+def _bands(zones: gpd.GeoDataFrame, what: str, unit: str) -> Bands:
+    def reader(column: str) -> Any:
+        def at(places: FloatArray) -> FloatArray:
+            zone, place = shapely.STRtree(shapely.points(places)).query(
+                zones.geometry.to_numpy(), predicate="intersects"
+            )
+            found = np.full(len(places), np.nan)
+            np.fmax.at(found, place, zones[column].to_numpy(dtype=np.float64)[zone])
+            return found
+
+        return at
+
+    names = {f"design_{what}_{unit}": "value", "covered": "covered"}
+    readers = {name: reader(column) for name, column in names.items() if column in zones}
+    return Bands(unit, float(np.sqrt(zones.area.sum() / _GEOTIFF_CELLS)), readers)
+
+
+def governing(zoner: Zoner, choice: Choice) -> MapContent:
+    faces = zoner.design(choice.depth_m)
+    if not faces.has_control:
+        raise InputError("No control point competes with the zoning map here. Try zoning-map.")
+    level = _level(faces, choice)
+    pga, tg = (faces.results[f"{what}_source_{level}"] for what in ("pga", "tg"))
+    kind = np.where(pga.isna(), -1, (pga == ZONING_MAP_SOURCE) + 2 * (tg == ZONING_MAP_SOURCE))
+    swatches = [*_GOVERNING, *[_NO_VALUE] * bool(pga.isna().any())]
+    return _content(
+        zoner,
+        choice,
+        f"pga_g_{level}",
+        faces.merged({"zone": pd.Series([swatches[each].key for each in kind])}),
+        title=Text("What governs the design values", "设计参数控制来源图"),
+        legend_title=Text("Governed by", "控制来源"),
+        swatches=swatches,
+    )

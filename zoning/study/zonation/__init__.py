@@ -1,0 +1,1 @@
+"""A study's layers and answers as zones on a projected map."""
