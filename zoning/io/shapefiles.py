@@ -64,6 +64,8 @@ def write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
     for name in names:
         if pd.api.types.is_datetime64_any_dtype(frame[name]):  # dBASE has no time of day
             frame[name] = frame[name].astype("str")
+        if pd.api.types.is_bool_dtype(frame[name]):  # many programs read dBASE's F as true text
+            frame[name] = frame[name].astype("Int32")
         if not pd.api.types.is_numeric_dtype(frame[name]) and any(
             len(str(text).encode("utf-8")) > _TEXT_BYTES for text in frame[name].dropna().unique()
         ):
