@@ -107,7 +107,7 @@ def _find_header(rows: Sequence[Row], fields: Sequence[Field]) -> tuple[int, int
     candidates += [
         (i, i + 2, [_merge(*pair) for pair in zip_longest(head[i], head[i + 1], fillvalue="")])
         for i in filled
-        if i + 1 in filled
+        if i + 1 in filled and _continues(head[i], head[i + 1])
     ]
 
     def merit(candidate: tuple[int, int, Row]) -> tuple[int, bool]:
@@ -116,6 +116,14 @@ def _find_header(rows: Sequence[Row], fields: Sequence[Field]) -> tuple[int, int
         return count_known(cells, fields), stop - start == 2 and all(map(_is_unit, below))
 
     return max(candidates, key=merit, default=(0, 0, []))
+
+
+def _continues(upper: Row, lower: Row) -> bool:
+    """Say whether a row could finish a header: with units, or with names under a merged cell."""
+    pairs = [pair for pair in zip_longest(upper, lower, fillvalue="") if not _is_blank(pair[1])]
+    has_number = any(re.fullmatch(r"[\d,+]+", fold(below)) for _, below in pairs)
+    under_a_merge = any(_is_blank(above) for above, _ in pairs) and not has_number
+    return under_a_merge or all(_is_unit(below) for _, below in pairs)
 
 
 def _is_unit(cell: object) -> bool:

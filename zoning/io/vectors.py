@@ -2,7 +2,6 @@
 
 import json
 import logging
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from zoning.errors import InputError, choices_hint, shown
 from zoning.io.columns import unused_name
+from zoning.io.remarks import gdal_remarks
 from zoning.io.table import ReadOptions, Table
 from zoning.io.text import ENCODING_REMEDY, detect_encoding, read_bytes, read_text, require_encoding
 
@@ -52,8 +52,7 @@ def read_vector(path: Path, options: ReadOptions) -> Table:
     elif path.suffix.lower() == ".shp":
         keywords["encoding"] = _undeclared_encoding(path)
     try:
-        with warnings.catch_warnings(record=True) as remarks:
-            warnings.simplefilter("always", RuntimeWarning)
+        with gdal_remarks(path.name):
             layer = _choose_layer(path.name, source, options.layer)
             frame = read_layer(source, layer, **keywords)
     except (UnicodeError, pa.ArrowInvalid):
@@ -62,8 +61,6 @@ def read_vector(path: Path, options: ReadOptions) -> Table:
         raise InputError(
             f"{path.name}: {_what_is_broken(path, source)} Export it again from its program."
         ) from None
-    for remark in dict.fromkeys(str(r.message) for r in remarks if r.category is RuntimeWarning):
-        _log.warning("%s: %s", path.name, remark)
     return Table(frame, path.name, np.arange(1, len(frame) + 1), "feature")
 
 

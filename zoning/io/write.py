@@ -2,7 +2,6 @@
 
 import datetime
 import logging
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +21,7 @@ from zoning.io.columns import unused_name
 from zoning.io.crs import LON_LAT, is_lon_lat
 from zoning.io.locations import has_geometry
 from zoning.io.read import PARQUET
+from zoning.io.remarks import gdal_remarks
 
 _log = logging.getLogger(__name__)
 
@@ -75,13 +75,10 @@ def write_geopackage_layer(frame: pd.DataFrame, path: Path, layer: str) -> None:
 @contextmanager
 def _gdal_writing(path: Path) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(record=True) as remarks:
-            warnings.simplefilter("always", RuntimeWarning)
+        with gdal_remarks(path.name):
             yield
     except (DataSourceError, DataLayerError) as error:
         raise OutputError(f"{path.name}: could not be written ({error}).") from None
-    for remark in dict.fromkeys(str(r.message) for r in remarks if r.category is RuntimeWarning):
-        _log.warning("%s: %s", path.name, remark)
 
 
 def _in_wgs84(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

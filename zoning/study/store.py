@@ -19,6 +19,7 @@ from zoning.errors import InputError
 from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.raster_output import add_to_geopackage
 from zoning.io.rasters import RasterSource
+from zoning.io.remarks import gdal_remarks
 from zoning.io.table import ReadOptions, Table
 from zoning.io.text import require_file
 from zoning.io.vectors import read_layer
@@ -80,6 +81,11 @@ def _digest(frame: gpd.GeoDataFrame) -> str:
 
 def read(path: Path) -> Contents:
     require_file(path)
+    with gdal_remarks(path.name):
+        return _read(path)
+
+
+def _read(path: Path) -> Contents:
     facts = _read_facts(path)
     try:
         settings = Settings.model_validate_json(facts["settings"])

@@ -1,0 +1,254 @@
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+import shapely
+
+import zoning
+from helpers import make_study, one_zone, plain_answer, random_study
+from zoning import InputError
+
+# Local metres, from a place in the Gauss-Krüger zone that the maps choose.
+ORIGIN, ZONE = np.array([560_000, 4_320_000]), 4548
+SQUARE = shapely.box(-1000, -1000, 1000, 1000)
+PARCELS_WITH_A_HOLE = [
+    SQUARE.difference(shapely.Point(200, 100).buffer(250)),
+    shapely.box(1600, -300, 2300, 500),
+]
+
+
+def study_of(folder, places, pga_gal, tg_s=0.55, area=(SQUARE,)):
+    places = np.asarray(places, dtype=float)
+    table = {
+        "id": [f"P{i}" for i in range(len(places))],
+        "level": "50y10",
+        "pga_gal": pga_gal,
+        "tg_s": tg_s,
+    }
+    layers = {
+        "control_points": gpd.GeoDataFrame(
+            table, geometry=shapely.points(places + ORIGIN), crs=ZONE
+        )
+    }
+    if area:
+        layers["target_area"] = gpd.GeoDataFrame(
+            geometry=gpd.GeoSeries(area, crs=ZONE).translate(*ORIGIN)
+        )
+    return make_study(folder, zoning_map=one_zone(), **layers)
+
+
+def exported(study, what, folder, layer="zones", **options):
+    zoning.draw_map(study, what, folder / "map.gpkg", **options)
+    return gpd.read_file(folder / "map.gpkg", layer=layer)
+
+
+def local_vertices(lines):
+    return shapely.get_coordinates(lines.geometry.array) - ORIGIN
+
+
+def assert_tiles(zones, area):
+    assert zones.is_valid.all()
+    assert set(zones.geom_type) <= {"Polygon", "MultiPolygon"}
+    whole = zones.union_all()
+    assert zones.area.sum() == pytest.approx(area.area, rel=1e-5)
+    assert zones.area.sum() - whole.area < 0.01  # no overlap, in m²
+    assert area.buffer(-0.02).difference(whole).area < 0.01  # no gap
+
+
+def test_a_plane_gives_straight_contours_in_the_right_place(tmp_path):
+    random = np.random.default_rng(1)
+    places = np.vstack(
+        [random.uniform(-1000, 1000, (25, 2)), 1.3 * np.array(SQUARE.exterior.coords[:4])]
+    )
+    study = study_of(tmp_path, places, 200 + 0.016 * places[:, 0] + 0.012 * places[:, 1])
+    contours = exported(study, "pga", tmp_path, "contours")
+    assert sorted(set(contours["value"])) == [180, 190, 200, 210, 220]
+    for value, lines in contours.groupby("value"):
+        uphill_m = local_vertices(lines) @ (0.8, 0.6)
+        assert uphill_m == pytest.approx((value - 200) / 0.02, abs=0.01)
+
+
+def test_a_cone_gives_circles(tmp_path):
+    places = np.array([(x, y) for x in range(-1100, 1101, 100) for y in range(-1100, 1101, 100)])
+    study = study_of(tmp_path, places, 250 - 0.05 * np.hypot(*places.T))
+    contours = exported(study, "pga", tmp_path, "contours", step=20)
+    for value, radius_m in ((240, 200), (220, 600)):
+        lines = contours[contours["value"] == value]
+        # A chord across a cell's diagonal sags by (141 m)² / 8r.
+        assert np.hypot(*local_vertices(lines).T) == pytest.approx(
+            radius_m, abs=141**2 / 8 / radius_m
+        )
+        assert shapely.line_merge(lines.union_all()).is_closed
+
+
+@pytest.mark.parametrize("method", ["natural", "idw", "kriging"])
+@pytest.mark.parametrize("what", ["pga", "tg"])
+@pytest.mark.parametrize("seed", range(3))
+def test_zones_tile_the_parcels_and_hold_their_own_points(tmp_path, seed, what, method):
+    random = np.random.default_rng(seed)
+    places = random.uniform((-1100, -1100), (2300, 900), (30, 2))
+    # Whole gal and twentieths of a second, as teams round them, so many lie on a level.
+    values = {"pga": random.integers(180, 240, 30), "tg": random.integers(9, 16, 30) / 20}
+    study = study_of(tmp_path, places, values["pga"], values["tg"], PARCELS_WITH_A_HOLE)
+    zones = exported(study, what, tmp_path, method=method)
+    area = shapely.affinity.translate(shapely.union_all(PARCELS_WITH_A_HOLE), *ORIGIN)
+    assert_tiles(zones, area)
+    step = {"pga": 10, "tg": 0.05}[what]
+    assert (zones["high"] - zones["low"]).to_numpy() == pytest.approx(step)
+    assert (zones["low"] / step).to_numpy() == pytest.approx((zones["low"] / step).round())
+    for point, value in zip(shapely.points(places + ORIGIN), values[what], strict=True):
+        if area.contains(point):
+            holding = zones[zones.intersects(point)]
+            assert ((holding["low"] <= value) & (value <= holding["high"])).any(), (point, value)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_covered_and_design_zones_agree_with_brute_force_at_random_places(tmp_path, seed):
+    study, ingredients, somewhere = random_study(np.random.default_rng(50 + seed), tmp_path)
+    places = gpd.GeoSeries(shapely.points([somewhere(2200) for _ in range(250)]), crs=4490)
+    maps = {
+        what: exported(study, what, tmp_path, **options)
+        for what, options in {
+            "pga": {},
+            "coverage": {},
+            "design-pga": {"site_class": "III", "level": "50y2"},
+            "design-tg": {"site_class": "III", "level": "50y2"},
+            "governing": {"site_class": "III", "level": "50y2"},
+        }.items()
+    }
+    for zones in maps.values():
+        assert_tiles(zones, maps["pga"].union_all())
+    checked = 0
+    for place, projected in zip(places, places.to_crs(maps["pga"].crs), strict=True):
+        here = {what: zones[zones.dwithin(projected, 0.2)] for what, zones in maps.items()}
+        if any(len(zones) != 1 for zones in here.values()):
+            continue  # outside, or on a drawn circle's chord
+        pga, coverage, design_pga, design_tg, governing = (zones.iloc[0] for zones in here.values())
+        _, rule, levels, _ = plain_answer(place.x, place.y, "III", *ingredients)
+        status = plain_answer(place.x, place.y, "III", ingredients[0], [(place, 0.2, 0.4)], None)[0]
+        is_covered = status not in ("no_control", "sparse_control")
+        assert pga["covered"] == coverage["covered"] == design_pga["covered"] == is_covered
+        assert coverage["zone"] == (rule if is_covered else status)
+        pga_g, tg_s, *sources = levels.get("50y2", (np.nan, np.nan))
+        assert [design_pga["value"], design_tg["value"]] == pytest.approx(
+            [pga_g * 980.665, tg_s], nan_ok=True
+        )
+        by_map = tuple(source == "zoning_map" for source in sources)
+        names = {
+            (False, False): "control_points",
+            (True, False): "map_pga",
+            (False, True): "map_tg",
+        }
+        assert governing["zone"] == {**names, (True, True): "zoning_map", (): "no_value"}[by_map]
+        checked += 1
+    assert checked > 30
+
+
+def test_the_example_has_one_gap_and_its_geotiff_marks_it(example, tmp_path):
+    zones = exported(example, "pga", tmp_path)
+    gap = zones[~zones["covered"]].union_all()
+    assert (gap.geom_type, set(zones["unit"]), set(zones["caveats"])) == (
+        "Polygon",
+        {"gal"},
+        {"synthetic"},
+    )
+    zoning.draw_map(example, "pga", tmp_path / "map.tif", method="kriging")
+    points = example.layer("control_points").query("level == '50y10'").to_crs(zones.crs)
+    with rasterio.open(tmp_path / "map.tif") as raster:
+        assert raster.descriptions == ("pga_gal", "covered", "standard_deviation")
+        assert "synthetic" in raster.tags()["CAVEATS"]
+        cell_m2, covered = raster.res[0] ** 2, raster.read(2)
+        at_points = np.array(list(raster.sample(shapely.get_coordinates(points.geometry.array))))
+        in_gap = next(raster.sample([gap.centroid.coords[0]]))
+    assert (covered == 0).sum() * cell_m2 == pytest.approx(gap.area, rel=0.01)
+    assert (covered >= 0).sum() * cell_m2 == pytest.approx(zones.area.sum(), rel=0.001)
+    assert at_points[:, 0] == pytest.approx(points["pga_g"].to_numpy() * 980.665, abs=0.3)
+    assert at_points[:, 2].max() < in_gap[2] / 4
+
+
+@pytest.mark.parametrize("area", [(SQUARE,), None], ids=["target area", "no target area"])
+@pytest.mark.parametrize(
+    ("places", "pga_gal", "span"),
+    [
+        ([(0, 0)], [203], (200, 210)),
+        ([(-300, 0), (300, 0)], [192, 218], (190, 220)),
+        ([(-600, -600), (0, 0), (600, 600)], [192, 218, 205], (190, 220)),
+        ([(0, 0), (0, 0)], [192, 218], (210, 220)),
+        ([(0, 0), (500, 0), (0, 500), (-400, -400)], [200] * 4, (190, 200)),
+    ],
+    ids=["one", "two", "collinear", "coincident", "all equal"],
+)
+def test_few_or_degenerate_points_give_a_sensible_map(tmp_path, places, pga_gal, span, area):
+    study = study_of(tmp_path, places, pga_gal, area=area)
+    for method in ("natural", "idw"):
+        zones = exported(study, "pga", tmp_path, method=method)
+        assert (zones["low"].min(), zones["high"].max()) == span
+        assert_tiles(
+            zones,
+            zones.union_all() if area is None else shapely.affinity.translate(SQUARE, *ORIGIN),
+        )
+    assert zoning.draw_map(study, "pga", tmp_path / "map.png")[0].stat().st_size > 20_000
+    with pytest.raises(InputError, match="Kriging takes 6"):
+        exported(study, "pga", tmp_path, method="kriging")
+
+
+def test_coincident_points_are_reported_and_count_twice_for_coverage(tmp_path, caplog):
+    zones = exported(study_of(tmp_path, [(0, 0), (0, 0)], [192, 218]), "pga", tmp_path)
+    assert "P0 stands where another control point has a higher value" in caplog.text
+    assert zones[zones["covered"]].area.sum() == pytest.approx(np.pi * 700**2, rel=0.001)
+
+
+def test_all_equal_values_can_be_kriged(tmp_path):
+    study = study_of(tmp_path, np.random.default_rng(0).uniform(-900, 900, (12, 2)), 200)
+    assert set(exported(study, "pga", tmp_path, method="kriging")["high"]) == {200}
+    assert exported(study, "pga-uncertainty", tmp_path)["high"].max() < 0.001
+
+
+def test_the_whole_set_has_each_level_at_each_depth(tmp_path):
+    rows = pd.DataFrame(
+        {
+            "id": name,
+            "lon": lon,
+            "lat": 39.0,
+            "level": level,
+            "pga_gal": 200 - depth_m,
+            "tg_s": 0.5,
+            "depth_m": depth_m,
+        }
+        for name, lon in (("a", 117.7), ("b", 117.705))
+        for level, depth_m in (("50y10", 0), ("100y2", 0), ("100y2", 12.5))
+    )
+    study = make_study(tmp_path, control_points=rows)
+    ticks = []
+    paths = zoning.draw_map(
+        study, "all", tmp_path / "set", formats=["gpkg"], progress=lambda *tick: ticks.append(tick)
+    )
+    at_levels = [
+        f"{what}_{level}"
+        for what in ("pga", "tg", "design-pga", "design-tg")
+        for level in ("50y10", "100y2", "100y2_12.5m")
+    ]
+    assert {path.stem for path in paths} == {
+        "index",
+        "coverage",
+        "coverage_12.5m",
+        "governing_50y10",
+        *at_levels,
+    }
+    assert ticks == [(done, 15) for done in range(16)]
+    assert (
+        gpd.read_file(tmp_path / "set" / "pga_100y2_12.5m.gpkg", layer="zones")["high"].max() == 190
+    )
+
+
+def test_guangdongs_design_map_has_the_papers_values(guangdong, tmp_path):
+    zones = exported(
+        guangdong, "design-pga", tmp_path, category="A", hazard_zone="III", level="100y2"
+    )
+    assert np.unique(zones["value"] / 980.665) == pytest.approx(
+        [0.152, 0.304, 0.456, 0.608], abs=0.0005
+    )
+    assert zones.area.sum() == pytest.approx(
+        guangdong.layer("zoning_map").to_crs(zones.crs).area.sum(), rel=1e-4
+    )
