@@ -6,7 +6,7 @@ import rasterio
 import shapely
 
 import zoning
-from helpers import make_study, one_zone, plain_answer, random_study
+from helpers import at, make_study, one_zone, plain_answer, points, polygons, random_study, square
 from zoning import InputError
 
 # Local metres, from a place in the Gauss-Krüger zone that the maps choose.
@@ -128,7 +128,10 @@ def test_covered_and_design_zones_agree_with_brute_force_at_random_places(tmp_pa
         _, rule, levels, _ = plain_answer(place.x, place.y, "III", *ingredients)
         status = plain_answer(place.x, place.y, "III", ingredients[0], [(place, 0.2, 0.4)], None)[0]
         is_covered = status not in ("no_control", "sparse_control")
-        assert pga["covered"] == coverage["covered"] == design_pga["covered"] == is_covered
+        assert pga["covered"] == coverage["covered"] == is_covered
+        with_level = [point for point in ingredients[0] if "50y2" in point[2]]
+        at_level = plain_answer(place.x, place.y, "III", with_level, [(place, 0.2, 0.4)], None)[0]
+        assert design_pga["covered"] == (at_level not in ("no_control", "sparse_control"))
         assert coverage["zone"] == (rule if is_covered else status)
         pga_g, tg_s, *sources = levels.get("50y2", (np.nan, np.nan))
         assert [design_pga["value"], design_tg["value"]] == pytest.approx(
@@ -252,3 +255,20 @@ def test_guangdongs_design_map_has_the_papers_values(guangdong, tmp_path):
     assert zones.area.sum() == pytest.approx(
         guangdong.layer("zoning_map").to_crs(zones.crs).area.sum(), rel=1e-4
     )
+
+
+def test_every_map_of_a_level_hatches_by_the_points_that_have_it(tmp_path, caplog):
+    everywhere = [(x, y) for x in (-700, 0, 700) for y in (-700, 0, 700)]
+    rows = points(
+        *((f"{xy}", at(*xy), {"50y10": (0.2, 0.5)}) for xy in everywhere),
+        ("(0, 0)", at(0, 0), {"100y2": (0.5, 0.8)}),
+    )
+    study = make_study(tmp_path, control_points=rows, target_area=polygons([square(0, 0, 1800)]))
+    paths = zoning.draw_map(
+        study, "all", tmp_path / "set", level="100y2", method="kriging", formats=["gpkg"]
+    )
+    assert len(paths) == 6
+    assert "cannot be kriged" in caplog.text
+    for path in paths[1:]:
+        zones = gpd.read_file(path, layer="zones")
+        assert zones[zones["covered"]].area.sum() == pytest.approx(np.pi * 200**2, rel=0.002), path

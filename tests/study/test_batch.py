@@ -1,13 +1,16 @@
 import datetime
 import io
+import json
 
 import geopandas as gpd
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyogrio.raw
 import pytest
 import shapely
 
+import zoning
 from helpers import DATA, square
 from zoning import InputError, OutputError
 
@@ -219,3 +222,90 @@ def test_a_geodataframe_without_a_crs_is_asked_for_one(example):
     with pytest.raises(InputError, match="coordinate system"):
         example.query_many(sites)
     assert example.query_many(sites, crs=4548)["rule"][0] == "within_200m"
+
+
+def test_an_outline_wins_over_its_label_point_and_a_curve_spoils_only_its_row(example):
+    parcel = square(1000, 3000, 600)
+    curve = "CURVEPOLYGON(CIRCULARSTRING(117.71 39.03, 117.712 39.03, 117.71 39.03))"
+    sites = pd.DataFrame(
+        {"lon": parcel.centroid.x, "lat": parcel.centroid.y, "WKT": [parcel.wkt, curve]}
+    )
+    found = example.query_many(sites)
+    assert found["pga_g_100y2"][0] == example.query(parcel=parcel).levels["100y2"].pga_g
+    assert ("parcel" in found["notes"][0], found["status"][1]) == (True, "bad_location")
+
+
+def test_a_parcel_drawn_with_arcs_is_answered(example, tmp_path):
+    ring = np.array([561_300, 4_321_500, 561_500, 4_321_500, 561_300, 4_321_500], dtype="<f8")
+    wkb = b"\x01" + np.array([10, 1], "<u4").tobytes() + b"\x01" + np.array([8, 3], "<u4").tobytes()
+    shapes = np.array([wkb + ring.tobytes()], dtype=object)
+    pyogrio.raw.write(
+        tmp_path / "in.gpkg", shapes, [], [], geometry_type="Unknown", crs="EPSG:4548"
+    )
+    assert example.batch(tmp_path / "in.gpkg", tmp_path / "out.gpkg", site_class="III") == {"ok": 1}
+    assert read_back(tmp_path / "out.gpkg").area[0] == pytest.approx(np.pi * 100**2, rel=0.002)
+
+
+def test_merged_cells_speak_for_each_row_and_an_error_value_is_not_an_empty_cell(example, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["lon", "lat", "场地类别"],
+        *([117.71, 39.03, c] for c in ("IV", None, "#N/A", None)),
+    ):
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save(tmp_path / "in.xlsx")
+    example.batch(tmp_path / "in.xlsx", tmp_path / "out.csv", site_class="II")
+    found = read_back(tmp_path / "out.csv")
+    assert found["site_class_used"].fillna(found["status"]).tolist() == [
+        "IV",
+        "IV",
+        "bad_input",
+        "II",
+    ]
+
+
+def test_names_cut_by_a_shapefile_apply_and_lookalikes_are_reported(guangdong, caplog):
+    sites = pd.DataFrame({"lon": [113.25], "lat": 23.1, "hazard_zon": "I", "场地土类别": "IV"})
+    assert guangdong.query_many(sites)["pga_g_50y63"][0] == 0.032
+    assert "the column 场地土类别 is not used" in caplog.text
+
+
+def test_a_rerun_on_the_output_does_not_take_assumptions_as_given(guangdong, tmp_path):
+    (tmp_path / "in.csv").write_text("lon,lat\n113.25,23.1\n", encoding="utf-8")
+    guangdong.batch(tmp_path / "in.csv", tmp_path / "one.csv")
+    guangdong.batch(tmp_path / "one.csv", tmp_path / "two.csv", category="A")
+    assert read_back(tmp_path / "two.csv")["pga_g_100y10"][0] == 0.137
+
+
+def test_feature_ids_of_the_users_own_are_kept(example, tmp_path):
+    place = {"type": "Point", "coordinates": [117.71, 39.03]}
+    for name, properties in (("bare", {}), ("twice", {"id": 0})):
+        features = [
+            {
+                "type": "Feature",
+                "id": n,
+                "properties": dict.fromkeys(properties, n),
+                "geometry": place,
+            }
+            for n in (101, 205)
+        ]
+        text = json.dumps({"type": "FeatureCollection", "features": features})
+        (tmp_path / f"{name}.geojson").write_text(text, encoding="utf-8")
+    gpd.read_file(tmp_path / "twice.geojson").to_file(tmp_path / "key.gpkg", FID="id")
+    for name in ("bare.geojson", "twice.geojson", "key.gpkg"):
+        example.batch(tmp_path / name, tmp_path / "out.csv")
+        found = read_back(tmp_path / "out.csv")
+        assert (list(found)[:2], found["id"].tolist()) == (["id", "status"], ["101", "205"]), name
+
+
+def test_a_geopackage_that_holds_other_work_is_not_replaced(example, tmp_path):
+    study = tmp_path / "study.gpkg"
+    zoning.build_study("tianjin", study)
+    before = study.read_bytes()
+    with pytest.raises(OutputError, match="would be lost"):
+        example.batch(CLEAN, study)
+    with pytest.raises(OutputError, match="would be lost"):
+        zoning.draw_map(example, "coverage", study)
+    assert study.read_bytes() == before
+    assert zoning.build_study("example", study).name == example.name

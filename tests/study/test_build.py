@@ -185,3 +185,42 @@ def test_a_new_province_is_one_module_and_an_entry_point(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     study = zoning.build_study(write_recipe(tmp_path, "hainan", zoning_map=one_zone()))
     assert (study.rules, len(study.query(LON, LAT).levels)) == ("hainan", 4)
+
+
+def test_a_study_takes_the_settings_of_its_base_unless_it_states_them(tmp_path):
+    settings = 'near_field = true\nlevel_ratios = { "50y2" = 2.3 }'
+    recipe = write_recipe(tmp_path / "base", settings=settings, zoning_map=one_zone(0.1))
+    zoning.build_study(recipe, tmp_path / "base.gpkg")
+    for own, ratio in (("", 1), ("vertical_ratio = 0.7", 0.7)):
+        study = make_study(tmp_path, settings=f'base = "base.gpkg"\n{own}')
+        rare = study.query(LON, LAT).levels["50y2"]
+        assert (rare.pga_g, rare.vertical_pga_g) == pytest.approx((0.23, 0.23 * ratio))
+
+
+def test_likely_slips_in_control_points_are_named(tmp_path, caplog):
+    good = {"50y10": (0.2, 0.5), "50y2": (0.39, 0.6)}
+    rows = points(
+        ("typo", away(10), {**good, "50y2": (0.039, 0.6)}),
+        ("astray", (117.17, 39.0), good),
+        ("ZK1", away(300), good),
+        ("zk1", away(300), good),
+        ("deep", away(400, 90), good),
+    )
+    rows["depth_m"] = (rows["id"] == "deep") * 100
+    area = polygons([square(0, 0, 900)])
+    study = make_study(tmp_path, control_points=rows, target_area=area, zoning_map=one_zone())
+    assert [record.getMessage()[15:].split(". ")[0][:38] for record in caplog.records] == [
+        "'astray': over 700 m outside the targe",
+        "'ZK1', 'zk1': at the same place as ano",
+        "'deep': no row at the surface, so ordi",
+        "'typo': PGA is lower at a rarer level ",
+    ]
+    # The zoning map hides the slip in the value, so the answer must tell of it.
+    assert "control_inversion" in codes(study.query(LON, LAT))
+    assert study.query(LON, LAT, depth_m=100).status == "sparse_control"
+
+
+def test_a_second_pga_column_with_no_unit_is_not_passed_over(tmp_path):
+    text = "id,lon,lat,level,基岩,,地表,\n,,,,峰值加速度(gal),特征周期(s),Amax,Tg值\n"
+    with pytest.raises(InputError, match="'Amax'"):
+        from_csv(tmp_path, text + "A,117.7,39,50y10,150,0.4,230,0.65\n")

@@ -206,6 +206,8 @@ def test_hazard_zones_from_a_users_k_ls_points(tmp_path, columns):
     near_guangzhou = study.query(*away(9000, 0, GUANGZHOU))
     assert (near_guangzhou.hazard_zone, study.query(town="潮州").hazard_zone) == ("I", "III")
     assert "G, 9.0 km" in note(near_guangzhou, "hazard_from_points")
+    reach = [study.query(*away(km * 1000, 0, GUANGZHOU)).hazard_zone for km in (49.9, 50.1)]
+    assert reach == ["I", None]
 
 
 def test_a_k_ls_point_without_both_levels_is_refused(tmp_path):

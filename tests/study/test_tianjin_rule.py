@@ -230,3 +230,14 @@ def test_gb18306_rules_give_the_worked_example_and_four_levels(tmp_path, site_cl
     assert (answer.status, answer.rule, answer.intensity) == ("ok", "zoning_map", 8)
     assert list(answer.levels) == ["50y63", "50y10", "50y2", "1y0.01"]
     assert answer.levels["50y63"].alpha_max == pytest.approx(alpha_max, abs=0.0005)
+
+
+def test_a_near_point_with_no_rows_at_the_depth_makes_the_answer_incomplete(tmp_path):
+    others = points(("b", away(400), LOW), ("c", away(500), LOW))
+    rows = [points(("a", away(50), HIGH)), others, others.assign(depth_m=10)]
+    study = make_study(tmp_path, control_points=pd.concat(rows), zoning_map=one_zone())
+    answer = study.query(LON, LAT, depth_m=10, site_class="II")
+    assert (answer.status, "10 m" in note(answer, "incomplete_levels")) == (
+        "incomplete_levels",
+        True,
+    )

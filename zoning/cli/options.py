@@ -23,7 +23,8 @@ def output_option(metavar: str, help: str) -> Any:
 StudyName = Annotated[
     str,
     typer.Argument(
-        metavar="STUDY", help="A .gpkg, a study.toml, or one of: guangdong, tianjin, example."
+        metavar="STUDY",
+        help="A .gpkg, a study.toml, or guangdong, tianjin, example or guangdong-illustrative.",
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with numbers unrounded.")]

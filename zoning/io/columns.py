@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from zoning.errors import InputError, choices_hint, shown
 
@@ -20,6 +21,10 @@ class Field:
     needs_unit: bool = False
 
     def accepts(self, header: object) -> bool:
+        # A shapefile cuts names to ten bytes: hazard_zon.
+        cut_names = [_ten_bytes(name) for name in (self.name, *self.aliases.split())]
+        if not self.units and str(header).lower() in cut_names:
+            return True
         stem, unit = _split_header(header)
         stems = [fold(self.name), *self.aliases.split()]
         if unit:
@@ -36,6 +41,10 @@ class Field:
 def fold(text: object) -> str:
     """Drop the case, width, spaces and joiners that do not change a name's meaning."""
     return re.sub(r"[\s_\-.*^\u200b\ufeff]", "", unicodedata.normalize("NFKC", str(text)).lower())
+
+
+def _ten_bytes(name: str) -> str:
+    return name.encode("utf-8")[:10].decode("utf-8", errors="ignore")
 
 
 def _split_header(header: object) -> tuple[str, str]:
@@ -81,13 +90,21 @@ def match_columns(
 
     for header in free:
         named = [field for field in fields if field.units and field.is_named_by(header)]
-        if named and header not in found.values() and not any(f.name in found for f in named):
+        # Even beside a good PGA column: this one may be the surface's, and that the bedrock's.
+        if named and header not in found.values() and not any(f.name in chosen for f in named):
             units = " or ".join(dict.fromkeys(field.units.split()[0] for field in named))
             raise InputError(
                 f"{label}: the unit of the column {shown(header)} is missing or unknown. "
-                f"Give it in {units}, and name it {' or '.join(f.name for f in named)}."
+                f"Give it in {units}, and name it {' or '.join(f.name for f in named)}; "
+                f"or, if another column is meant, {how_to_choose(named[0].name)}."
             )
     return found
+
+
+def lookalikes(headers: Sequence[str], field: Field) -> list[str]:
+    """Return the headers that resemble the field's names, and so may have been meant for it."""
+    names = [fold(field.name), *field.aliases.split()]
+    return [h for h in headers if get_close_matches(_split_header(h)[0], names, cutoff=0.8)]
 
 
 def how_to_choose(name: str) -> str:

@@ -1,6 +1,7 @@
 """Where each row of a table is: from its geometry, a WKT column or two coordinate columns."""
 
 import logging
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -69,11 +70,14 @@ def locate(table: Table, columns: Mapping[str, str], crs: Any) -> Locations:
                 "%s: declares %s, but is read as %s, as told.",
                 *(table.label, table.frame.crs.name, system.name),
             )
-        located = _from_shapes(table, table.frame.geometry.to_numpy(), system)
-    elif "wkt" in columns and not {"lon", "x", "easting"} & set(columns):
-        texts = table.frame[columns["wkt"]].astype("str").to_numpy(dtype=object, na_value=None)
-        shapes = shapely.from_wkt(texts, on_invalid="ignore")
-        located = _from_shapes(table, shapes, systems.parse_crs(crs or systems.LON_LAT))
+        located = _from_shapes(
+            table, table.frame.geometry.to_numpy(), system, is_declared=crs is None
+        )
+    elif "wkt" in columns and (texts := _texts(table, columns["wkt"])).any():
+        # Beside a parcel's outline, lon and lat are only its label point.
+        _log.info("%s: shapes from the column %s.", table.label, columns["wkt"])
+        system = systems.parse_crs(crs or systems.LON_LAT)
+        located = _from_shapes(table, _parse_wkt(texts), system, is_declared=False)
     else:
         located = _from_columns(table, columns, None if crs is None else systems.parse_crs(crs))
     if systems.has_old_datum(located.source_crs):
@@ -83,6 +87,16 @@ def locate(table: Table, columns: Mapping[str, str], crs: Any) -> Locations:
             *(table.label, located.source_crs.name),
         )
     return located
+
+
+def _texts(table: Table, header: str) -> ObjectArray:
+    return np.asarray(table.frame[header].astype("str").to_numpy(dtype=object, na_value=""))
+
+
+def _parse_wkt(texts: ObjectArray) -> ObjectArray:
+    # GEOS parses curves but shapely cannot hold them; such a row then has no geometry.
+    straight = [None if re.search("CURVE|CIRCULAR|SURFACE", t.upper()) else t for t in texts]
+    return np.asarray(shapely.from_wkt(np.array(straight, dtype=object), on_invalid="ignore"))
 
 
 def _from_columns(table: Table, columns: Mapping[str, str], crs: CRS | None) -> Locations:
@@ -166,7 +180,7 @@ def _why_impossible(x: float, y: float, headers: list[str], crs: CRS) -> tuple[s
     return f"{second} is {y:.10g}, which is not a latitude. {hint or 'Correct it.'}", is_swapped
 
 
-def _from_shapes(table: Table, shapes: ObjectArray, crs: CRS) -> Locations:
+def _from_shapes(table: Table, shapes: ObjectArray, crs: CRS, *, is_declared: bool) -> Locations:
     shapes = shapely.force_2d(shapes)
     kinds = shapely.get_type_id(shapes)
     # A GIS often stores a point as a multipoint of one.
@@ -183,8 +197,10 @@ def _from_shapes(table: Table, shapes: ObjectArray, crs: CRS) -> Locations:
 
     west, south, east, north = shapely.bounds(shapes).T
     lon, lat = systems.to_lon_lat(west, south, crs)
-    corner_fits = systems.is_possible(lon, lat, crs)
-    fits = corner_fits & _fits(east, north, crs)
+    # A file that declares its own system is believed wherever on Earth that puts it.
+    within = CRS(systems.LON_LAT) if is_declared else crs
+    corner_fits = systems.is_possible(lon, lat, within)
+    fits = corner_fits & systems.is_possible(*systems.to_lon_lat(east, north, crs), within)
     misread = set(map(int, np.flatnonzero((is_point | is_polygon) & ~fits)))
     for row in misread:
         x, y = (east[row], north[row]) if corner_fits[row] else (west[row], south[row])

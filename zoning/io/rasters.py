@@ -80,9 +80,9 @@ class Mosaic:
         self._source = source
         self._open: OrderedDict[int, tuple[Any, Any]] = OrderedDict()
         try:
-            grids = [self._grid_of(index) for index in range(len(source.tiles))]
             self.tags: dict[str, str] = self._dataset(0).tags()
             self.unit: str = self._dataset(0).units[0] or ""
+            grids = [self._grid_of(index) for index in range(len(source.tiles))]
             origins = np.array([self._origin_on(grids[0], g, i) for i, g in enumerate(grids)])
         except BaseException:
             self.close()
@@ -141,6 +141,9 @@ class Mosaic:
             )
         if dataset.transform.is_identity or dataset.transform.is_degenerate:
             raise InputError(f"{name}: has no position on the ground. Georeference it in a GIS.")
+        # No unit means metres, and each unit has several spellings.
+        if (dataset.units[0] or "m")[0].lower() != (self.unit or "m")[0].lower():
+            raise InputError(f"{name}: has another unit than {self._name(0)}. Convert one of them.")
         crs = settle_crs(name, dataset.crs.to_wkt() if dataset.crs else None, self._source.crs)
         grid = Grid(crs, dataset.transform, dataset.height, dataset.width)
         centre = grid.to_lon_lat(np.array([grid.width / 2]), np.array([grid.height / 2]))

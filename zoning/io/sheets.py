@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError, shown
 from zoning.io.columns import Field, count_known, fold, unused_name
 from zoning.io.table import ReadOptions, Table
-from zoning.io.text import read_bytes, read_text
+from zoning.io.text import read_text
+from zoning.io.workbooks import read_sheets
 
 _log = logging.getLogger(__name__)
 
@@ -59,19 +60,7 @@ def _likeliest_separator(text: str, fields: Sequence[Field]) -> str:
 
 
 def read_workbook(path: Path, fields: Sequence[Field], options: ReadOptions) -> Table:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in _sheets_to_read(path.name, book.sheet_names, options.sheet)
-        }
-    except CalamineError as error:
-        raise InputError(
-            f"{path.name}: not a workbook that can be read ({error}). "
-            "Save it again as .xlsx, with no password."
-        ) from None
+    sheets, sheet_count = read_sheets(path, options.sheet)
     known = {
         name: count_known(_find_header(rows, fields)[2], fields) for name, rows in sheets.items()
     }
@@ -81,18 +70,8 @@ def read_workbook(path: Path, fields: Sequence[Field], options: ReadOptions) -> 
             f"{path.name}: the sheets {', '.join(map(shown, likely))} all hold such a table. "
             "Choose one with --sheet (`sheet` in study.toml)."
         )
-    label = path.name if len(book.sheet_names) == 1 else f"{path.name} [{likely[0]}]"
+    label = path.name if sheet_count == 1 else f"{path.name} [{likely[0]}]"
     return _to_table(label, sheets[likely[0]], fields, is_text=False, decimal_comma=False)
-
-
-def _sheets_to_read(label: str, names: list[str], sheet: str | int | None) -> list[str]:
-    if sheet is None:
-        return names
-    if str(sheet) in names:
-        return [str(sheet)]
-    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
-        return [names[int(sheet) - 1]]
-    raise InputError(f"{label}: has no sheet {shown(sheet)}. {choices_hint(str(sheet), names)}")
 
 
 def _is_blank(cell: object) -> bool:

@@ -21,6 +21,7 @@ from zoning.io.text import ENCODING_REMEDY, detect_encoding, read_bytes, read_te
 
 _log = logging.getLogger(__name__)
 
+_GEOJSON = (".geojson", ".json")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NULLABLE_TYPES = {
     pa.int16(): pd.Int16Dtype(),
@@ -43,7 +44,7 @@ def files_of(path: Path) -> list[Path]:
 def read_vector(path: Path, options: ReadOptions) -> Table:
     source: Any = path
     keywords: dict[str, Any] = {}
-    if path.suffix.lower() in (".geojson", ".json"):
+    if path.suffix.lower() in _GEOJSON:
         # GDAL reads only UTF-8 here, and would turn date-like text into dates.
         source = read_text(path, options.encoding).encode("utf-8")
         keywords["DATE_AS_STRING"] = "YES"
@@ -54,7 +55,7 @@ def read_vector(path: Path, options: ReadOptions) -> Table:
     try:
         with gdal_remarks(path.name):
             layer = _choose_layer(path.name, source, options.layer)
-            frame = read_layer(source, layer, **keywords)
+            frame = _with_own_ids(read_layer(source, layer, return_fids=True, **keywords), path)
     except (UnicodeError, pa.ArrowInvalid):
         raise InputError(f"{path.name}: its text cannot be read. {ENCODING_REMEDY}") from None
     except (DataSourceError, DataLayerError, OSError):
@@ -62,6 +63,19 @@ def read_vector(path: Path, options: ReadOptions) -> Table:
             f"{path.name}: {_what_is_broken(path, source)} Export it again from its program."
         ) from None
     return Table(frame, path.name, np.arange(1, len(frame) + 1), "feature")
+
+
+def _with_own_ids(frame: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Keep the first column, the feature ids, only if they are more than GDAL's own count."""
+    name, ids = frame.columns[0], frame.iloc[:, 0].to_numpy(dtype=np.int64)
+    rest, suffix = frame.iloc[:, 1:], path.suffix.lower()
+    first = 1 if suffix == ".gpkg" else 0
+    is_count = suffix == ".shp" or np.array_equal(ids, np.arange(first, first + len(ids)))
+    if name in rest or (is_count and name.lower() in ("fid", "ogc_fid")):
+        return rest
+    if suffix in _GEOJSON:  # where GDAL takes the ids from a property `id`, if there is one
+        return rest if "id" in rest else frame.rename(columns={name: "id"})
+    return frame
 
 
 def _what_is_broken(path: Path, source: Any) -> str:
@@ -84,7 +98,12 @@ def read_layer(source: Any, layer: str | None, **keywords: Any) -> pd.DataFrame:
     frame = table.remove_column(table.num_columns - 1).to_pandas(types_mapper=_NULLABLE_TYPES.get)
     frame = frame.reindex(range(len(wkb)))
     name = unused_name("geometry", frame.columns, "_")
-    frame[name] = gpd.GeoSeries(shapely.from_wkb(wkb, on_invalid="fix"), crs=meta["crs"])
+    try:
+        shapes = shapely.from_wkb(wkb, on_invalid="fix")
+    except NotImplementedError:  # arcs, as CAD draws them; this other reader straightens them
+        straight = pyogrio.raw.read(source, layer=layer, columns=[])[2]
+        shapes = shapely.from_wkb(straight, on_invalid="fix")
+    frame[name] = gpd.GeoSeries(shapes, crs=meta["crs"])
     return gpd.GeoDataFrame(frame, geometry=name)
 
 

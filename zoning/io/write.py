@@ -2,8 +2,9 @@
 
 import datetime
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CELL_LENGTH = 1_048_576, 16_384, 32_767
 def write_table(frame: pd.DataFrame, output: Path, layer: str) -> None:
     """Write atomically. `layer` names the layer or the sheet, where the format has one."""
     suffix = require_suffix(output, TABLE_SUFFIXES)
+    refuse_losing_layers(output, [layer])
     with staged_file(output) as path:
         if suffix == ".csv":
             _write_csv(_flatten(frame), path)
@@ -51,6 +53,27 @@ def write_table(frame: pd.DataFrame, output: Path, layer: str) -> None:
         else:
             with _gdal_writing(path):
                 shapefiles.write_shapefile(_for_gdal(frame), path)
+
+
+def refuse_losing_layers(output: Path, replaceable: Iterable[str]) -> None:
+    """A GeoPackage is replaced whole, so one that also holds other work must not be the output."""
+    if output.suffix.lower() != ".gpkg" or not output.is_file():
+        return
+    try:
+        with closing(sqlite3.connect(output, timeout=1)) as database:
+            names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
+    except sqlite3.OperationalError as error:
+        if "locked" in str(error):
+            raise OutputError(f"{output}: is locked. Close the program that has it open.") from None
+        return
+    except sqlite3.DatabaseError:
+        return
+    others = sorted(set(names) - set(replaceable))
+    if others and len(names) > 1:
+        raise OutputError(
+            f"{output}: holds other layers ({', '.join(others)}), which would be lost. "
+            "Choose another output name, or delete it first."
+        )
 
 
 def write_geopackage_layer(frame: pd.DataFrame, path: Path, layer: str) -> None:

@@ -1,5 +1,6 @@
 """Which maps make up a study's whole set, and its index page."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from html import escape
@@ -10,10 +11,13 @@ from zoning.render.content import STAMPS
 from zoning.render.themes import THEMES
 from zoning.render.themes.common import Choice
 from zoning.render.webfont import font_face
+from zoning.spatial import kriging
 from zoning.standards import tianjin
 from zoning.study.contents import Contents
 from zoning.study.wording import Text
 from zoning.study.zonation.zoner import Zoner
+
+_log = logging.getLogger(__name__)
 
 INDEX = "index.html"
 _APPROVAL = Text(
@@ -58,15 +62,29 @@ def plan(zoner: Zoner, choice: Choice, *, every_depth: bool) -> list[Entry]:
         for depth_m in depths_m or [choice.depth_m]:
             at_depth = replace(choice, depth_m=depth_m)
             levels = _levels(zoner, name, depth_m)
-            if name == "coverage" and levels:
-                entries.append(Entry(name, replace(at_depth, level=None)))
+            if name == "coverage" and levels and choice.level is None:
+                entries.append(Entry(name, at_depth))
             else:
                 wanted = [level for level in levels if choice.level in (None, level)]
                 entries += [Entry(name, replace(at_depth, level=level)) for level in wanted]
     if choice.level and not any(entry.choice.level for entry in entries):
         known = choices_hint("", zoner.design(choice.depth_m).levels)
         raise InputError(f"The study gives no values at {choice.level}. {known}")
-    return entries
+    return [found for entry in entries if (found := _drawable(zoner, entry))]
+
+
+def _drawable(zoner: Zoner, entry: Entry) -> Entry | None:
+    """One level with too few points to krige must not cost the whole set."""
+    choice = entry.choice
+    if choice.method != "kriging" or "method" not in THEMES[entry.theme].options:
+        return entry
+    count = len(zoner.layout(choice.depth_m, choice.level).places)
+    if kriging.FEWEST_POINTS <= count <= kriging.MOST_POINTS:
+        return entry
+    if "uncertainty" in entry.theme:
+        return None
+    _log.warning("%s: %s points cannot be kriged; the default method is used.", entry.stem, count)
+    return replace(entry, choice=replace(choice, method="natural"))
 
 
 def _levels(zoner: Zoner, theme: str, depth_m: float) -> list[str]:

@@ -18,6 +18,7 @@ from zoning.render import qgis_style
 from zoning.render.content import MapContent
 from zoning.study.vs30 import CAVEATS_TAG
 
+GEOPACKAGE_LAYERS = ("zones", "contours", "control_points", "about", "layer_styles")
 _MOST_CELLS = 100_000_000
 
 

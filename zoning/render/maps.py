@@ -1,5 +1,6 @@
 """Draw one map, or a study's whole set, into files."""
 
+import logging
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from typing import Any
 
 from zoning.errors import InputError, choices_hint, shown
 from zoning.io.atomic import refuse_overwriting, require_suffix, staged_folder
+from zoning.io.write import refuse_losing_layers
 from zoning.levels import parse_level
 from zoning.render import atlas, gis
 from zoning.render.content import MapContent
@@ -19,6 +21,8 @@ from zoning.study.api import Study, engine_of, open_study
 from zoning.study.sites import parse_options
 from zoning.study.wording import require_language
 from zoning.study.zonation.zoner import Zoner
+
+_log = logging.getLogger(__name__)
 
 SUFFIXES = (*sheets.SUFFIXES, ".html", ".gpkg", ".geojson", ".shp", ".dxf", ".tif", ".tiff")
 _FLAGS = {"depth_m": "depth", "formats": "format"}
@@ -108,6 +112,10 @@ def draw_map(
         written = [folder / path.name for path in sorted(staging.iterdir())]
         for path in written:
             refuse_overwriting(path, engine.contents.paths)
+            refuse_losing_layers(path, gis.GEOPACKAGE_LAYERS)
+    earlier = output.with_name(f"{output.stem}_contours{output.suffix}")
+    if earlier.is_file() and earlier not in written:
+        _log.warning("%s is left from an earlier map; this one has no contours.", earlier)
     main = folder / atlas.INDEX if name == "all" else output
     return [main, *(path for path in written if path != main)]
 

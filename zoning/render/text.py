@@ -109,6 +109,8 @@ def _value_rows(engine: Engine, answer: Answer) -> list[list[Cell]]:
     elif answer.category:
         national = answer.national
         beside["GB 18306"] = {k: national.get("50y" + k.split("y")[1]) for k in answer.levels}
+    # A parcel's values may come from parts under different sub-clauses.
+    rule = "" if any(note.code == "parcel" for note in answer.notes) else answer.rule
     headings = Text("Value", "取值"), Text("Governed by", "取自"), *beside, Text("Clause", "条文")
     rows: list[list[Cell]] = [[labels.LEVEL, "", *headings]]
     for level, values in answer.levels.items():
@@ -124,7 +126,7 @@ def _value_rows(engine: Engine, answer: Answer) -> list[list[Cell]]:
                     f"{show(values)} {unit}",
                     source if is_point else _SOURCES.get(source, source),
                     *(show(other.get(level)) for other in beside.values()),
-                    engine.rule.clause(answer.rule, source),
+                    engine.rule.clause(rule, source),
                 ]
             )
     return rows

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, KDTree
 
+from zoning.spatial.natural_neighbour import triangles_holding
 from zoning.units import FloatArray, IntArray, ObjectArray
 
 _BISECTIONS = 7
@@ -60,7 +61,7 @@ class Mesh:
         self.triangles: IntArray = self._triangulation.simplices  # anticlockwise
 
     def triangle_of(self, places: FloatArray) -> IntArray:
-        return np.asarray(self._triangulation.find_simplex(places - self._origin), dtype=np.intp)
+        return triangles_holding(self._triangulation, places - self._origin)
 
 
 class Contours:

@@ -1,7 +1,7 @@
 """Ordinary kriging with an exponential variogram and no nugget, so that it honours the points.
 
 Written here for two things that PyKrige lacks: a range fitted by restricted likelihood, which needs
-no binning of a few dozen points, and leave-one-out errors in closed form (Dubrule 1983).
+no binning of a few dozen points, and leave-one-out errors in closed form.
 """
 
 from collections.abc import Iterator

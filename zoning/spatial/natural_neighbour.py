@@ -29,6 +29,16 @@ def _circumcentre(a: FloatArray, b: FloatArray) -> FloatArray:
     return np.asarray(centre / (2 * _cross(a, b))[:, None])
 
 
+def triangles_holding(mesh: Delaunay, places: FloatArray) -> IntArray:
+    """At its default tolerance SciPy can find no triangle for a place that is on an edge."""
+    triangle: IntArray = mesh.find_simplex(places).astype(np.intp)
+    for tolerance in (1e-11, 1e-7):
+        triangle[triangle < 0] = mesh.find_simplex(places[triangle < 0], tol=tolerance)
+    if (triangle < 0).any():
+        raise ValueError("A place lies outside the triangulation.")
+    return triangle
+
+
 class NaturalNeighbours:
     """Distinct points in a plane. `bounds` must hold them and every place to be asked about."""
 
@@ -59,7 +69,7 @@ class NaturalNeighbours:
         return np.asarray((triangle >= 0) & (power < 0))
 
     def _weights(self, places: FloatArray) -> sparse.csr_array:
-        triangle = self._mesh.find_simplex(places)
+        triangle = triangles_holding(self._mesh, places)
         corners = self._mesh.simplices[triangle]
         touched, corner = np.nonzero(
             np.linalg.norm(self._nodes[corners] - places[:, None], axis=-1) < _ON_A_POINT

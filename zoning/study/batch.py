@@ -12,7 +12,7 @@ import pandas as pd
 
 from zoning.errors import InputError
 from zoning.io.atomic import refuse_overwriting, require_suffix
-from zoning.io.columns import match_columns, unused_name
+from zoning.io.columns import how_to_choose, lookalikes, match_columns, unused_name
 from zoning.io.crs import LON_LAT, has_old_datum
 from zoning.io.locations import Locations, has_geometry, locate, location_fields
 from zoning.io.read import read_table
@@ -21,6 +21,7 @@ from zoning.io.values import Faults
 from zoning.io.vectors import files_of
 from zoning.io.write import SHEET_SUFFIXES, TABLE_SUFFIXES, write_table
 from zoning.study.engine import Engine, parcel_sites
+from zoning.study.layers import DEPTH
 from zoning.study.notes import SENTENCES
 from zoning.study.results import Column, Results
 from zoning.study.sites import OPTIONS, Sites
@@ -30,6 +31,8 @@ _log = logging.getLogger(__name__)
 
 CLASH_SUFFIX = "_result"
 _MOST_BAD_ROWS_LOGGED = 5
+# Or a rerun on the output would take an assumed category for a given one.
+_RENAMED = {"category": "category_used"}
 _LEADING = {
     "rule": "rule",
     "site_class": "site_class_used",
@@ -100,7 +103,7 @@ def _query_table(engine: Engine, table: Table, request: Request) -> tuple[pd.Dat
         if name in columns:
             own_options[name], faults = OPTIONS[name].read_column(table, columns[name])
             bad_input = faults | bad_input
-            _log.info("%s: %s is taken from the column %s.", table.label, name, columns[name])
+    _report_option_columns(engine, table, columns, request)
     bad_input |= table.faults
     bad_location = {row: why for row, why in locations.faults.items() if row not in table.faults}
     sites = Sites(locations.lon, locations.lat, request.defaults, own_options, request.depth_m)
@@ -118,7 +121,36 @@ def _query_table(engine: Engine, table: Table, request: Request) -> tuple[pd.Dat
     for rows, results in _parcels(engine, sites, parcel_rows, locations.polygons, bad_location):
         parts.append(results_frame(engine, results, extra_notes).set_axis(rows))
     frame = pd.concat(parts).reindex(range(len(sites)))
+    if request.depth_m:
+        frame["depth_m"] = request.depth_m
     return _mark_bad_rows(frame, table, bad_input, bad_location), locations
+
+
+def _report_option_columns(
+    engine: Engine, table: Table, columns: Mapping[str, str], request: Request
+) -> None:
+    unused = [header for header in table.headers if header not in columns.values()]
+    unused = [header for header in unused if not header.endswith(("_used", "_source"))]
+    for name in engine.rule.options:
+        if name in columns and name in request.defaults:
+            _log.warning(
+                "%s: the column %s overrides the %s given, except in its empty cells.",
+                *(table.label, columns[name], name),
+            )
+        elif name in columns:
+            _log.info("%s: %s is taken from the column %s.", table.label, name, columns[name])
+        else:
+            for header in lookalikes(unused, OPTIONS[name].field):
+                _log.warning(
+                    "%s: the column %s is not used. If it is the %s, %s.",
+                    *(table.label, header, name, how_to_choose(name)),
+                )
+    if len(engine.index.depths_m()) > 1:
+        for header in lookalikes(unused, DEPTH):
+            _log.warning(
+                "%s: the column %s is not used; --depth sets one depth for all rows.",
+                *(table.label, header),
+            )
 
 
 def _refuse_if_misread(table: Table, locations: Locations) -> None:
@@ -173,7 +205,8 @@ def results_frame(
         columns[f"tg_s_{level}"] = motion.tg_s
         columns[f"pga_source_{level}"] = sources.take(motion.pga_source)
         columns[f"tg_source_{level}"] = sources.take(motion.tg_source)
-    columns |= {k: _labels(column) for k, column in results.columns.items() if k not in _LEADING}
+    others = {name: column for name, column in results.columns.items() if name not in _LEADING}
+    columns |= {_RENAMED.get(name, name): _labels(column) for name, column in others.items()}
     for table in engine.rule.batch_tables:
         for level, motion in results.tables[table].items():
             columns[f"{table}_pga_g_{level}"] = motion.pga_g

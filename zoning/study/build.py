@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
 import shapely
 
 import gisdata
@@ -19,10 +18,10 @@ from zoning.io.raster_output import BLOCK_CELLS
 from zoning.io.rasters import RasterSource
 from zoning.io.read import read_table
 from zoning.io.vectors import files_of
-from zoning.spatial.geodesy import nearest_cells
-from zoning.standards import slope
+from zoning.spatial.geodesy import circle, nearest_cells, polygonal
 from zoning.study import store, vs30
 from zoning.study.contents import Contents, InputFile, Layer, Provenance, RasterLayer, VectorLayer
+from zoning.study.doubts import warn_of_doubts
 from zoning.study.layer_rows import LayerRows
 from zoning.study.layers import LAYER_KINDS
 from zoning.study.notes import LAYER_CAVEATS
@@ -33,15 +32,15 @@ from zoning.units import SHEAR_VELOCITY_MPS
 
 _log = logging.getLogger(__name__)
 
-_UNBOUNDED_CELL_REACH_DEG = 0.5
-_NEARBY_DEG = 0.02
+# Further than this from every K_LS point the zone is unknown, and takes the highest of all three.
+_K_LS_REACH_M = 50_000.0
 
 
 def load(study: str | Path, folder: Path = Path(), ancestors: tuple[Path, ...] = ()) -> Contents:
     """Open a bundled name, a study.toml or a stored study; a relative path is from `folder`."""
     if isinstance(study, str) and study in gisdata.STUDIES:
         # How our own files were read is of no interest to the user.
-        quiet = logging.getLogger("zoning.io")
+        quiet = logging.getLogger("zoning")
         level = quiet.level
         quiet.setLevel(logging.WARNING)
         try:
@@ -74,6 +73,7 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> Contents:
     paths = [path]
     if recipe.base is not None:
         base = load(recipe.base, path.parent, (*ancestors, path.resolve()))
+        recipe = recipe.with_settings_from(base.settings)
         layers |= _inherit(base, recipe)
         paths += base.paths
     problems: list[str] = []
@@ -84,7 +84,7 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> Contents:
             lines = str(error).split("\n  ")
             problems += lines[1:] or lines
             continue
-        layers["hazard_points" if _is_hazard_points(name, layer) else name] = layer
+        layers["hazard_points" if name == "hazard_zones" and _is_points(layer) else name] = layer
         paths += [part for file in source.path for part in files_of(path.parent / file)]
         if name not in (*rule.layers, *RASTER_LAYERS):
             _log.warning("%s: the %s rules do not use the layer %s.", path.name, rule.name, name)
@@ -99,7 +99,7 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> Contents:
         f"seismic-zoning {__version__}",
         tuple(paths),
     )
-    _warn_of_layers_apart(contents)
+    warn_of_doubts(contents)
     return contents
 
 
@@ -113,9 +113,8 @@ def _inherit(base: Contents, recipe: Recipe) -> dict[str, Layer]:
     }
 
 
-def _is_hazard_points(name: str, layer: Layer) -> bool:
-    is_vector = name == "hazard_zones" and isinstance(layer, VectorLayer)
-    return is_vector and (layer.frame.geom_type == "Point").all()  # type: ignore[union-attr]
+def _is_points(layer: Layer) -> bool:
+    return isinstance(layer, VectorLayer) and bool((layer.frame.geom_type == "Point").all())
 
 
 def _read_layer(name: str, source: LayerSource, folder: Path, recipe: Recipe) -> Layer:
@@ -179,7 +178,7 @@ def _derive(layers: dict[str, Layer], recipe: Recipe) -> dict[str, Layer]:
     if isinstance(dem, RasterLayer) and "vs30" not in layers:
         provenance = Provenance(
             derived_from="dem",
-            method=f"Topographic slope at 30 arc-seconds; {slope.citation(recipe.vs30_table)}",
+            method=vs30.method_for(dem.source, recipe.vs30_table),
             caveats=(*dem.provenance.caveats, "vs30_from_slope"),
         )
         derived["vs30"] = RasterLayer(
@@ -199,24 +198,15 @@ def _derive(layers: dict[str, Layer], recipe: Recipe) -> dict[str, Layer]:
 
 def _hazard_cells(points: gpd.GeoDataFrame, layers: dict[str, Layer]) -> gpd.GeoDataFrame:
     points = points.loc[~points.geometry.duplicated(), ["hazard_zone", "id", "k_ls", "geometry"]]
+    lon, lat = shapely.get_coordinates(points.geometry.array).T
+    reaches = [circle(x, y, _K_LS_REACH_M, tolerance_m=10) for x, y in zip(lon, lat, strict=True)]
+    extent = shapely.union_all(reaches)
     bounding = layers.get("target_area") or layers.get("zoning_map")
     if isinstance(bounding, VectorLayer):
-        extent = bounding.frame.union_all()
-    else:
-        extent = points.union_all().convex_hull.buffer(_UNBOUNDED_CELL_REACH_DEG)
-    lon, lat = shapely.get_coordinates(points.geometry.array).T
+        extent = polygonal(extent & bounding.frame.union_all())
+    if extent.is_empty:
+        raise InputError(
+            "No K_LS point is within 50 km of the study's area. Check their coordinate system."
+        )
     cells = points.set_geometry(list(nearest_cells(lon, lat, extent)), crs=points.crs)
     return cells[~cells.is_empty].reset_index(drop=True)
-
-
-def _warn_of_layers_apart(contents: Contents) -> None:
-    """Layers that are nowhere near each other mean a wrong zone or coordinate system."""
-    names = [name for name in contents.layers if contents.frame(name) is not None]
-    bounds = {name: contents.frame(name).total_bounds for name in names}  # type: ignore[union-attr]
-    for name in names[1:]:
-        low = np.maximum(bounds[name][:2], bounds[names[0]][:2])
-        high = np.minimum(bounds[name][2:], bounds[names[0]][2:])
-        if (low > high + _NEARBY_DEG).any() and name != "towns":
-            _log.warning(
-                "The layer %s lies nowhere near %s. Check their coordinate systems.", name, names[0]
-            )

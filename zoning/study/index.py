@@ -10,12 +10,12 @@ import pandas as pd
 import shapely
 
 from zoning.errors import InputError
-from zoning.levels import sort_levels
+from zoning.levels import return_period_years, sort_levels
 from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.standards import lu_zhao, tianjin
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.contents import Contents
-from zoning.units import SHEAR_VELOCITY_MPS, FloatArray, ObjectArray
+from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, ObjectArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,13 @@ class ControlPoints:
     @cached_property
     def most_in_reach(self) -> int:
         return self.places.most_within(tianjin.FAR_M + tianjin.RADIUS_SLACK_M)
+
+    @cached_property
+    def falls_when_rarer(self) -> BoolArray:
+        """Mark the points whose PGA is lower at some level than at a more frequent one."""
+        by_rarity = [self.pga_g[level] for level in sorted(self.levels, key=return_period_years)]
+        values = np.reshape(by_rarity, (-1, len(self.ids) + 1))
+        return np.asarray((values < np.fmax.accumulate(values)).any(axis=0))
 
     @classmethod
     def of(cls, rows: gpd.GeoDataFrame) -> "ControlPoints":

@@ -1,5 +1,6 @@
 """Read the columns of one layer's table, gathering every bad row before refusing."""
 
+import logging
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,6 +17,8 @@ from zoning.io.table import ReadOptions, Table
 from zoning.io.values import Faults, read_numbers, read_words
 from zoning.units import BoolArray, FloatArray, Range
 
+_log = logging.getLogger(__name__)
+
 
 class LayerRows:
     def __init__(self, table: Table, fields: Sequence[Field], options: ReadOptions) -> None:
@@ -27,6 +30,13 @@ class LayerRows:
         self.table = table
         wanted = [*fields, *location_fields(table)]
         self.columns = match_columns(table.label, table.headers, wanted, options.columns)
+        renamed = [
+            f"{name} from {self.columns[name]}"
+            for name in (f.name for f in fields)
+            if self.columns.get(name, name) != name
+        ]
+        if renamed:
+            _log.info("%s: %s.", table.label, ", ".join(renamed))
         self.locations = locate(table, self.columns, options.crs)
         self.shapes = self.locations.shapes()
         self.is_point: BoolArray = ~np.isnan(self.locations.lon)

@@ -1,6 +1,5 @@
 """Each vector layer's columns, and what makes a row of it valid."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,10 +19,8 @@ from zoning.study.layer_rows import LayerRows
 from zoning.study.settings import Settings
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
 
-_log = logging.getLogger(__name__)
-
 ZONING_MAP_SOURCE = "zoning_map"
-_SAME_PLACE_M = 0.2  # coordinates rounded at the sixth decimal still agree
+SAME_PLACE_M = 0.2  # coordinates rounded at the sixth decimal still agree
 # A value in the wrong unit is a thousand times off, so it cannot fall in these.
 _PGA_G = Range("PGA", 0.003, 2.5, "g")
 _PGA_GAL = Range("PGA", 3.0, 2500.0, "gal")
@@ -39,6 +36,7 @@ _ID = Field("id", "编号 孔号 点号 钻孔编号 控制点 控制点编号")
 _LEVEL = Field("level", "概率水准 超越概率 超越概率水准 水准")
 _TG = Field("tg_s", "tg 特征周期 反应谱特征周期", "s 秒 sec")
 _TG_ZONE = Field("tg_zone", "特征周期分区")
+DEPTH = Field("depth_m", "depth 深度", "m 米")
 SITE_CLASS = Field("site_class", "场地类别 场地类型 场地分类 建筑场地类别")
 HAZARD_ZONE = Field("hazard_zone", "危险性分区 危险性特征分区 地震危险性特征分区")
 _WIDE_PGA_FIELDS = tuple(
@@ -78,7 +76,7 @@ def _named_points(rows: LayerRows) -> Any:
     places = to_cartesian(rows.locations.lon, rows.locations.lat)
     apart_m = np.linalg.norm(places - places[first], axis=1)
     rows.reject(
-        apart_m > _SAME_PLACE_M,
+        apart_m > SAME_PLACE_M,
         lambda row: (
             f"{shown(ids[row])} is {apart_m[row]:.1f} m from its place in {rows.table.row_word} "
             f"{rows.table.row_numbers[first[row]]}. Correct the position or the id."
@@ -123,14 +121,7 @@ def _control_points(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
     depth_m = np.nan_to_num(rows.numbers("depth_m", DEPTH_M, optional=True))
     first = _first_alike(ids, levels, depth_m)
     _reject_contradictions(rows, first, np.column_stack([pga_g, tg_s]), "point, level and depth")
-    frame = rows.finish(id=ids, level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m)
-    if (depth_m > 0).all():
-        _log.warning(
-            "%s: no row is at the surface, so ordinary queries will find no control point. "
-            "%s is the depth of the values, not of the hole.",
-            *(rows.table.label, rows.columns["depth_m"]),
-        )
-    return frame
+    return rows.finish(id=ids, level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m)
 
 
 def _hazard_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
@@ -226,9 +217,7 @@ _HAZARD_KIND = LayerKind(
 LAYER_KINDS = {
     "target_area": LayerKind((), _target_area),
     "zoning_map": LayerKind((*_PGA_FIELDS, _TG), _zoning_map),
-    "control_points": LayerKind(
-        (_ID, _LEVEL, *_PGA_FIELDS, _TG, Field("depth_m", "depth 深度", "m 米")), _control_points
-    ),
+    "control_points": LayerKind((_ID, _LEVEL, *_PGA_FIELDS, _TG, DEPTH), _control_points),
     "hazard_zones": _HAZARD_KIND,
     "hazard_points": _HAZARD_KIND,
     "site_zones": LayerKind((SITE_CLASS,), _site_zones),

@@ -78,6 +78,11 @@ SENTENCES = {
         "Lower than GB 18306-2015, which is mandatory and newer than the paper: {shortfalls}.",
         "低于强制性国家标准 GB 18306-2015（该标准晚于本文献）：{shortfalls}。",
     ),
+    "control_inversion": Text(
+        "At {ids}, PGA is lower at a rarer level than at a more frequent one. Check the study's "
+        "control points.",
+        "控制点 {ids} 较低超越概率的峰值加速度反而较小，请核对控制点数据。",
+    ),
     "level_inversion": Text(
         "PGA is lower at a rarer level than at a more frequent one ({pairs}). The zoning map "
         "raises only the 50-year levels.",
@@ -153,8 +158,8 @@ SENTENCES = {
         "场地分区和特征周期分区按文献表 4 的最近城镇划分，并非实测界线。{nearest}",
     ),
     "hazard_from_points": Text(
-        "Hazard zones are the cells of the nearest K_LS point.{nearest}",
-        "地震危险性特征分区按最近的 K_LS 计算点划分。{nearest}",
+        "Hazard zones are the cells of the nearest K_LS point within 50 km.{nearest}",
+        "地震危险性特征分区按 50 km 内最近的 K_LS 计算点划分。{nearest}",
     ),
     "vs30_from_slope": Text(
         "Vs30 is a regional estimate from topographic slope. It never falls below 180 m/s, so it "

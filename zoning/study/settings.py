@@ -119,6 +119,13 @@ class Recipe(Settings):
                 raise InputError(f"{name} takes one file; only a raster may be several tiles.")
         return layers
 
+    def with_settings_from(self, base: Settings) -> "Recipe":
+        """Take over each of the base's settings that this file does not state."""
+        own = {*self.model_fields_set, "name", "name_zh"}
+        if own & (vertical := {"near_field", "vertical_ratio"}):
+            own |= vertical
+        return self.model_copy(update=base.model_dump(exclude=own))
+
     def settings(self) -> Settings:
         return Settings(**self.model_dump(exclude={"base", "layers"}))
 

@@ -43,7 +43,9 @@ OPTIONS = {
     for option in (
         Option(SITE_CLASS, SITE_CLASSES),
         Option(
-            Field("category", "buildingcategory 设防类别 抗震设防类别 建筑类别"),
+            Field(
+                "category", "buildingcategory 设防类别 设防分类 抗震设防类别 抗震设防分类 建筑类别"
+            ),
             BUILDING_CATEGORIES,
         ),
         Option(HAZARD_ZONE, HAZARD_ZONES),

@@ -23,11 +23,12 @@ from zoning.io.remarks import gdal_remarks
 from zoning.io.table import ReadOptions, Table
 from zoning.io.text import require_file
 from zoning.io.vectors import read_layer
-from zoning.io.write import write_geopackage_layer
+from zoning.io.write import refuse_losing_layers, write_geopackage_layer
 from zoning.study.contents import Contents, InputFile, Layer, Provenance, RasterLayer, VectorLayer
 from zoning.study.layer_rows import LayerRows
 from zoning.study.layers import LAYER_KINDS
 from zoning.study.settings import Settings
+from zoning.study.wording import LAYER_NAMES
 
 _log = logging.getLogger(__name__)
 
@@ -42,6 +43,7 @@ _DIGEST_WORDS = ("id", "level", "hazard_zone", "site_class", "name")
 def write(contents: Contents, output: Path) -> None:
     require_suffix(output, [".gpkg"])
     refuse_overwriting(output, contents.paths)
+    refuse_losing_layers(output, [*LAYER_NAMES, _STUDY_TABLE, _LAYERS_TABLE])
     facts = {
         "format_version": str(FORMAT_VERSION),
         "built_at": contents.built_at,

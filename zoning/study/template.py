@@ -11,8 +11,8 @@ _RECIPE = """\
 name = "My study"
 rules = "tianjin"  # tianjin, guangdong or gb18306
 
-# Take the layers not named below from a bundled study (county values and DEM) or from a .gpkg.
-# 下面未列出的图层可沿用内置项目（县级区划值和 DEM）或另一个 .gpkg。
+# Take layers and settings not named below from a bundled study (county values, DEM) or a .gpkg.
+# 下面未列出的图层和设置可沿用内置项目（县级区划值和 DEM）或另一个 .gpkg。
 # base = "tianjin"
 
 # gal_per_g = 980.665

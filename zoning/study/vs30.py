@@ -88,6 +88,12 @@ def estimate_vs30(
     return outputs
 
 
+def method_for(dem: RasterSource, table: str) -> str:
+    """Describe the estimate that `in_memory` would make, without making it."""
+    with dem.open() as mosaic:
+        return _Estimate(mosaic, dem.label, table, native=False).tags["METHOD"]
+
+
 def in_memory(dem: RasterSource, table: str) -> RasterSource:
     with dem.open() as mosaic, rasterio.MemoryFile() as memory:
         estimate = _Estimate(mosaic, dem.label, table, native=False)

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from zoning.errors import InputError, choices_hint
+from zoning.levels import BASIC
 from zoning.render.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.themes import common
 from zoning.render.themes.common import PARAMETERS, Choice
@@ -63,7 +64,8 @@ _GEOTIFF_CELLS = 1_000_000
 
 
 def _level(faces: DesignFaces, choice: Choice) -> str:
-    level = choice.level or next(level for level in faces.levels if level.endswith("y10"))
+    # Guangdong's categories A and B have no 50y10; their basic level is the middle one.
+    level = choice.level or (BASIC if BASIC in faces.levels else faces.levels[1])
     if level not in faces.levels:
         raise InputError(f"The study gives no values at {level}. {choices_hint('', faces.levels)}")
     return level
@@ -84,8 +86,9 @@ def _content(zoner: Zoner, choice: Choice, column: str, zones: Any, **own: Any) 
         layers.remove("hazard_zones")
     if choice.depth_m:
         notes.append(make_note("depth_floor", depth_m=choice.depth_m))
-    if faces.has_control:
-        own["marks"] = common.control_marks(zoner.layout(choice.depth_m))
+    if faces.points is not None:
+        if level in faces.points.levels:
+            own["marks"] = common.control_marks(zoner.layout(choice.depth_m, level))
         own["uncovered"] = zones[~zones["covered"]].union_all()
     return common.map_content(
         zoner,
@@ -143,7 +146,9 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
     if found.isna().all():
         raise InputError(f"The study gives no value at {level} in its area. Check its layers.")
     number = pd.Series(zoner.to_gal(found)) if what == "pga" else found
-    zones = faces.merged({"value": number, "source": faces.results[f"{what}_source_{level}"]})
+    zones = faces.merged(
+        level, {"value": number, "source": faces.results[f"{what}_source_{level}"]}
+    )
     value = zones["value"].to_numpy()
 
     distinct = np.unique(value[~np.isnan(value)])
@@ -203,7 +208,7 @@ def _bands(zones: gpd.GeoDataFrame, what: str, unit: str) -> Bands:
 
 def governing(zoner: Zoner, choice: Choice) -> MapContent:
     faces = zoner.design(choice.depth_m)
-    if not faces.has_control:
+    if faces.points is None:
         raise InputError("No control point competes with the zoning map here. Try zoning-map.")
     level = _level(faces, choice)
     pga, tg = (faces.results[f"{what}_source_{level}"] for what in ("pga", "tg"))
@@ -213,7 +218,7 @@ def governing(zoner: Zoner, choice: Choice) -> MapContent:
         zoner,
         choice,
         f"pga_g_{level}",
-        faces.merged({"zone": pd.Series([swatches[each].key for each in kind])}),
+        faces.merged(level, {"zone": pd.Series([swatches[each].key for each in kind])}),
         title=Text("What governs the design values", "设计参数控制来源图"),
         legend_title=Text("Governed by", "控制来源"),
         swatches=swatches,

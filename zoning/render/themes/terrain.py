@@ -97,8 +97,8 @@ def _content(
 def _how(zoner: Zoner) -> Text:
     if "vs30" in zoner.contents.layers and zoner.contents.layers["vs30"].provenance.method:
         return Text(
-            "Vs30 from topographic slope at 30″, with the {table} table.",
-            "Vs30 由 30″ 地形坡度估计（{table} 系数表）。",
+            zoner.contents.layers["vs30"].provenance.method + ".",
+            "Vs30 由地形坡度估计（{table} 系数表）。",
         ).fill(table=zoner.contents.settings.vs30_table)
     return Text("Vs30 as stored in the study.", "Vs30 取自项目中存储的栅格。")
 

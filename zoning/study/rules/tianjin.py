@@ -16,7 +16,7 @@ from zoning.study.wording import Text
 from zoning.units import BoolArray, FloatArray, IntArray
 
 _RULES = ("within_200m", "within_700m", ZONING_MAP_SOURCE)
-_CLAUSES = {"within_200m": "10.5.4a", "within_700m": "10.5.4b", ZONING_MAP_SOURCE: "10.5.3"}
+_CLAUSES = {"within_200m": "10.5.4a", "within_700m": "10.5.4b"}
 _CITE = Text("Tianjin {clause}", "天津规范 {clause}")
 
 
@@ -54,11 +54,11 @@ class TianjinRule(Rule):
         survey.flag("no_control", inside & ~has_control)
         survey.flag("sparse_control", has_control & ~tianjin.is_covered(distance_m))
         _flag_missing_levels(survey, points, index, in_reach)
-        survey.flag(
-            "depth_floor",
-            np.full(len(survey), sites.depth_m > 0),
-            lambda _: {"depth_m": sites.depth_m},
+        _flag_points(
+            survey, "control_inversion", points, index, is_used & points.falls_when_rarer[index]
         )
+        if sites.depth_m > 0:
+            self._flag_depth(survey, points, inside)
         survey.note_use("control_points", has_control)
 
         is_near = tianjin.within(distance_m[:, 0], tianjin.NEAR_M)
@@ -73,6 +73,15 @@ class TianjinRule(Rule):
         }
         used = PointsUsed(points.ids, index, distance_m, is_used)
         return Results(tables, (ZONING_MAP_SOURCE, *points.ids), columns, points_used=used)
+
+    def _flag_depth(self, survey: Survey, deep: ControlPoints, inside: BoolArray) -> None:
+        sites, surface = survey.sites, survey.index.control_points(0.0)
+        survey.flag("depth_floor", np.ones_like(inside), lambda _: {"depth_m": sites.depth_m})
+        index, distance_m = surface.places.within(sites.lon, sites.lat, self.radii_m[-1] + 1)
+        lacks_depth = np.append(~np.isin(surface.ids, deep.ids), False)[index]
+        passed_over = tianjin.points_used(distance_m) & lacks_depth & inside[:, None]
+        depth = {"levels": f"{sites.depth_m:g} m"}
+        survey.flag("incomplete_levels", np.asarray(passed_over.any(axis=1)), lambda _: depth)
 
     def conclude(self, results: Results) -> Results:
         levels = results.tables["levels"]
@@ -92,7 +101,7 @@ class TianjinRule(Rule):
             return Text("{own}; {map}", "{own}；{map}").fill(
                 own=_CITE.fill(clause="10.5.3"), map=ZONING_MAP_CLAUSE
             )
-        return _CITE.fill(clause=_CLAUSES[rule] if rule != ZONING_MAP_SOURCE else "10.5.4")
+        return _CITE.fill(clause=_CLAUSES.get(rule, "10.5.4"))
 
 
 def _highest_at(
@@ -102,6 +111,16 @@ def _highest_at(
     tg_s, tg_place = tianjin.highest_used(distance_m, points.tg_s[level][index])
     cases = np.arange(len(index))
     return Motion.from_source(pga_g, tg_s, index[cases, pga_place] + 1, index[cases, tg_place] + 1)
+
+
+def _flag_points(
+    survey: Survey, code: str, points: ControlPoints, index: IntArray, chosen: BoolArray
+) -> None:
+    survey.flag(
+        code,
+        np.asarray(chosen.any(axis=1)),
+        lambda case: {"ids": ", ".join(points.ids[point] for point in index[case][chosen[case]])},
+    )
 
 
 def _flag_missing_levels(

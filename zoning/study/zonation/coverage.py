@@ -9,10 +9,9 @@ from zoning.spatial.geodesy import circle
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.surfaces import group_coincident
 from zoning.standards import tianjin
+from zoning.study.layers import SAME_PLACE_M
 from zoning.study.zonation.area import CIRCLE_TOLERANCE_M, MapArea
 from zoning.units import FloatArray, ObjectArray
-
-SAME_PLACE_M = 0.2
 
 
 def discs(lon: FloatArray, lat: FloatArray, radius_m: float) -> ObjectArray:

@@ -10,12 +10,14 @@ import pandas as pd
 import shapely
 
 from zoning.spatial import pieces
+from zoning.standards import tianjin
 from zoning.study.batch import results_frame
 from zoning.study.engine import Engine
+from zoning.study.index import ControlPoints
 from zoning.study.sites import Sites
 from zoning.study.zonation.area import MapArea
 from zoning.study.zonation.coverage import discs
-from zoning.units import FloatArray, ObjectArray
+from zoning.units import BoolArray, FloatArray, ObjectArray
 
 _PRECISION_DEG = 1e-8
 _SLIVER_WIDTH_DEG = 2e-7  # 2 cm
@@ -28,7 +30,9 @@ class DesignFaces:
     area: MapArea
     faces: ObjectArray
     results: pd.DataFrame
-    has_control: bool
+    inner: FloatArray
+    # None where the rules use no control points.
+    points: ControlPoints | None
 
     @classmethod
     def of(
@@ -37,7 +41,8 @@ class DesignFaces:
         borders = engine.cutter.borders(area.lon_lat, "site_class" in defaults)
         window = area.lon_lat.envelope.buffer(0.01).bounds
         borders = list(area.densify(shapely.clip_by_rect(np.array(borders, dtype=object), *window)))
-        places = engine.index.control_points(depth_m).places
+        points = engine.index.control_points(depth_m)
+        places = points.places
         for radius_m in engine.rule.radii_m:
             borders += list(shapely.boundary(discs(places.lon, places.lat, radius_m)))
         faces, inner = pieces.split(area.lon_lat, borders, _PRECISION_DEG)
@@ -49,8 +54,9 @@ class DesignFaces:
             inner[is_sliver] = inner[solid[nearest]]
         sites = Sites(inner[:, 0], inner[:, 1], defaults, depth_m=depth_m)
         frames = [results_frame(engine, chunk) for chunk in engine.evaluate_many(sites)]
-        has_control = bool(engine.rule.radii_m) and len(places) > 0
-        return cls(area, faces, pd.concat(frames, ignore_index=True), has_control)
+        has_control = engine.rule.radii_m and points.ids
+        results = pd.concat(frames, ignore_index=True)
+        return cls(area, faces, results, inner, points if has_control else None)
 
     @property
     def levels(self) -> list[str]:
@@ -72,12 +78,19 @@ class DesignFaces:
     def _areas_m2(self) -> FloatArray:
         return np.asarray(shapely.area(self.area.project(self.faces)))
 
-    def merged(self, columns: Mapping[str, pd.Series]) -> gpd.GeoDataFrame:
-        """Join neighbouring faces that agree in these columns."""
+    def _covered(self, points: ControlPoints, level: str) -> BoolArray:
+        """Apply 7.2.2d to the points that have this level."""
+        index, distance_m = points.places.within(
+            self.inner[:, 0], self.inner[:, 1], tianjin.FAR_M + 1
+        )
+        values = points.pga_g.get(level, np.full(len(points.ids) + 1, np.nan))
+        return tianjin.is_covered(np.where(np.isnan(values[index]), np.inf, distance_m))
+
+    def merged(self, level: str, columns: Mapping[str, pd.Series]) -> gpd.GeoDataFrame:
+        """Join neighbouring faces that agree in these columns, and in coverage at this level."""
         keys = dict(columns)
-        if self.has_control:
-            gaps = ("no_control", "sparse_control", "outside_target_area")
-            keys["covered"] = ~np.logical_or.reduce([self.noted(code) for code in gaps])
+        if self.points is not None:
+            keys["covered"] = self._covered(self.points, level)
         zones = gpd.GeoDataFrame(keys, geometry=list(self.faces))
         joined = zones.dissolve(list(keys), dropna=False, as_index=False).explode(ignore_index=True)
         shapes = self.area.project(joined.geometry.to_numpy())

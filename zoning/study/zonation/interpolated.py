@@ -12,8 +12,9 @@ from zoning.errors import InputError
 from zoning.spatial import pieces
 from zoning.spatial.contours import Contours, Mesh, band_edges
 from zoning.spatial.surfaces import METHODS, Evaluate, Surface, group_coincident
+from zoning.study.layers import SAME_PLACE_M
 from zoning.study.zonation.area import MapArea
-from zoning.study.zonation.coverage import SAME_PLACE_M, Coverage, enclosing_bounds
+from zoning.study.zonation.coverage import Coverage, enclosing_bounds
 from zoning.units import FloatArray, IntArray
 
 _log = logging.getLogger(__name__)
