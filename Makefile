@@ -3,13 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := $(VENV)/.ready
 
-.PHONY: demo test lint check-install gisdata pin
+.PHONY: demo test lint check-install gisdata maps pin
 
 demo: $(READY)
 	$(BIN)/zoning demo -o demo
 
 test: $(READY)
-	$(BIN)/python -m pytest -n 2
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -22,6 +22,9 @@ check-install: $(READY)
 
 gisdata: $(READY)
 	$(BIN)/python scripts/rebuild_gisdata.py
+
+maps: $(READY)
+	$(BIN)/python scripts/draw_gallery.py
 
 # Needs uv. The flags keep index addresses out of the file.
 pin:

@@ -1,0 +1,47 @@
+"""Install a wheel, then a git URL, in a new environment, and run the demo outside the checkout."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+PROMISED = {
+    "answers.txt",
+    "example_sites.csv",
+    "guangdong_vs30.tif",
+    "guangdong_zoning_map.png",
+    "example_pga.png",
+    "example_pga.html",
+}
+IS_TYPED_AND_INSTALLED = (
+    "import pathlib, sys, zoning; home = pathlib.Path(zoning.__file__).parent; "
+    "assert home.is_relative_to(sys.prefix) and (home / 'py.typed').is_file(), home"
+)
+
+
+def check(work: Path) -> None:
+    def run(*command: object) -> None:
+        subprocess.run(list(map(str, command)), cwd=work, check=True, stdout=subprocess.DEVNULL)
+
+    # Through the source distribution, so that a file missing from either is caught.
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", work / "dist", CHECKOUT)
+    venv.create(work / "env", with_pip=True)
+    scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
+    pip = [scripts / "python", "-m", "pip", "--quiet"]
+    routes = {"wheel": next((work / "dist").glob("*.whl")), "git": f"git+{CHECKOUT.as_uri()}"}
+    for route, source in routes.items():
+        run(*pip, "install", "--no-compile", "--constraint", CHECKOUT / "requirements.txt", source)
+        run(scripts / "python", "-c", IS_TYPED_AND_INSTALLED)
+        run(scripts / "zoning", "demo", "-o", f"demo-{route}")
+        if absent := PROMISED - {path.name for path in (work / f"demo-{route}").iterdir()}:
+            sys.exit(f"The {route} install's demo did not write {sorted(absent)}.")
+        run(*pip, "uninstall", "--yes", "seismic-zoning")
+        print(f"The demo runs from the {route} install.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        check(Path(folder).resolve())

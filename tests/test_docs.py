@@ -1,0 +1,63 @@
+"""The notebooks run, and the manual keeps up with the code."""
+
+import re
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from zoning import standards
+from zoning.render.themes import THEMES
+from zoning.study.notes import SENTENCES
+from zoning.study.settings import LayerSource, Recipe
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("team_zoning_maps", "gal RMS"),
+        ("planner_one_site", "ok IV 0.75"),
+        ("analyst_batch_join", "bad_location"),
+    ],
+)
+def test_notebook_runs(name, printed, tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert printed in str(outputs)
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+
+
+@pytest.mark.parametrize("name", ["README.md", "README.zh-CN.md"])
+def test_the_readmes_queries_and_maps_run(name, run):
+    commands = re.findall(r"(?m)^zoning ((?:query|map) .*)$", page(name))
+    assert len(commands) >= 3
+    assert [run(*shlex.split(command)).status for command in commands] == [0] * len(commands)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("docs/query.md", SENTENCES),
+        ("docs/maps.md", THEMES),
+        ("docs/study.md", [*Recipe.model_fields, *LayerSource.model_fields]),
+        ("docs/methods.md", [f for m in standards.__all__ for f in getattr(standards, m).__all__]),
+    ],
+)
+def test_every_note_map_setting_and_formula_is_documented(name, words):
+    assert [word for word in words if f"`{word}`" not in page(name)] == []
+
+
+def test_links_between_pages_resolve():
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("maps/*.md")]
+    links = [(path, link) for path in pages for link in re.findall(r"\]\(([^)#]+)", page(path))]
+    assert len(links) > 20
+    assert [link for path, link in links if not (path.parent / link).exists()] == []
