@@ -49,6 +49,7 @@ def test_coordinates_in_another_system_than_stated_are_refused(example, tmp_path
 @pytest.mark.parametrize(
     "text",
     [
+        "name,lon,lat,site_class\nA\0B,117.7125,39.03,IV\n",
         "lon;lat;site_class\n117,7125;39,03;IV\n",
         "sep=;\r\nLongitude;Latitude;Site Class\r\n117.7125;39.03;4\r\n",
         'X, Y, 场地类别\n"39.03", 117.7125, Ⅳ\n\n注：坐标为 CGCS2000\n',

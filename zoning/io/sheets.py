@@ -71,7 +71,7 @@ def read_workbook(path: Path, fields: Sequence[Field], options: ReadOptions) -> 
             "Choose one with --sheet (`sheet` in study.toml)."
         )
     label = path.name if sheet_count == 1 else f"{path.name} [{likely[0]}]"
-    return _to_table(label, sheets[likely[0]], fields, is_text=False, decimal_comma=False)
+    return _to_table(label, sheets[likely[0]], fields, is_text=False, decimal_comma=True)
 
 
 def _is_blank(cell: object) -> bool:

@@ -49,7 +49,7 @@ def detect_encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     head = data[:4096]
-    if b"\0" in head:
+    if head.count(0) > len(head) / 10:  # every digit and separator has one; a stray does not count
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
