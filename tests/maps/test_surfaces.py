@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist
 
 from zoning.spatial.kriging import OrdinaryKriging
 from zoning.spatial.natural_neighbour import NaturalNeighbours
+from zoning.spatial.rim import rim_of
 from zoning.spatial.surfaces import METHODS
 
 BOUNDS = np.array([-500, -500, 1500, 1500.0])
@@ -46,15 +47,29 @@ def test_the_default_and_idw_stay_in_range_far_outside_the_hull(method):
     assert VALUES.min() - 1e-9 <= found.min() < found.max() <= VALUES.max() + 1e-9
 
 
-@pytest.mark.parametrize("method", ["natural", "idw"])
-def test_leave_one_out_equals_refitting_without_the_point(method):
+@pytest.mark.parametrize(
+    ("method", "options"), [("natural", {"rim": rim_of(SCATTERED, BOUNDS)}), ("idw", {})]
+)
+def test_leave_one_out_equals_refitting_without_the_point(method, options):
     refitted = [
-        METHODS[method](np.delete(SCATTERED, i, 0), np.delete(VALUES, i), BOUNDS).at(
+        METHODS[method](np.delete(SCATTERED, i, 0), np.delete(VALUES, i), BOUNDS, **options).at(
             SCATTERED[[i]]
         )[0]
         for i in range(len(VALUES))
     ]
     assert METHODS[method](SCATTERED, VALUES, BOUNDS).left_out == pytest.approx(refitted)
+
+
+def test_ground_beyond_an_outer_point_follows_it_not_points_far_along_the_edge():
+    points = np.array(
+        [(x, y) for x in range(0, 9001, 450) for y in range(0, 1801, 450)], dtype=float
+    )
+    is_end = np.abs(points[:, 0] - 4500) > 4000
+    points[is_end & (points[:, 1] == 0), 1] = -60  # the hull now runs from end to end
+    surface = METHODS["natural"](
+        points, np.where(is_end, 0.5, 0.7), np.array([0, -200, 9000, 1800.0])
+    )
+    assert surface.at(np.array([(4500, -60), (4700, -150.0)])) == pytest.approx(0.7)
 
 
 def test_inverse_distance_weights_by_the_square():

@@ -1,3 +1,5 @@
+import re
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -272,3 +274,22 @@ def test_every_map_of_a_level_hatches_by_the_points_that_have_it(tmp_path, caplo
     for path in paths[1:]:
         zones = gpd.read_file(path, layer="zones")
         assert zones[zones["covered"]].area.sum() == pytest.approx(np.pi * 200**2, rel=0.002), path
+
+
+def test_a_design_map_marks_ground_off_the_zoning_map_and_with_an_assumed_class(tmp_path):
+    study = make_study(
+        tmp_path,
+        target_area=polygons([square(0, 0, 1000)]),
+        control_points=points(("a", at(0, 0), {"50y10": (0.1, 0.4)})),
+        zoning_map=polygons([square(-1000, 0, 2000)], pga_g=[0.2], tg_s=[0.4]),
+        site_zones=polygons([square(0, 1250, 2000)], site_class=["III"]),
+    )
+    zones = exported(study, "design-pga", tmp_path)
+    areas = [zones[zones[column]].area.sum() for column in ("on_map", "has_class")]
+    assert areas == pytest.approx([500_000, 250_000], rel=0.002)
+    assert set(zones[zones["on_map"]]["value"]) == {196.133}
+    for suffix in ("dxf", "html"):
+        (path,) = zoning.draw_map(study, "design-pga", tmp_path / f"map.{suffix}")
+        assert re.search(
+            "NO_ZONING_MAP|national minimum unchecked", path.read_text(encoding="utf-8")
+        )

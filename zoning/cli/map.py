@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -34,7 +35,7 @@ def run(
     crs: Annotated[
         str | None, text_option("--crs", "CRS", "The map's projection; by default Gauss-Krüger.")
     ] = None,
-    scale: Annotated[float | None, text_option("--scale", "N", "Draw at 1:N.")] = None,
+    scale: Annotated[str | None, text_option("--scale", "N", "Such as 10000 or 1:10000.")] = None,
     paper: Annotated[str | None, text_option("--paper", "A4..A0", "The paper's size.")] = None,
     lang: options.Language = None,
     formats: Annotated[
@@ -49,6 +50,8 @@ def run(
     """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
+
+    from zoning.io.values import parse_number
 
     console = Console(stderr=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
@@ -67,7 +70,7 @@ def run(
             category=category,
             hazard_zone=hazard_zone,
             crs=crs,
-            scale=scale,
+            scale=None if scale is None else parse_number(re.sub(r"^1[:：]|[ ,]", "", scale)),
             paper=paper,
             lang=options.language(lang),
             formats=formats,

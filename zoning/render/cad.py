@@ -11,6 +11,7 @@ from ezdxf.filemanagement import new
 from zoning.render.content import MapContent
 
 _TEXT_HEIGHTS_ACROSS = 250
+_PATTERNS = {"rising": ("ANSI31", 0), "falling": ("ANSI31", 90), "dots": ("DOTS", 0)}
 _OUTER_RING, _HOLE = 1, 16  # DXF's boundary-path flags
 
 
@@ -25,12 +26,15 @@ def _outline(space: Any, shape: shapely.Geometry, layer: str) -> None:
             space.add_lwpolyline(ring, close=True, dxfattribs={"layer": layer})
 
 
-def _fill(space: Any, shape: shapely.Geometry, layer: str, hatch_m: float | None = None) -> None:
+def _fill(
+    space: Any, shape: shapely.Geometry, layer: str, pattern: str = "", size_m: float = 1
+) -> None:
     _outline(space, shape, layer)
     for rings in _rings(shape):
         hatch = space.add_hatch(color=colors.BYLAYER, dxfattribs={"layer": layer})
-        if hatch_m:
-            hatch.set_pattern_fill("ANSI31", color=colors.BYLAYER, scale=hatch_m / 3.175)
+        if pattern:
+            name, angle = _PATTERNS[pattern]
+            hatch.set_pattern_fill(name, color=colors.BYLAYER, angle=angle, scale=size_m / 3.175)
         for number, ring in enumerate(rings):
             hatch.paths.add_polyline_path(ring, flags=_HOLE if number else _OUTER_RING)
 
@@ -55,10 +59,11 @@ def write_dxf(content: MapContent, path: Path, lang: str) -> None:
         drawing.layers.add(layer).rgb = tuple(bytes.fromhex(swatch.colour[1:]))
         for shape in zones.geometry[zones["zone"] == swatch.key]:
             _fill(space, shape, layer)
-    for layer in ("UNCOVERED", "CONTOURS", "CONTOUR_LABELS", "AREA", "POINTS", "NOTES"):
+    for layer in ("CONTOURS", "CONTOUR_LABELS", "AREA", "POINTS", "NOTES"):
         drawing.layers.add(layer)
-    if content.uncovered is not None:
-        _fill(space, content.uncovered, "UNCOVERED", height_m)
+    for overlay in content.overlays:
+        drawing.layers.add(overlay.name)
+        _fill(space, overlay.shape, overlay.name, overlay.pattern, height_m)
     if content.contours is not None:
         for value, line in zip(content.contours["value"], content.contours.geometry, strict=True):
             space.add_lwpolyline(line.coords, dxfattribs={"layer": "CONTOURS", "elevation": value})

@@ -20,7 +20,7 @@ STAMPS = {
     "synthetic": Text("SYNTHETIC DATA: NOT FOR DESIGN", "合成数据，不得用于设计"),
     "illustrative": Text("ILLUSTRATIVE DATA: NOT FOR DESIGN", "示意数据，不得用于设计"),
 }
-UNCOVERED = Text("Too few control points", "控制点不足的范围")
+_ZONING_MAP_BORDER = Text("Zoning-map border", "区划图界线")
 TARGET_AREA = Text("Target area", "目标区范围")
 
 
@@ -31,6 +31,19 @@ class Swatch:
     key: str
     label: Text
     colour: str
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Ground whose values need care, drawn as a pattern over the zones."""
+
+    name: str
+    label: Text
+    shape: shapely.Geometry
+    # "rising" or "falling" lines, or "dots".
+    pattern: str
+    # Picks its zones, as a GIS expression.
+    expression: str
 
 
 @dataclass(frozen=True)
@@ -77,10 +90,11 @@ class MapContent:
     bands: Bands | None = None
     contours: gpd.GeoDataFrame | None = None
     contour_format: str = "g"
-    uncovered: shapely.Geometry | None = None
+    overlays: Sequence[Overlay] = ()
     marks: Marks | None = None
     has_target_area: bool = False
     borders: ObjectArray = field(default_factory=lambda: np.empty(0, dtype=object))
+    borders_label: Text = _ZONING_MAP_BORDER
     places: Sequence[tuple[str, float, float]] = ()
 
     @property

@@ -19,6 +19,7 @@ from zoning.render.content import MapContent
 from zoning.study.vs30 import CAVEATS_TAG
 
 GEOPACKAGE_LAYERS = ("zones", "contours", "control_points", "about", "layer_styles")
+_FINEST_CELL_M = 1.0
 _MOST_CELLS = 100_000_000
 
 
@@ -54,9 +55,7 @@ def write_geopackage(content: MapContent, path: Path, lang: str) -> None:
         write_geopackage_layer(frame, path, name)
     about = pd.DataFrame(_about(content, lang).items(), columns=["key", "value"])
     write_geopackage_layer(about, path, "about")
-    styles = {
-        name: qgis_style.document(name, content, frame, lang) for name, frame in layers.items()
-    }
+    styles = {name: qgis_style.document(name, content, lang) for name in layers}
     write_geopackage_layer(qgis_style.table(styles), path, "layer_styles")
 
 
@@ -68,7 +67,7 @@ def write_single_layers(content: MapContent, path: Path, lang: str) -> None:
         own = path if name == "zones" else path.with_stem(f"{path.stem}_{name}")
         write_table(frame, own, name)
         if path.suffix.lower() == ".shp":
-            style = qgis_style.document(name, content, frame, lang)
+            style = qgis_style.document(name, content, lang)
             own.with_suffix(".qml").write_text(style, encoding="utf-8")
 
 
@@ -81,7 +80,9 @@ def write_geotiff(content: MapContent, path: Path, lang: str) -> None:
     bands, shape = content.bands, content.area.shape
     if bands is None:
         raise InputError(f"{path.name}: this map has categories, not a surface. Write .gpkg.")
-    cell_m = _round_down(max(bands.cell_m, 2.5 * np.sqrt(shape.envelope.area / _MOST_CELLS)))
+    cell_m = _round_down(
+        max(bands.cell_m, _FINEST_CELL_M, 2.5 * np.sqrt(shape.envelope.area / _MOST_CELLS))
+    )
     west, south = np.floor(np.array(shape.bounds[:2]) / cell_m)
     east, north = np.ceil(np.array(shape.bounds[2:]) / cell_m)
     transform = Affine(cell_m, 0, west * cell_m, 0, -cell_m, north * cell_m)

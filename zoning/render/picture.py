@@ -10,7 +10,8 @@ from zoning.render.content import Picture, Swatch
 from zoning.units import FloatArray
 
 ToLonLat = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
-_SHADE_STRENGTH = 0.55
+# Only a little, and only darker, or one class in shade would pass for the next in light.
+_SHADE_STRENGTH = 0.3
 
 
 def paint(
@@ -44,5 +45,5 @@ def _shade(elevation_m: FloatArray, pixel_m: float, cell_m: float) -> FloatArray
     exaggeration = max(np.sqrt(max(cell_m, pixel_m) / 60), 1.0)
     down, across = np.nan_to_num(np.gradient(elevation_m * exaggeration, pixel_m))
     lit = (light[2] - across * light[0] + down * light[1]) / np.sqrt(1 + across**2 + down**2)
-    shade = 1 + _SHADE_STRENGTH * (np.maximum(lit, 0) / light[2] - 1)
+    shade = 1 + _SHADE_STRENGTH * (np.clip(lit / light[2], 0, 1) - 1)
     return np.asarray(ndimage.gaussian_filter(shade, min(0.3 * cell_m / pixel_m, 20)))

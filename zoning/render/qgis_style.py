@@ -5,8 +5,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
 
-from zoning.render.content import UNCOVERED, MapContent
+from zoning.render.content import MapContent
 
+_BRUSHES = {"rising": "b_diagonal", "falling": "f_diagonal", "dots": "dense7"}
 _INK = "40,40,40,255"
 
 
@@ -17,7 +18,7 @@ def _symbol(parent: Element, name: str, kind: str, painter: str, **settings: str
         SubElement(options, "Option", name=key, value=value, type="QString")
 
 
-def _zones(root: Element, content: MapContent, has_coverage: bool, lang: str) -> None:
+def _zones(root: Element, content: MapContent, lang: str) -> None:
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="0")
     rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     for number, swatch in enumerate(content.swatches):
@@ -25,12 +26,11 @@ def _zones(root: Element, content: MapContent, has_coverage: bool, lang: str) ->
         SubElement(rules, "rule", key=name, symbol=name, filter=matches, label=swatch.label(lang))
         colour = ",".join(map(str, (*bytes.fromhex(swatch.colour[1:]), 255)))
         _symbol(symbols, name, "fill", "SimpleFill", color=colour, outline_style="no")
-    if has_coverage:
-        label = UNCOVERED(lang)
-        SubElement(rules, "rule", key="gap", symbol="gap", filter='NOT "covered"', label=label)
-        _symbol(
-            symbols, "gap", "fill", "SimpleFill", color=_INK, style="b_diagonal", outline_style="no"
-        )
+    for overlay in content.overlays:
+        name, brush = overlay.name, _BRUSHES[overlay.pattern]
+        label = overlay.label(lang)
+        SubElement(rules, "rule", key=name, symbol=name, filter=overlay.expression, label=label)
+        _symbol(symbols, name, "fill", "SimpleFill", color=_INK, style=brush, outline_style="no")
 
 
 def _labelled(
@@ -46,10 +46,10 @@ def _labelled(
     SubElement(settings, "rendering", drawLabels="1")
 
 
-def document(layer: str, content: MapContent, frame: pd.DataFrame, lang: str) -> str:
+def document(layer: str, content: MapContent, lang: str) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling")
     if layer == "zones":
-        _zones(root, content, "covered" in frame, lang)
+        _zones(root, content, lang)
     elif layer == "contours":
         _labelled(root, "value", "2", "line", "SimpleLine", line_color=_INK, line_width="0.2")
     else:

@@ -18,7 +18,7 @@ from matplotlib.image import imsave
 from pyproj import CRS
 
 from zoning.io import crs as systems
-from zoning.render.content import TARGET_AREA, UNCOVERED, MapContent
+from zoning.render.content import TARGET_AREA, MapContent
 from zoning.render.picture import paint
 from zoning.render.webfont import font_face
 from zoning.study.wording import Text
@@ -103,7 +103,6 @@ def _page_data(content: MapContent, lang: str) -> dict[str, Any]:
     if content.marks is not None:
         headings = [label.split("\n")[0] for label in content.marks.labels]
         layers["marks"] = _features(content, content.marks.frame, headings)
-    has_gap = content.uncovered is not None and not content.uncovered.is_empty
     heading = [text(lang) for text in (content.study, content.subtitle) if text]
     notes = [note.message_zh if lang == "zh" else note.message for note in content.notes]
     return {
@@ -119,9 +118,15 @@ def _page_data(content: MapContent, lang: str) -> dict[str, Any]:
         "picture": _picture(content, bounds),
         "borders": [_geometry(content, shape) for shape in content.borders],
         "outline": _geometry(content, content.area.shape),
-        "uncovered": _geometry(content, content.uncovered) if has_gap else None,
+        "overlays": [
+            {
+                "label": each.label(lang),
+                "pattern": each.pattern,
+                "geometry": _geometry(content, each.shape),
+            }
+            for each in content.overlays
+        ],
         "words": {
-            "uncovered": UNCOVERED(lang),
             "outline": TARGET_AREA(lang) if content.has_target_area else None,
             "marks": content.marks and content.marks.legend(lang),
             "notes": Text("Method and notes", "方法与说明")(lang),

@@ -104,12 +104,3 @@ class NaturalNeighbours:
         on_bisector[outer] = _circumcentre(start[outer], end[outer])
         leaving, arriving = np.roll(on_bisector, -2, axis=1), np.roll(on_bisector, -1, axis=1)
         return _cross(leaving - arriving, centre - corners / 2)
-
-    def left_out(self, values: FloatArray) -> FloatArray:
-        """Predict each point from the others. Only its own neighbours can matter."""
-        predicted = np.full(len(values), np.nan)
-        for point in range(len(values)):
-            if len(around := self.neighbours_of(point)):
-                others = NaturalNeighbours(self._points[around], self._bounds)
-                predicted[point] = (others.weights(self._points[[point]]) @ values[around])[0]
-        return predicted

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from zoning.errors import InputError
 from zoning.spatial import kriging
 from zoning.spatial.natural_neighbour import NaturalNeighbours
+from zoning.spatial.rim import RimValues, rim_of
 from zoning.units import FloatArray, IntArray
 
 Evaluate = Callable[[FloatArray], FloatArray]
@@ -34,9 +35,32 @@ def group_coincident(points: FloatArray, within_m: float) -> IntArray:
     return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
 
 
-def natural_neighbour(points: FloatArray, values: FloatArray, bounds: FloatArray) -> Surface:
-    neighbours = NaturalNeighbours(points, bounds)
-    return Surface(lambda places: neighbours.weights(places) @ values, neighbours.left_out(values))
+def natural_neighbour(
+    points: FloatArray, values: FloatArray, bounds: FloatArray, rim: FloatArray | None = None
+) -> Surface:
+    """Interpolate among the points and their rim, held to the points' range."""
+    rim = rim_of(points, bounds) if rim is None else rim
+    nodes, rim_values = np.vstack([points, rim]), RimValues(points, values, rim)
+    extent = np.vstack([nodes, bounds.reshape(2, 2)])
+    bounds = np.concatenate([extent.min(axis=0), extent.max(axis=0)])
+    neighbours = NaturalNeighbours(nodes, bounds)
+    at_nodes = np.concatenate([values, rim_values.at(np.arange(len(rim)))])
+
+    left_out = np.full(len(points), np.nan)
+    for point in range(len(points)):  # only a point's own neighbours can stand in for it
+        if len(others := neighbours.neighbours_of(point)):
+            known, on_rim = at_nodes[others], others >= len(points)
+            known[on_rim] = rim_values.at(others[on_rim] - len(points), without=point)
+            weights = NaturalNeighbours(nodes[others], bounds).weights(points[[point]])
+            rest = np.delete(values, point)
+            left_out[point] = np.clip((weights @ known)[0], rest.min(), rest.max())
+
+    def at(places: FloatArray) -> FloatArray:
+        return np.asarray(
+            np.clip(neighbours.weights(places) @ at_nodes, values.min(), values.max())
+        )
+
+    return Surface(at, left_out)
 
 
 def inverse_distance(points: FloatArray, values: FloatArray, bounds: FloatArray) -> Surface:
@@ -64,4 +88,8 @@ def ordinary_kriging(points: FloatArray, values: FloatArray, bounds: FloatArray)
     return Surface(model.predict, model.left_out(), model.standard_deviation, model.range_m)
 
 
-METHODS = {"natural": natural_neighbour, "idw": inverse_distance, "kriging": ordinary_kriging}
+METHODS: dict[str, Callable[[FloatArray, FloatArray, FloatArray], Surface]] = {
+    "natural": natural_neighbour,
+    "idw": inverse_distance,
+    "kriging": ordinary_kriging,
+}

@@ -153,9 +153,9 @@ SENTENCES = {
         "表 4 中{town}为特征周期 {printed} 区，现按此取值；按文献自身的分区原则应为 {by_rule} 区。",
     ),
     "nearest_town_cells": Text(
-        "Site and Tg zones are nearest-town cells of the paper's Table 4, not surveyed "
-        "boundaries.{nearest}",
-        "场地分区和特征周期分区按文献表 4 的最近城镇划分，并非实测界线。{nearest}",
+        "Site and Tg zones are nearest-town cells of Table 4 in Jiang et al. 2010, not "
+        "surveyed boundaries.{nearest}",
+        "场地分区和特征周期分区按姜慧等（2010）表 4 的最近城镇划分，并非实测界线。{nearest}",
     ),
     "hazard_from_points": Text(
         "Hazard zones are the cells of the nearest K_LS point within 50 km.{nearest}",

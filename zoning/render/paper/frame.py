@@ -12,18 +12,15 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from zoning.render.content import NO_VALUE_COLOUR, MapContent
-from zoning.render.paper import lettering
+from zoning.render.paper.annotation import Annotation, Label
 from zoning.render.paper.layout import Bounds
 from zoning.render.paper.lettering import INK
-from zoning.render.paper.placement import Room
 from zoning.render.picture import paint
 from zoning.units import FloatArray
 
-HATCH: dict[str, Any] = {
-    "hatch": "////",
-    "facecolor": "none",
-    "edgecolor": "#333333",
-    "linewidth": 0.4,
+PATTERNS: dict[str, dict[str, Any]] = {
+    name: {"hatch": hatch, "facecolor": "none", "edgecolor": "#333333", "linewidth": 0.4}
+    for name, hatch in (("rising", "////"), ("falling", "\\" * 4), ("dots", "...."))
 }
 CONTOUR: dict[str, Any] = {"color": "#4a3520", "linewidth": 0.55}
 OUTLINE: dict[str, Any] = {"color": INK, "linewidth": 1.3}
@@ -36,7 +33,6 @@ MARK: dict[str, Any] = {
     "markeredgecolor": "white",
     "markeredgewidth": 0.5,
 }
-_MARK_RADIUS_MM = 0.7
 _SMALLEST_LABEL_PT, _LARGEST_LABEL_PT = 5.5, 8.0
 _PICTURE_PIXELS_PER_MM = 6
 _MOST_PICTURE_PIXELS = 2400
@@ -61,10 +57,9 @@ class Frame:
         self._origin, self._m_per_mm = np.array(ground[:2]), scale / 1000
         self._size_mm = (np.array(ground[2:]) - self._origin) / self._m_per_mm
         self._window = shapely.box(*ground).buffer(2 * self._m_per_mm).bounds
-        self._room = Room(*self._size_mm)
-        self._label_pt = self._label_size_pt()
+        self.annotation = Annotation(self._size_mm, self._label_size_pt())
         self.has_borders = False
-        self.unlabelled = 0
+        self.zones_shown: set[str] = set()
 
     def _label_size_pt(self) -> float:
         """Letter larger where the points stand far apart on the paper."""
@@ -76,20 +71,19 @@ class Frame:
     def draw(self) -> None:
         content = self._content
         self._fill()
-        outside = shapely.boundary(content.borders)
-        self.has_borders = self._lines(outside, zorder=3, **BORDER)
-        if content.uncovered is not None:
-            self._patch(content.uncovered, zorder=4, **HATCH)
-        if content.contours is not None:
-            self._lines(content.contours.geometry.to_numpy(), zorder=5, **CONTOUR)
+        self.has_borders = self._lines(shapely.boundary(content.borders), zorder=3, **BORDER)
+        for overlay in content.overlays:
+            self._patch([overlay.shape], zorder=4, **PATTERNS[overlay.pattern])
         outline = OUTLINE if content.has_target_area else {**OUTLINE, "linewidth": 0.5}
         self._lines([content.area.shape.boundary], zorder=6, **outline)
-        self._label_marks()
-        self._label_contours()
+        self._marks()
+        self._contours()
         for name, x, y in content.places:
-            centre = self._to_mm(np.array([x, y]))
-            if self._room.claim(centre, self._size_of(name, self._label_pt)):
-                self._text(centre, name, self._label_pt)
+            self.annotation.label_place(self._to_mm(np.array([x, y])), name)
+        for label in self.annotation.names:
+            self._text(label)
+        for label in self.annotation.contour_labels:
+            self._text(label, color=CONTOUR["color"])
 
     def _visible(self, shapes: Any) -> Any:
         return shapely.clip_by_rect(np.asarray(shapes, dtype=object), *self._window)
@@ -128,65 +122,59 @@ class Frame:
         for swatch in content.swatches:
             own = zones.geometry[zones["zone"] == swatch.key].to_numpy()
             # An edge in the fill's colour hides the hairline that viewers leave between polygons.
-            self._patch(own, color=swatch.colour, linewidth=0.2, zorder=1)
+            if self._patch(own, color=swatch.colour, linewidth=0.2, zorder=1):
+                self.zones_shown.add(swatch.key)
 
     def _to_mm(self, places: FloatArray) -> FloatArray:
         return np.asarray((places - self._origin) / self._m_per_mm)
 
-    @staticmethod
-    def _size_of(text: str, size_pt: float) -> FloatArray:
-        height_mm = 1.08 * size_pt * lettering.MM_PER_POINT * (text.count("\n") + 1)
-        return np.array([lettering.width_mm(text, size_pt), height_mm])
+    def _to_ground(self, places_mm: FloatArray) -> FloatArray:
+        return np.asarray(self._origin + places_mm * self._m_per_mm)
 
-    def _text(self, centre_mm: FloatArray, text: str, size_pt: float, **style: Any) -> None:
+    def _text(self, label: Label, **style: Any) -> None:
         halo = [patheffects.withStroke(linewidth=1.4, foreground="white", alpha=0.85)]
-        lines = text.split("\n")
+        lines = label.text.split("\n")
+        width_mm, height_mm = label.size_mm
         for number, line in enumerate(lines):
-            rise_mm = ((len(lines) - 1) / 2 - number) * 1.05 * size_pt * lettering.MM_PER_POINT
-            x, y = self._origin + (centre_mm + np.array([0, rise_mm])) * self._m_per_mm
+            rise_mm = height_mm * (0.5 - (number + 0.5) / len(lines))
+            x, y = self._to_ground(
+                label.centre_mm + np.array([label.flush * width_mm / 2, rise_mm])
+            )
             self._axes.text(
                 x,
                 y,
                 line,
-                size=size_pt,
-                ha="center",
+                size=label.size_pt,
+                ha=("left", "center", "right")[label.flush + 1],
                 va="center_baseline",
+                rotation=label.angle_deg,
                 rotation_mode="anchor",
                 path_effects=halo,
                 zorder=9,
                 **style,
             )
 
-    def _label_marks(self) -> None:
+    def _marks(self) -> None:
         marks = self._content.marks
         if marks is None:
             return
         places = shapely.get_coordinates(marks.frame.geometry.array)
         on_paper = self._to_mm(places)
         shown = np.flatnonzero(((on_paper >= 0) & (on_paper <= self._size_mm)).all(axis=1))
-        self._axes.plot(*places[shown].T, zorder=8, scalex=False, scaley=False, **MARK)
-        for point in on_paper[shown]:
-            self._room.take(shapely.box(*(point - _MARK_RADIUS_MM), *(point + _MARK_RADIUS_MM)))
-        for row in shown.tolist():
-            size_mm = self._size_of(marks.labels[row], self._label_pt)
-            centre = self._room.beside_point(on_paper[row], size_mm, _MARK_RADIUS_MM)
-            if centre is None:
-                self.unlabelled += 1
-            else:
-                self._text(centre, marks.labels[row], self._label_pt)
+        outline = shapely.transform(self._content.area.shape.boundary, self._to_mm)
+        texts = [marks.labels[row] for row in shown.tolist()]
+        self.annotation.label_points(on_paper[shown], texts, outline)
+        is_crowded = not self.annotation.names
+        style = {**MARK, "markersize": 1.3, "markeredgewidth": 0} if is_crowded else MARK
+        self._axes.plot(*places[shown].T, zorder=8, scalex=False, scaley=False, **style)
 
-    def _label_contours(self) -> None:
+    def _contours(self) -> None:
         contours = self._content.contours
-        if contours is None:
-            return
-        for value, group in contours.groupby("value"):
+        for value, group in () if contours is None else contours.groupby("value"):
+            visible = shapely.line_merge(
+                shapely.union_all(self._visible(group.geometry.to_numpy()))
+            )
+            on_paper = shapely.transform(_of_dimension([visible], 1), self._to_mm)
             text = f"{value:{self._content.contour_format}}"
-            visible = shapely.union_all(self._visible(group.geometry.to_numpy()))
-            for line in _of_dimension([shapely.line_merge(visible)], 1):
-                on_paper = shapely.transform(line, self._to_mm)
-                for centre, angle in self._room.along_line(
-                    on_paper, self._size_of(text, self._label_pt + 1)
-                ):
-                    self._text(
-                        centre, text, self._label_pt + 1, rotation=angle, color=CONTOUR["color"]
-                    )
+            broken = self.annotation.label_contours(on_paper, text)
+            self._lines(shapely.transform(broken, self._to_ground), zorder=5, **CONTOUR)

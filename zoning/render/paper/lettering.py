@@ -4,9 +4,12 @@ import re
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pylopdf_fonts_zh_cn
 from matplotlib import font_manager
 from matplotlib.ft2font import LoadFlags
+
+from zoning.units import FloatArray
 
 MM_PER_POINT = 25.4 / 72
 LINE_SPACING = 1.35
@@ -48,6 +51,12 @@ def _advance(character: str) -> float:
 def width_mm(text: str, size_pt: float) -> float:
     widest = max(sum(map(_advance, line)) for line in text.split("\n"))
     return widest * size_pt * MM_PER_POINT
+
+
+def size_mm(text: str, size_pt: float) -> FloatArray:
+    """Return the width and height of a tightly set label."""
+    height_mm = 1.08 * size_pt * MM_PER_POINT * (text.count("\n") + 1)
+    return np.array([width_mm(text, size_pt), height_mm])
 
 
 def line_mm(size_pt: float) -> float:

@@ -1,6 +1,7 @@
 """Everything round the map frame: title, north arrow, legend, scale bar and notes."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 
-from zoning.render.content import NO_VALUE_COLOUR, TARGET_AREA, UNCOVERED, MapContent
+from zoning.render.content import NO_VALUE_COLOUR, TARGET_AREA, MapContent
 from zoning.render.paper import frame, lettering
 from zoning.render.paper.layout import MARGIN_MM, PANEL_MM, TICKS_MM, Plan
 from zoning.render.paper.lettering import INK
@@ -25,11 +26,16 @@ _SHEET = Text("Sheet {number} of {count}", "第 {number} 幅，共 {count} 幅")
 _UNLABELLED = Text("{count} not labelled, for lack of room", "其中 {count} 个因图面拥挤未注记")
 
 
+def _projection(name: str) -> Text:
+    zone = re.fullmatch(r"CGCS2000 / 3-degree Gauss-Kruger CM (\d+)E", name)
+    return Text(name, f"CGCS2000，高斯-克吕格 3° 带，中央经线 {zone[1]}°" if zone else name)
+
+
 def footer_lines(content: MapContent, lang: str, width_mm: float) -> list[str]:
     paragraphs = [
         Text("Method: {text}", "方法：{text}").fill(text=content.method),
         Text("Data: {data}. Projection: {crs}.", "数据：{data}。投影：{crs}。").fill(
-            data=content.data, crs=content.area.crs.name
+            data=content.data, crs=_projection(content.area.crs.name)
         ),
     ]
     if content.notes:
@@ -164,16 +170,15 @@ class Margins:
             entries.append(
                 (content.marks.legend, lambda y: self._page.plot(left + width / 2, y, **frame.MARK))
             )
-        if drawn.unlabelled:
-            entries.append((_UNLABELLED.fill(count=drawn.unlabelled), lambda y: None))
+        if drawn.annotation.unlabelled:
+            entries.append((_UNLABELLED.fill(count=drawn.annotation.unlabelled), lambda y: None))
         if content.contours is not None and len(content.contours):
             entries.append((Text("Contour", "等值线"), line(frame.CONTOUR)))
-        if content.uncovered is not None and not content.uncovered.is_empty:
-            entries.append((UNCOVERED, patch(frame.HATCH)))
+        entries += [(each.label, patch(frame.PATTERNS[each.pattern])) for each in content.overlays]
         if content.has_target_area:
             entries.append((TARGET_AREA, line(frame.OUTLINE)))
         if drawn.has_borders:
-            entries.append((Text("Zoning-map border", "区划图界线"), line(frame.BORDER)))
+            entries.append((content.borders_label, line(frame.BORDER)))
         return [(text(self._lang), draw) for text, draw in entries]
 
     def _legend(self, top: float, floor: float, drawn: frame.Frame) -> None:
@@ -190,17 +195,23 @@ class Margins:
         ]
         symbols_mm = sum(len(lines) * line_mm + 2.2 for lines, _ in symbols) + 3
 
-        # Many zones become a narrow ramp, labelled as often as there is room.
-        step_mm = min(height, (y - floor - symbols_mm) / len(content.swatches))
+        # Every sheet of a set has the same legend; a lone one lists only what it shows.
+        is_lone = len(self._plan.sheets) == 1 and drawn.zones_shown
+        swatches = [s for s in content.swatches if not is_lone or s.key in drawn.zones_shown]
+        if all("–" in swatch.key for swatch in swatches):  # a scale keeps the steps in between
+            first, last = (content.swatches.index(swatches[end]) for end in (0, -1))
+            swatches = list(content.swatches[first : last + 1])
+        step_mm = min(height, (y - floor - symbols_mm) / len(swatches))
         every = math.ceil(line_mm * 0.9 / step_mm)
-        y += 1
-        for number, swatch in enumerate(content.swatches):
+        y += 1 if every == 1 else -1
+        for number, swatch in enumerate(swatches):
             y -= step_mm
             self._box(self._left, y, width, step_mm, fc=swatch.colour, ec="#555555", lw=0.3 / every)
-            if number % every == 0:
-                self._text(
-                    self._left + indent, y + step_mm / 2, swatch.label(self._lang), _LEGEND_PT
-                )
+            label = swatch.label(self._lang)
+            if every == 1:
+                self._text(self._left + indent, y + step_mm / 2, label, _LEGEND_PT)
+            elif number % every == 0:  # too many zones to name: a ramp, with some edges marked
+                self._text(self._left + width, y + step_mm, "– " + label.split("–")[0], _LEGEND_PT)
         y -= 5
         for lines, draw in symbols:
             draw(y)

@@ -18,6 +18,12 @@ _SHORTEST_LABELLED_MM = 35.0
 _LEAST_STRAIGHTNESS = 0.93
 
 
+def label_box(centre: FloatArray, size_mm: FloatArray, angle_deg: float = 0.0) -> shapely.Polygon:
+    half = size_mm / 2 + _GAP_MM
+    box = shapely.box(*(centre - half), *(centre + half))
+    return shapely.affinity.rotate(box, angle_deg) if angle_deg else box
+
+
 class Room:
     """The free space in a map frame, in millimetres from its lower left corner."""
 
@@ -34,8 +40,7 @@ class Room:
             self._taken[bucket].append(shape)
 
     def claim(self, centre: FloatArray, size_mm: FloatArray, angle_deg: float = 0.0) -> bool:
-        half = size_mm / 2 + _GAP_MM
-        box = shapely.affinity.rotate(shapely.box(*(centre - half), *(centre + half)), angle_deg)
+        box = label_box(centre, size_mm, angle_deg)
         others = [shape for bucket in self._buckets(box) for shape in self._taken[bucket]]
         if not self._frame.covers(box) or shapely.intersects(box, others).any():
             return False
@@ -43,15 +48,16 @@ class Room:
         return True
 
     def beside_point(
-        self, point: FloatArray, size_mm: FloatArray, radius_mm: float
+        self, point: FloatArray, size_mm: FloatArray, radius_mm: float, avoided: shapely.Geometry
     ) -> FloatArray | None:
-        for direction in np.array(_DIRECTIONS):
-            # A corner position can sit closer, being off the symbol on one axis already.
-            reach = (
-                radius_mm + 2 * _GAP_MM,
-                (radius_mm if direction[0] == 0 else -0.8) + 2 * _GAP_MM,
-            )
-            centre = point + direction * (size_mm / 2 + reach)
+        """Return a label's centre: off the avoided line if that can be, else on it."""
+        directions = np.array(_DIRECTIONS)
+        # A corner position can sit closer, being off the symbol on one axis already.
+        up_mm = np.where(directions[:, 0] == 0, radius_mm, -0.8)
+        reach = np.column_stack([np.full_like(up_mm, radius_mm), up_mm]) + 2 * _GAP_MM
+        centres = point + directions * (size_mm / 2 + reach)
+        boxes = shapely.box(*(centres - size_mm / 2).T, *(centres + size_mm / 2).T)
+        for centre in centres[np.argsort(shapely.intersects(avoided, boxes), kind="stable")]:
             if self.claim(centre, size_mm):
                 return np.asarray(centre)
         return None

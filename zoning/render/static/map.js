@@ -29,7 +29,9 @@ function panel(data) {
   if (data.stamp) box.append(element("p", "zoning-stamp", data.stamp));
   box.append(element("h2", "", data.legendTitle));
   for (const [label, colour] of data.legend) box.append(legendRow(label, "zoning-fill", colour));
-  if (data.uncovered) box.append(legendRow(data.words.uncovered, "zoning-fill zoning-hatch"));
+  for (const { label, pattern } of data.overlays) {
+    box.append(legendRow(label, `zoning-fill zoning-${pattern}`));
+  }
   if (data.words.marks) box.append(legendRow(data.words.marks, "zoning-mark"));
   if (data.words.outline) box.append(legendRow(data.words.outline, "zoning-line"));
   const notes = element("details");
@@ -41,12 +43,18 @@ function panel(data) {
   return box;
 }
 
-function addHatchPattern() {
+function addPatterns() {
+  const pattern = (name, angle, shape) =>
+    `<pattern id="zoning-${name}" width="7" height="7" patternUnits="userSpaceOnUse"` +
+    ` patternTransform="rotate(${angle})">${shape}</pattern>`;
+  const line = '<rect width="1" height="7" fill="#333"/>';
   const holder = element("div");
   holder.innerHTML =
-    '<svg width="0" height="0" style="position:absolute"><pattern id="zoning-hatch" width="7"' +
-    ' height="7" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">' +
-    '<rect width="1" height="7" fill="#333"/></pattern></svg>';
+    '<svg width="0" height="0" style="position:absolute">' +
+    pattern("rising", 45, line) +
+    pattern("falling", -45, line) +
+    pattern("dots", 0, '<circle cx="3" cy="3" r="1" fill="#333"/>') +
+    "</svg>";
   document.body.append(holder);
 }
 
@@ -69,9 +77,9 @@ function showZoningMap(map, data) {
     explained(zone, { style: { color: zone.colour, weight: 0.5, fillOpacity: 1 }, smoothFactor: 0.3 });
   }
   scenery(data.borders, { color: "#8c8c8c", weight: 0.6, fill: false });
-  if (data.uncovered) {
-    addHatchPattern();
-    scenery(data.uncovered, { color: "#333", weight: 0.6, fillColor: "url(#zoning-hatch)", fillOpacity: 1 });
+  addPatterns();
+  for (const { geometry, pattern } of data.overlays) {
+    scenery(geometry, { color: "#333", weight: 0.6, fillColor: `url(#zoning-${pattern})`, fillOpacity: 1 });
   }
   for (const line of data.contours) {
     explained(line, { style: { color: "#4a3520", weight: 1 }, smoothFactor: 0.3 })

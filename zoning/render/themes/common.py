@@ -1,17 +1,19 @@
 """What all themes share: the user's choices, and the map's surroundings."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import PurePosixPath
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from zoning.render import labels
-from zoning.render.content import MapContent, Marks, Swatch, ramp
+from zoning.render.content import MapContent, Marks, Overlay, Swatch, ramp
 from zoning.study.notes import Note, in_order
 from zoning.study.wording import LAYER_NAMES, Text, joined
 from zoning.study.zonation.interpolated import Layout
@@ -43,6 +45,15 @@ PARAMETERS = {
     "pga": Parameter(labels.PGA, "gal", "YlOrRd", "g"),
     "tg": Parameter(labels.TG, "s", "GnBu", ".2f"),
 }
+_OVERLAYS = {
+    "covered": ("UNCOVERED", Text("Too few control points", "控制点不足的范围"), "rising"),
+    "on_map": (
+        "NO_ZONING_MAP",
+        Text("No zoning map: national minimum unchecked", "无区划图，未与国标比较"),
+        "falling",
+    ),
+    "has_class": ("CLASS_ASSUMED", Text("Site class II assumed", "假定为 II 类场地"), "dots"),
+}
 _SURFACE, _AT_DEPTH = Text("ground surface", "地表"), Text("{m:g} m deep", "地下 {m:g} m")
 
 
@@ -66,6 +77,15 @@ def band_swatches(edges: FloatArray, colours: str, number_format: str) -> list[S
     return [Swatch(k, plain(k), c) for k, c in zip(keys, ramp(colours, len(keys)), strict=True)]
 
 
+def overlays_of(zones: gpd.GeoDataFrame) -> list[Overlay]:
+    """Mark the zones whose `covered`, `on_map` or `has_class` is false."""
+    return [
+        Overlay(name, label, zones[~zones[column]].union_all(), pattern, f'NOT "{column}"')
+        for column, (name, label, pattern) in _OVERLAYS.items()
+        if column in zones and not zones[column].all()
+    ]
+
+
 def control_marks(layout: Layout, texts: Sequence[str] | None = None, **columns: Any) -> Marks:
     frame = layout.area.frame({"id": layout.ids, **columns}, shapely.points(layout.points))
     return Marks(labels.CONTROL_POINT, frame, texts or layout.ids)
@@ -78,14 +98,17 @@ def map_content(
     contents, area = zoner.contents, zoner.area
     layers = [name for name in layers if name in contents.layers]
     zoning_map, towns = contents.frame("zoning_map"), contents.frame("towns")
-    if zoning_map is not None:
-        own.setdefault("borders", area.layer(zoning_map).geometry.to_numpy())
+    mapped = None if zoning_map is None else area.layer(zoning_map)
+    if mapped is not None and "borders" not in own:
+        own["borders"] = mapped.geometry.to_numpy()
+        if "county_values" in contents.caveats("zoning_map"):
+            own["borders_label"] = Text("County border", "县级行政区界")
     if towns is not None and "marks" not in own:
         frame = area.layer(towns[["name", "geometry"]])
-        own["marks"] = Marks(Text("Town", "城镇"), frame, frame["name"].tolist())
-    elif zoning_map is not None and "marks" not in own and "name" in zoning_map:
-        inner = shapely.get_coordinates(shapely.point_on_surface(own["borders"]))
-        names = zoning_map["name"]
+        own["marks"] = Marks(Text("Town", "城镇"), frame, _todays_names(towns))
+    elif mapped is not None and "marks" not in own and "name" in mapped:
+        inner = shapely.get_coordinates(shapely.point_on_surface(mapped.geometry.array))
+        names = mapped["name"]
         own["places"] = [(str(n), *xy) for n, xy in zip(names, inner, strict=True) if pd.notna(n)]
     return MapContent(
         area=area,
@@ -95,6 +118,15 @@ def map_content(
         has_target_area="target_area" in contents.layers,
         **own,
     )
+
+
+def _todays_names(towns: gpd.GeoDataFrame) -> list[str]:
+    """Keep a town's short name unless it has been renamed: 花县 is 花都 today."""
+    modern = towns["modern_name"].astype("str").fillna(towns["name"])
+    pairs = zip(towns["name"], modern, strict=True)
+    return [
+        old if new.startswith(old) else re.sub("(?<=..)[市县区]$", "", new) for old, new in pairs
+    ]
 
 
 def _origin(zoner: Zoner, name: str) -> Text:

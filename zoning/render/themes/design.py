@@ -10,14 +10,15 @@ import shapely
 
 from zoning.errors import InputError, choices_hint
 from zoning.levels import BASIC
+from zoning.render import labels
 from zoning.render.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.themes import common
 from zoning.render.themes.common import PARAMETERS, Choice
 from zoning.spatial.contours import band_of
 from zoning.standards import tianjin
+from zoning.standards._categories import HAZARD_ZONES
 from zoning.study.layers import ZONING_MAP_SOURCE
 from zoning.study.notes import make_note
-from zoning.study.sites import OPTIONS
 from zoning.study.wording import SITE_CLASS_SOURCES, Text, joined
 from zoning.study.zonation.design import DesignFaces
 from zoning.study.zonation.interpolated import checked_edges
@@ -31,21 +32,29 @@ _TITLES = {
 _NO_VALUE = Swatch("no_value", Text("No value", "无取值"), NO_VALUE_COLOUR)
 # Indexed by which parameters the zoning map governs: 1 for PGA, 2 for Tg.
 _GOVERNING = (
-    Swatch("control_points", Text("Control points: both", "均由控制点控制"), "#f7f0c4"),
-    Swatch("map_pga", Text("Zoning map: PGA only", "仅峰值加速度由区划图控制"), "#f0a850"),
-    Swatch("map_tg", Text("Zoning map: Tg only", "仅特征周期由区划图控制"), "#6db4e0"),
-    Swatch("zoning_map", Text("Zoning map: both", "均由区划图控制"), "#5e4fa2"),
+    Swatch("control_points", Text("Control points: both", "均取控制点值"), "#f7f0c4"),
+    Swatch("map_pga", Text("Zoning map: PGA only", "仅峰值加速度取区划图值"), "#f0a850"),
+    Swatch("map_tg", Text("Zoning map: Tg only", "仅特征周期取区划图值"), "#6db4e0"),
+    Swatch("zoning_map", Text("Zoning map: both", "均取区划图值"), "#5e4fa2"),
 )
 _MOST_VALUES_LISTED = 10
 # The answers' notes that need no one site to be put into words.
 _GENERAL_NOTES = (
-    "no_zoning_map",
     "category_assumed",
     "hazard_zone_unknown",
     "tg_from_table",
     "tg_zone_from_rule",
     "tg_zone_unknown",
 )
+_GIVEN = {
+    "site_class": [Text(f"site class {name}", f"{name} 类场地") for name in labels.CLASS_SYMBOLS],
+    "category": [
+        Text(f"category {en}", f"{zh}类建筑") for en, zh in zip("ABCD", "甲乙丙丁", strict=True)
+    ],
+    "hazard_zone": [
+        Text(f"hazard zone {name}", f"危险性 {name} 区") for name in HAZARD_ZONES.names
+    ],
+}
 _SHARE = Text("{how} on {share:.1%}", "{share:.1%} {how}")
 _CLASS_NOT_GIVEN = Text(
     "The site class is not given ({how}); the real class may need higher values.",
@@ -54,6 +63,10 @@ _CLASS_NOT_GIVEN = Text(
 _INCOMPLETE = Text(
     "On {share:.1%} of the area a control point in reach lacks a level.",
     "{share:.1%} 的面积内有控制点缺少某个概率水准。",
+)
+_OFF_THE_MAP = Text(
+    "{share:.1%} of the area is off the zoning map, so GB 18306's minimum is unchecked there.",
+    "{share:.1%} 的面积不在区划图范围内，未能与 GB 18306 的最低要求比较。",
 )
 _BELOW_NATIONAL = Text(
     "On {share:.1%} of the area this value is below GB 18306-2015, which is mandatory.",
@@ -76,7 +89,7 @@ def _content(zoner: Zoner, choice: Choice, column: str, zones: Any, **own: Any) 
     level = column.rpartition("_")[2]
     faces = zoner.design(choice.depth_m)
     noted = [code for code in _GENERAL_NOTES if faces.share(faces.noted(code)) > _NEGLIGIBLE_SHARE]
-    notes = [make_note(code) for code in noted]
+    notes = [make_note(code) for code in noted if column[:2] == "tg" or code[:2] != "tg"]
     layers = list(zoner.engine.rule.layers)
     if "site_class" in zoner.defaults:
         layers.remove("site_zones")
@@ -86,10 +99,10 @@ def _content(zoner: Zoner, choice: Choice, column: str, zones: Any, **own: Any) 
         layers.remove("hazard_zones")
     if choice.depth_m:
         notes.append(make_note("depth_floor", depth_m=choice.depth_m))
-    if faces.points is not None:
-        if level in faces.points.levels:
-            own["marks"] = common.control_marks(zoner.layout(choice.depth_m, level))
-        own["uncovered"] = zones[~zones["covered"]].union_all()
+    if faces.points is not None and level in faces.points.levels:
+        own["marks"] = common.control_marks(zoner.layout(choice.depth_m, level))
+    # Where the class is assumed everywhere, the method's sentence says it better than dots.
+    marked = zones if zones["has_class"].any() else zones.drop(columns="has_class")
     return common.map_content(
         zoner,
         layers,
@@ -98,21 +111,14 @@ def _content(zoner: Zoner, choice: Choice, column: str, zones: Any, **own: Any) 
             [common.level_and_depth(level, choice.depth_m), *_given(zoner)], ", ", "，"
         ),
         zones=lambda: zones,
+        overlays=common.overlays_of(marked),
         method=_method(zoner, faces, column),
         **own,
     )
 
 
 def _given(zoner: Zoner) -> list[Text]:
-    words = {
-        "site_class": Text("site class {name}", "{name} 类场地"),
-        "category": Text("category {name}", "设防类别 {name}"),
-        "hazard_zone": Text("hazard zone {name}", "危险性 {name} 区"),
-    }
-    return [
-        words[option].fill(name=OPTIONS[option].allowed.names[int(index)])  # type: ignore[union-attr]
-        for option, index in zoner.defaults.items()
-    ]
+    return [_GIVEN[option][int(index)] for option, index in zoner.defaults.items()]
 
 
 def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
@@ -121,7 +127,9 @@ def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
             "The value that a site query gives, by {rules}.", "按{rules}逐点查询所得的取值。"
         ).fill(rules=zoner.engine.rule.title)
     ]
-    if "site_class" not in zoner.defaults:
+    national = "national_" + re.sub(r"\d+y", "50y", column)
+    ignores_class = national in faces.results and column.startswith("pga")  # Guangdong has no Fa
+    if "site_class" not in zoner.defaults and not ignores_class:
         sources = faces.results["site_class_source"]
         how = [
             _SHARE.fill(how=text, share=faces.share(sources == name))
@@ -131,7 +139,8 @@ def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
         sentences.append(_CLASS_NOT_GIVEN.fill(how=joined(how)))
     if (share := faces.share(faces.noted("incomplete_levels"))) > _NEGLIGIBLE_SHARE:
         sentences.append(_INCOMPLETE.fill(share=share))
-    national = "national_" + re.sub(r"\d+y", "50y", column)
+    if (share := faces.share(faces.noted("no_zoning_map"))) > _NEGLIGIBLE_SHARE:
+        sentences.append(_OFF_THE_MAP.fill(share=share))
     if national in faces.results:
         share = faces.share(faces.results[column] < faces.results[national])
         sentences += [_BELOW_NATIONAL.fill(share=share)] * (share > _NEGLIGIBLE_SHARE)
@@ -159,7 +168,12 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
         swatches = [Swatch(k, common.plain(k), c) for k, c in zip(keys, colours, strict=True)]
         band, low, high = np.searchsorted(distinct, value), value, value
     else:
-        edges = checked_edges(distinct, _step(what, zoner, choice, level, distinct), parameter.unit)
+        # Spanning the points' values too keeps the colours of the interpolated map.
+        has_points = level in zoner.levels(choice.depth_m)
+        known = zoner.values(what, choice.depth_m, level) if has_points else distinct
+        standard = tianjin.pga_step_gal(known) if what == "pga" else tianjin.TG_STEP_S
+        step = standard if choice.step is None else choice.step
+        edges = checked_edges(np.append(distinct, known), step, parameter.unit)
         swatches = common.band_swatches(edges, parameter.colours, parameter.number_format)
         band = band_of(value, edges)
         low, high = np.where(np.isnan(value), np.nan, (edges[band], edges[band + 1]))
@@ -175,17 +189,6 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
         legend_title=parameter.legend_title,
         swatches=swatches,
         bands=_bands(zones, what, parameter.unit),
-    )
-
-
-def _step(what: str, zoner: Zoner, choice: Choice, level: str, distinct: FloatArray) -> float:
-    if choice.step is not None:
-        return choice.step
-    if what == "tg":
-        return tianjin.TG_STEP_S
-    has_points = level in zoner.levels(choice.depth_m)
-    return tianjin.pga_step_gal(
-        zoner.values(what, choice.depth_m, level) if has_points else distinct
     )
 
 
@@ -219,7 +222,7 @@ def governing(zoner: Zoner, choice: Choice) -> MapContent:
         choice,
         f"pga_g_{level}",
         faces.merged(level, {"zone": pd.Series([swatches[each].key for each in kind])}),
-        title=Text("What governs the design values", "设计参数控制来源图"),
-        legend_title=Text("Governed by", "控制来源"),
+        title=Text("What governs the design values", "设计参数取值来源图"),
+        legend_title=Text("Governed by", "取值来源"),
         swatches=swatches,
     )

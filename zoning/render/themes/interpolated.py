@@ -40,7 +40,9 @@ _ERRORS = Text(
     "留一法检验：均方根误差 {rms} {unit}，最大误差 {largest} {unit}。",
 )
 _NOT_DESIGN = Text(
-    "A site's design value comes from the site rule (Tianjin 10.5.4), not from this map.",
+    "A point whose value is on a zone's edge may lie in either zone. A site's design value comes "
+    "from the site rule (Tianjin 10.5.4), not from this map.",
+    "数值恰为分级界限的控制点可位于任一相邻分区。"
     "场点的设计值应按天津规范 10.5.4 确定，不能直接从本图读取。",
 )
 # From well covered to not at all: blue to orange, apart in lightness too.
@@ -83,7 +85,7 @@ def _zoned(
         "zones": lambda: zones,
         "contours": banded.contours,
         "contour_format": common.exact_format(banded.edges, parameter.number_format),
-        "uncovered": zones[~zones["covered"]].union_all(),
+        "overlays": common.overlays_of(zones),
     }
 
 
@@ -174,7 +176,7 @@ def coverage(zoner: Zoner, choice: Choice) -> MapContent:
         legend_title=Text("Control points in reach", "控制点覆盖情况"),
         swatches=_COVERAGE,
         zones=lambda: zones,
-        uncovered=uncovered,
+        overlays=common.overlays_of(zones),
         method=method,
         marks=common.control_marks(layout),
     )

@@ -1,6 +1,7 @@
 """Maps of a study's own polygon layers."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import geopandas as gpd
 
@@ -36,13 +37,17 @@ def _content(
 ) -> MapContent:
     zones = zones.rename(columns={"zone": "zone_input"}).assign(zone=list(map(str, keys)))
     present = set(zones["zone"])
+    own: dict[str, Any] = dict(texts)
+    if name != "zoning_map":
+        own["borders"] = zones.dissolve("zone").geometry.to_numpy()
+        own["borders_label"] = Text("Zone border", "分区界线")
     return common.map_content(
         zoner,
         [name],
         swatches=[swatch for swatch in swatches if swatch.key in present],
         zones=lambda: zones,
         method=_AS_STORED,
-        **texts,
+        **own,
     )
 
 

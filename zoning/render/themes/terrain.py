@@ -22,8 +22,10 @@ from zoning.study.zonation.zoner import Zoner
 from zoning.units import FloatArray
 
 CLASS_SWATCHES = tuple(
-    Swatch(name, Text(name, f"{name} 类"), colour)
-    for name, colour in zip(SITE_CLASSES.names, CLASS_COLOURS, strict=True)
+    Swatch(name, Text(symbol, f"{symbol} 类"), colour)
+    for name, symbol, colour in zip(
+        SITE_CLASSES.names, labels.CLASS_SYMBOLS, CLASS_COLOURS, strict=True
+    )
 )
 _VS30_EDGES_MPS = (240, 300, 360, 490, 620, 760)  # the slope tables' own
 _VS30_KEYS = ("≤ 240", "240–300", "300–360", "360–490", "490–620", "620–760", "> 760")
@@ -94,8 +96,13 @@ def _content(
     )
 
 
+def _is_derived(zoner: Zoner) -> bool:
+    layer = zoner.contents.layers.get("vs30")
+    return layer is not None and bool(layer.provenance.derived_from)
+
+
 def _how(zoner: Zoner) -> Text:
-    if "vs30" in zoner.contents.layers and zoner.contents.layers["vs30"].provenance.method:
+    if _is_derived(zoner):
         return Text(
             zoner.contents.layers["vs30"].provenance.method + ".",
             "Vs30 由地形坡度估计（{table} 系数表）。",
@@ -126,9 +133,9 @@ def site_class(zoner: Zoner, choice: Choice) -> MapContent:
     return _content(
         zoner,
         lambda vs30_mps: class_indices(vs30_mps) - 1,  # Vs30 cannot tell I0 from I1
-        CLASS_SWATCHES[1:],
+        CLASS_SWATCHES[1:-1] if _is_derived(zoner) else CLASS_SWATCHES[1:],  # slope never gives IV
         ("site_class: 2=I1, 3=II, 4=III, 5=IV", "", lambda vs30_mps: class_indices(vs30_mps) + 1),
-        title=Text("Site classes estimated from Vs30", "场地类别估计图（由 Vs30）"),
+        title=Text("Site classes estimated from Vs30", "基于 Vs30 的场地类别估计图"),
         legend_title=labels.SITE_CLASS,
         method=method.fill(how=_how(zoner)),
     )

@@ -86,6 +86,10 @@ class MapArea:
 
     def layer(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         shapes = self.project(self.densify(frame.geometry.to_numpy()))
+        broken = ~shapely.is_valid(shapes)  # a ring that all but touches itself can cross
+        shapes[broken] = shapely.make_valid(
+            shapes[broken], method="structure", keep_collapsed=False
+        )
         return self.frame(frame.drop(columns=frame.active_geometry_name), shapes)
 
 

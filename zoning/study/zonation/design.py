@@ -87,8 +87,10 @@ class DesignFaces:
         return tianjin.is_covered(np.where(np.isnan(values[index]), np.inf, distance_m))
 
     def merged(self, level: str, columns: Mapping[str, pd.Series]) -> gpd.GeoDataFrame:
-        """Join neighbouring faces that agree in these columns, and in coverage at this level."""
+        """Join neighbouring faces that agree in these columns and in their caveats."""
         keys = dict(columns)
+        keys["on_map"] = ~self.noted("no_zoning_map")
+        keys["has_class"] = self.results["site_class_source"] != "assumed"
         if self.points is not None:
             keys["covered"] = self._covered(self.points, level)
         zones = gpd.GeoDataFrame(keys, geometry=list(self.faces))
