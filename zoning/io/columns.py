@@ -9,6 +9,8 @@ from difflib import get_close_matches
 from zoning.errors import InputError, choices_hint, shown
 
 _BRACKETED = re.compile(r"(.*?)[(\[【](.*)[)\]】]")
+# Ends the name of a column of ours when the user has one of that name.
+CLASH_SUFFIX = "_result"
 
 
 @dataclass(frozen=True)
@@ -20,13 +22,17 @@ class Field:
     units: str = ""
     needs_unit: bool = False
 
+    @property
+    def stems(self) -> list[str]:
+        return [fold(self.name), *self.aliases.split()]
+
     def accepts(self, header: object) -> bool:
         # A shapefile cuts names to ten bytes: hazard_zon.
         cut_names = [_ten_bytes(name) for name in (self.name, *self.aliases.split())]
         if not self.units and str(header).lower() in cut_names:
             return True
         stem, unit = _split_header(header)
-        stems = [fold(self.name), *self.aliases.split()]
+        stems = self.stems
         if unit:
             # The brackets may hold a translation instead: 经度(lon).
             return stem in stems and (not self.units or unit in (*self.units.split(), *stems))
@@ -35,7 +41,7 @@ class Field:
         return any(stem == name + unit for name in stems for unit in self.units.split())
 
     def is_named_by(self, header: object) -> bool:
-        return _split_header(header)[0] in (fold(self.name), *self.aliases.split())
+        return _split_header(header)[0] in self.stems
 
 
 def fold(text: object) -> str:
@@ -103,8 +109,7 @@ def match_columns(
 
 def lookalikes(headers: Sequence[str], field: Field) -> list[str]:
     """Return the headers that resemble the field's names, and so may have been meant for it."""
-    names = [fold(field.name), *field.aliases.split()]
-    return [h for h in headers if get_close_matches(_split_header(h)[0], names, cutoff=0.8)]
+    return [h for h in headers if get_close_matches(_split_header(h)[0], field.stems, cutoff=0.8)]
 
 
 def how_to_choose(name: str) -> str:

@@ -129,10 +129,10 @@ def _from_columns(table: Table, columns: Mapping[str, str], crs: CRS | None) -> 
     lon, lat = systems.to_lon_lat(x, y, system)
     possible = systems.is_possible(lon, lat, system)
     misread: set[int] = set()
-    for row in map(int, np.flatnonzero(~possible)):
-        if row not in faults:
-            faults[row], is_misread = _why_impossible(x[row], y[row], headers, system)
-            misread |= {row} if is_misread else set()
+    rows = [row for row in map(int, np.flatnonzero(~possible)) if row not in faults]
+    for row, is_swapped in zip(rows, _fits(y[rows], x[rows], system), strict=True):
+        faults[row], is_misread = _why_impossible(x[row], y[row], headers, system, is_swapped)
+        misread |= {row} if is_misread else set()
     if list(pair) != headers:
         _log.info("%s: positions from %s and %s, in %s.", table.label, *headers, system.name)
     return Locations(
@@ -163,11 +163,12 @@ def _x_is_northing(label: str, x: FloatArray, y: FloatArray, crs: CRS) -> bool:
     return bool(as_survey > as_gis)
 
 
-def _why_impossible(x: float, y: float, headers: list[str], crs: CRS) -> tuple[str, bool]:
+def _why_impossible(
+    x: float, y: float, headers: list[str], crs: CRS, is_swapped: bool
+) -> tuple[str, bool]:
     """Return the cause, and whether it points to a swap or to another coordinate system."""
     first, second = (header.strip() for header in headers)
     place = f"{first} {x:.10g}, {second} {y:.10g}"
-    is_swapped = bool(_fits(np.array([y]), np.array([x]), crs)[0])
     hint = f"Are {first} and {second} swapped?" if is_swapped else None
     if crs.is_projected:
         hint = hint or "Check the coordinate system, and the zone number before the easting."
@@ -201,14 +202,16 @@ def _from_shapes(table: Table, shapes: ObjectArray, crs: CRS, *, is_declared: bo
     within = CRS(systems.LON_LAT) if is_declared else crs
     corner_fits = systems.is_possible(lon, lat, within)
     fits = corner_fits & systems.is_possible(*systems.to_lon_lat(east, north, crs), within)
-    misread = set(map(int, np.flatnonzero((is_point | is_polygon) & ~fits)))
-    for row in misread:
-        x, y = (east[row], north[row]) if corner_fits[row] else (west[row], south[row])
-        faults[row] = _why_impossible(x, y, ["x", "y"], crs)[0]
+    misread = np.flatnonzero((is_point | is_polygon) & ~fits).tolist()
+    x, y = np.where(corner_fits, (east, north), (west, south))
+    # Looking up where a custom projection holds is slow, so a sound file is spared it.
+    swapped = _fits(y[misread], x[misread], crs).tolist() if misread else []
+    for row, is_swapped in zip(misread, swapped, strict=True):
+        faults[row] = _why_impossible(x[row], y[row], ["x", "y"], crs, is_swapped)[0]
 
     is_polygon &= fits
     polygons = np.full(len(shapes), None, dtype=object)
-    polygons[is_polygon] = _valid(systems.shapes_to_lon_lat(_valid(shapes[is_polygon]), crs))
+    polygons[is_polygon] = repaired(systems.shapes_to_lon_lat(repaired(shapes[is_polygon]), crs))
     for row in map(int, np.flatnonzero(is_polygon & ~shapely.is_valid(shapes))):
         if polygons[row].is_empty:
             polygons[row] = None
@@ -218,14 +221,12 @@ def _from_shapes(table: Table, shapes: ObjectArray, crs: CRS, *, is_declared: bo
             _log.warning("%s: an invalid polygon was repaired (%s).", table.where(row), reason)
     is_point &= fits
     lon, lat = np.where(is_point, (lon, lat), np.nan)
-    return Locations(lon, lat, polygons, faults, crs, misread)
+    return Locations(lon, lat, polygons, faults, crs, set(misread))
 
 
-def _valid(polygons: ObjectArray) -> ObjectArray:
+def repaired(polygons: ObjectArray) -> ObjectArray:
     """Repair polygons, keeping both halves of a bow tie and never yielding lines."""
     broken = ~shapely.is_valid(polygons)
-    repaired = polygons.copy()
-    repaired[broken] = shapely.make_valid(
-        polygons[broken], method="structure", keep_collapsed=False
-    )
-    return repaired
+    valid = polygons.copy()
+    valid[broken] = shapely.make_valid(polygons[broken], method="structure", keep_collapsed=False)
+    return valid

@@ -18,7 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from zoning.errors import OutputError, shown
 from zoning.io import shapefiles
 from zoning.io.atomic import require_suffix, staged_file
-from zoning.io.columns import unused_name
+from zoning.io.columns import CLASH_SUFFIX, unused_name
 from zoning.io.crs import LON_LAT, is_lon_lat
 from zoning.io.locations import has_geometry
 from zoning.io.read import PARQUET
@@ -143,7 +143,7 @@ def _flatten(frame: pd.DataFrame) -> pd.DataFrame:
     else:
         added = {"wkt": pd.array(shapely.to_wkt(shapes.array, rounding_precision=-1), dtype="str")}
     for name, values in added.items():
-        flat[unused_name(name, flat.columns, "_result")] = values
+        flat[unused_name(name, flat.columns, CLASH_SUFFIX)] = values
     return flat
 
 

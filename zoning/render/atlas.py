@@ -14,6 +14,7 @@ from zoning.render.webfont import font_face
 from zoning.spatial import kriging
 from zoning.standards import tianjin
 from zoning.study.contents import Contents
+from zoning.study.notes import note_text
 from zoning.study.wording import Text
 from zoning.study.zonation.zoner import Zoner
 
@@ -113,7 +114,7 @@ def write_index(contents: Contents, entries: Sequence[Entry], folder: Path, lang
         own = [entry for entry in entries if entry.theme == theme]
         body.append(f"<h2>{escape(own[0].title(lang)) if own[0].title else theme}</h2>")
         body.append("<section>" + "\n".join(_figure(entry, lang) for entry in own) + "</section>")
-    notes = [Text(note.message, note.message_zh) for note in contents.notes(list(contents.layers))]
+    notes = [note_text(note) for note in contents.notes(list(contents.layers))]
     body.append(
         "<hr><ul>" + "".join(f"<li>{escape(n(lang))}" for n in [*notes, _APPROVAL]) + "</ul>"
     )

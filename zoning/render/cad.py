@@ -9,6 +9,7 @@ from ezdxf import colors, units, zoom
 from ezdxf.filemanagement import new
 
 from zoning.render.content import MapContent
+from zoning.study.notes import note_text
 
 _TEXT_HEIGHTS_ACROSS = 250
 _PATTERNS = {"rising": ("ANSI31", 0), "falling": ("ANSI31", 90), "dots": ("DOTS", 0)}
@@ -78,7 +79,7 @@ def write_dxf(content: MapContent, path: Path, lang: str) -> None:
     texts = (content.stamp, content.title, content.study, content.subtitle, content.legend_title)
     lines = [text(lang) for text in (*texts, content.method) if text]
     lines += [content.area.crs.name]
-    lines += [note.message_zh if lang == "zh" else note.message for note in content.notes]
+    lines += [note_text(note)(lang) for note in content.notes]
     for number, line in enumerate(lines):
         write(line, west, south - (4 + 2 * number) * height_m, "NOTES")
     zoom.window(space, (west, south - (6 + 2 * len(lines)) * height_m), (east, north))

@@ -48,7 +48,7 @@ class Overlay:
 
 @dataclass(frozen=True)
 class Marks:
-    """Named points. `label` is the text beside each."""
+    """Named points. `labels` holds the text beside each."""
 
     legend: Text
     frame: gpd.GeoDataFrame

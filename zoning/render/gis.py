@@ -10,12 +10,13 @@ import shapely
 from affine import Affine
 
 from zoning.errors import InputError
-from zoning.io.columns import unused_name
+from zoning.io.columns import CLASH_SUFFIX, unused_name
 from zoning.io.raster_output import BLOCK_CELLS, new_geotiff, write_block
 from zoning.io.rasters import Grid
 from zoning.io.write import write_geopackage_layer, write_table
 from zoning.render import qgis_style
 from zoning.render.content import MapContent
+from zoning.study.notes import note_text
 from zoning.study.vs30 import CAVEATS_TAG
 
 GEOPACKAGE_LAYERS = ("zones", "contours", "control_points", "about", "layer_styles")
@@ -32,7 +33,7 @@ def _layers(content: MapContent) -> dict[str, gpd.GeoDataFrame]:
     if content.caveats:
         for name, frame in layers.items():
             layers[name] = frame.assign(
-                **{unused_name("caveats", frame, "_result"): content.caveats}
+                **{unused_name("caveats", frame, CLASH_SUFFIX): content.caveats}
             )
     return layers
 
@@ -45,7 +46,7 @@ def _about(content: MapContent, lang: str) -> dict[str, str]:
         "method": content.method,
         "data": content.data,
     }
-    notes = " ".join(note.message_zh if lang == "zh" else note.message for note in content.notes)
+    notes = " ".join(note_text(note)(lang) for note in content.notes)
     return {**{key: text(lang) for key, text in texts.items() if text}, "notes": notes}
 
 

@@ -1,15 +1,15 @@
 """A raster theme as pixels: its colours, shaded by the relief."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.colors import LightSource, to_rgb
 from scipy import ndimage
 
 from zoning.render.content import Picture, Swatch
+from zoning.spatial.slope import ToLonLat
 from zoning.units import FloatArray
 
-ToLonLat = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
 # Only a little, and only darker, or one class in shade would pass for the next in light.
 _SHADE_STRENGTH = 0.3
 

@@ -7,8 +7,10 @@ from typing import Any
 from rich.cells import cell_len
 
 from zoning.render import labels
+from zoning.standards.guangdong import national_level
 from zoning.study.answer import Answer, LevelValues
 from zoning.study.engine import Engine
+from zoning.study.notes import Note, note_text
 from zoning.study.wording import SITE_CLASS_SOURCES, Text
 
 Cell = Text | str
@@ -41,6 +43,11 @@ def _table(rows: Sequence[Sequence[Cell]], lang: str, *, ruled: bool = True) -> 
     return "\n".join("  ".join(row).rstrip() for row in padded)
 
 
+def _note_list(notes: Sequence[Note], lang: str) -> str:
+    lines = [[f"- {note_text(note)(lang)}"] for note in notes]
+    return _table([[labels.NOTES], *lines], lang, ruled=False)
+
+
 def _pga(values: LevelValues | None) -> str:
     return "-" if values is None else f"{values.pga_g:.4f}"
 
@@ -69,8 +76,7 @@ def answer_text(engine: Engine, answer: Answer, lang: str) -> str:
         rows += [[point.id, f"{point.distance_m:.1f}"] for point in answer.control_points]
         parts.append(_table(rows, lang))
     if answer.notes:
-        lines = [[f"- {Text(note.message, note.message_zh)(lang)}"] for note in answer.notes]
-        parts.append(_table([[labels.NOTES], *lines], lang, ruled=False))
+        parts.append(_note_list(answer.notes, lang))
     return "\n\n".join(parts)
 
 
@@ -107,8 +113,7 @@ def _value_rows(engine: Engine, answer: Answer) -> list[list[Cell]]:
             k: v for k, v in answer.national.items() if k.startswith("50y")
         }
     elif answer.category:
-        national = answer.national
-        beside["GB 18306"] = {k: national.get("50y" + k.split("y")[1]) for k in answer.levels}
+        beside["GB 18306"] = {k: answer.national.get(national_level(k)) for k in answer.levels}
     # A parcel's values may come from parts under different sub-clauses.
     rule = "" if any(note.code == "parcel" for note in answer.notes) else answer.rule
     headings = Text("Value", "取值"), Text("Governed by", "取自"), *beside, Text("Clause", "条文")
@@ -172,6 +177,5 @@ def info_text(info: dict[str, Any], lang: str) -> str:
         rows += [[name, size, *first], *(["", "", *origin] for origin in others)]
     parts = [_table(facts, lang, ruled=False), _table(rows, lang)]
     if info["notes"]:
-        lines = [[f"- {Text(n['message'], n['message_zh'])(lang)}"] for n in info["notes"]]
-        parts.append(_table([[labels.NOTES], *lines], lang, ruled=False))
+        parts.append(_note_list([Note(**note) for note in info["notes"]], lang))
     return "\n\n".join(parts)

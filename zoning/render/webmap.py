@@ -21,6 +21,7 @@ from zoning.io import crs as systems
 from zoning.render.content import TARGET_AREA, MapContent
 from zoning.render.picture import paint
 from zoning.render.webfont import font_face
+from zoning.study.notes import note_text
 from zoning.study.wording import Text
 
 _WEB_MERCATOR = "EPSG:3857"
@@ -104,7 +105,7 @@ def _page_data(content: MapContent, lang: str) -> dict[str, Any]:
         headings = [label.split("\n")[0] for label in content.marks.labels]
         layers["marks"] = _features(content, content.marks.frame, headings)
     heading = [text(lang) for text in (content.study, content.subtitle) if text]
-    notes = [note.message_zh if lang == "zh" else note.message for note in content.notes]
+    notes = [note_text(note)(lang) for note in content.notes]
     return {
         **layers,
         "lang": "zh-CN" if lang == "zh" else "en",

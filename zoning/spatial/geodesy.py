@@ -45,6 +45,13 @@ def circle(lon: float, lat: float, radius_m: float, *, tolerance_m: float) -> sh
     return shapely.Polygon(np.column_stack([ring_lon, ring_lat]))
 
 
+def circles(
+    lon: FloatArray, lat: FloatArray, radius_m: float, *, tolerance_m: float
+) -> ObjectArray:
+    places = zip(lon, lat, strict=True)
+    return np.array([circle(*at, radius_m, tolerance_m=tolerance_m) for at in places], dtype=object)
+
+
 def local_projection(lon: float, lat: float) -> Proj:
     """Return a conformal projection in metres, true to scale at this place."""
     return Proj(proj="sterea", lon_0=lon, lat_0=lat, ellps="GRS80")

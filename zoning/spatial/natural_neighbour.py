@@ -43,7 +43,7 @@ class NaturalNeighbours:
     """Distinct points in a plane. `bounds` must hold them and every place to be asked about."""
 
     def __init__(self, points: FloatArray, bounds: FloatArray) -> None:
-        self._points, self._bounds = points, bounds
+        self._points = points
         self._centre, self._width = (bounds[:2] + bounds[2:]) / 2, (bounds[2:] - bounds[:2]).max()
         ghosts = _GHOST_DISTANCE * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
         self._nodes = np.vstack([(points - self._centre) / self._width, ghosts])

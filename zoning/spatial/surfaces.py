@@ -35,14 +35,19 @@ def group_coincident(points: FloatArray, within_m: float) -> IntArray:
     return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
 
 
+def enclosing_bounds(points: FloatArray, bounds: FloatArray) -> FloatArray:
+    """Widen the bounds until they hold the points."""
+    corners = np.vstack([points, np.reshape(bounds, (2, 2))])
+    return np.concatenate([corners.min(axis=0), corners.max(axis=0)])
+
+
 def natural_neighbour(
     points: FloatArray, values: FloatArray, bounds: FloatArray, rim: FloatArray | None = None
 ) -> Surface:
     """Interpolate among the points and their rim, held to the points' range."""
     rim = rim_of(points, bounds) if rim is None else rim
     nodes, rim_values = np.vstack([points, rim]), RimValues(points, values, rim)
-    extent = np.vstack([nodes, bounds.reshape(2, 2)])
-    bounds = np.concatenate([extent.min(axis=0), extent.max(axis=0)])
+    bounds = enclosing_bounds(nodes, bounds)
     neighbours = NaturalNeighbours(nodes, bounds)
     at_nodes = np.concatenate([values, rim_values.at(np.arange(len(rim)))])
 

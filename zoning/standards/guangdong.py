@@ -34,6 +34,11 @@ def _earthquake_index(earthquake: str) -> int:
     return names.index(earthquake)
 
 
+def national_level(level: str) -> str:
+    """Return GB 18306's frequent, basic or rare level to match this one, whatever its life."""
+    return "50y" + level.split("y")[1]
+
+
 def hazard_zone(k_ls: ArrayLike) -> TextArray:
     """Return the hazard zone (地震危险性特征分区) for K_LS = a02/a63 (1.1). NaN gives "".
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from zoning.errors import InputError
 from zoning.io.atomic import refuse_overwriting, require_suffix
-from zoning.io.columns import how_to_choose, lookalikes, match_columns, unused_name
+from zoning.io.columns import CLASH_SUFFIX, how_to_choose, lookalikes, match_columns, unused_name
 from zoning.io.crs import LON_LAT, has_old_datum
 from zoning.io.locations import Locations, has_geometry, locate, location_fields
 from zoning.io.read import read_table
@@ -29,7 +29,6 @@ from zoning.units import FloatArray, IntArray, ObjectArray
 
 _log = logging.getLogger(__name__)
 
-CLASH_SUFFIX = "_result"
 _MOST_BAD_ROWS_LOGGED = 5
 # Or a rerun on the output would take an assumed category for a given one.
 _RENAMED = {"category": "category_used"}

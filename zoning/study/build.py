@@ -18,7 +18,7 @@ from zoning.io.raster_output import BLOCK_CELLS
 from zoning.io.rasters import RasterSource
 from zoning.io.read import read_table
 from zoning.io.vectors import files_of
-from zoning.spatial.geodesy import circle, nearest_cells, polygonal
+from zoning.spatial.geodesy import circles, nearest_cells, polygonal
 from zoning.study import store, vs30
 from zoning.study.contents import Contents, InputFile, Layer, Provenance, RasterLayer, VectorLayer
 from zoning.study.doubts import warn_of_doubts
@@ -199,8 +199,7 @@ def _derive(layers: dict[str, Layer], recipe: Recipe) -> dict[str, Layer]:
 def _hazard_cells(points: gpd.GeoDataFrame, layers: dict[str, Layer]) -> gpd.GeoDataFrame:
     points = points.loc[~points.geometry.duplicated(), ["hazard_zone", "id", "k_ls", "geometry"]]
     lon, lat = shapely.get_coordinates(points.geometry.array).T
-    reaches = [circle(x, y, _K_LS_REACH_M, tolerance_m=10) for x, y in zip(lon, lat, strict=True)]
-    extent = shapely.union_all(reaches)
+    extent = shapely.union_all(circles(lon, lat, _K_LS_REACH_M, tolerance_m=10))
     bounding = layers.get("target_area") or layers.get("zoning_map")
     if isinstance(bounding, VectorLayer):
         extent = polygonal(extent & bounding.frame.union_all())

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
-from zoning.io.columns import unused_name
+from zoning.io.columns import CLASH_SUFFIX, unused_name
 from zoning.io.raster_output import GEOTIFF_SUFFIXES, copy_to_geotiff
 from zoning.io.write import write_table
 from zoning.levels import sort_levels
@@ -19,7 +19,7 @@ def labelled_frame(layer: VectorLayer) -> Any:
     """Return a copy that carries the layer's caveats wherever it goes."""
     frame = layer.frame.copy()
     if layer.provenance.caveats:
-        name = unused_name("caveats", frame.columns, "_result")
+        name = unused_name("caveats", frame.columns, CLASH_SUFFIX)
         frame.insert(len(frame.columns) - 1, name, ";".join(layer.provenance.caveats))
     return frame
 

@@ -201,6 +201,10 @@ def make_note(code: str, **values: object) -> Note:
     return Note(code, *SENTENCES[code].fill(**{"nearest": "", **values}))
 
 
+def note_text(note: Note) -> Text:
+    return Text(note.message, note.message_zh)
+
+
 def in_order(notes: list[Note]) -> tuple[Note, ...]:
     order = list(SENTENCES)
     return tuple(sorted(dict.fromkeys(notes), key=lambda note: order.index(note.code)))

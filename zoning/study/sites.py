@@ -1,8 +1,7 @@
 """The sites to answer, and the options that may differ from one to the next."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -29,8 +28,7 @@ class Option:
 
     def read_column(self, table: Table, header: str) -> tuple[FloatArray, Faults]:
         if isinstance(self.allowed, Categories):
-            parse: Callable[[Any], float] = self.parse
-            indices, faults = read_words(table, header, parse)
+            indices, faults = read_words(table, header, self.parse)
             return indices.astype(np.float64), faults
         values, faults = read_numbers(table, header)
         for row in np.flatnonzero(self.allowed.excludes(values)):

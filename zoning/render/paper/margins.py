@@ -14,6 +14,7 @@ from zoning.render.content import NO_VALUE_COLOUR, TARGET_AREA, MapContent
 from zoning.render.paper import frame, lettering
 from zoning.render.paper.layout import MARGIN_MM, PANEL_MM, TICKS_MM, Plan
 from zoning.render.paper.lettering import INK
+from zoning.study.notes import note_text
 from zoning.study.wording import Text
 from zoning.units import FloatArray
 
@@ -39,7 +40,7 @@ def footer_lines(content: MapContent, lang: str, width_mm: float) -> list[str]:
         ),
     ]
     if content.notes:
-        en, zh = zip(*((note.message, note.message_zh) for note in content.notes), strict=True)
+        en, zh = zip(*map(note_text, content.notes), strict=True)
         paragraphs.append(Text("Notes: " + " ".join(en), "说明：" + "".join(zh)))
     return [line for text in paragraphs for line in lettering.wrap(text(lang), _NOTE_PT, width_mm)]
 

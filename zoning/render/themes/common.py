@@ -14,6 +14,7 @@ import shapely
 
 from zoning.render import labels
 from zoning.render.content import MapContent, Marks, Overlay, Swatch, ramp
+from zoning.standards import tianjin
 from zoning.study.notes import Note, in_order
 from zoning.study.wording import LAYER_NAMES, Text, joined
 from zoning.study.zonation.interpolated import Layout
@@ -69,6 +70,13 @@ def level_and_depth(level: str, depth_m: float) -> Text:
 def exact_format(values: FloatArray, preferred: str) -> str:
     """Keep the usual number of decimals unless a user's step needs more."""
     return preferred if all(float(f"{v:{preferred}}") == v for v in values) else "g"
+
+
+def zone_step(what: str, known: FloatArray, choice: Choice) -> float:
+    """Return the user's zone width, or else the standard's for these values."""
+    if choice.step is not None:
+        return choice.step
+    return tianjin.pga_step_gal(known) if what == "pga" else tianjin.TG_STEP_S
 
 
 def band_swatches(edges: FloatArray, colours: str, number_format: str) -> list[Swatch]:

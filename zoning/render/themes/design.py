@@ -1,6 +1,5 @@
 """Maps of the site rule's answer: design PGA and Tg, and what governs them."""
 
-import re
 from typing import Any
 
 import geopandas as gpd
@@ -15,8 +14,8 @@ from zoning.render.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ra
 from zoning.render.themes import common
 from zoning.render.themes.common import PARAMETERS, Choice
 from zoning.spatial.contours import band_of
-from zoning.standards import tianjin
 from zoning.standards._categories import HAZARD_ZONES
+from zoning.standards.guangdong import national_level
 from zoning.study.layers import ZONING_MAP_SOURCE
 from zoning.study.notes import make_note
 from zoning.study.wording import SITE_CLASS_SOURCES, Text, joined
@@ -127,7 +126,8 @@ def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
             "The value that a site query gives, by {rules}.", "按{rules}逐点查询所得的取值。"
         ).fill(rules=zoner.engine.rule.title)
     ]
-    national = "national_" + re.sub(r"\d+y", "50y", column)
+    quantity, _, level = column.rpartition("_")
+    national = f"national_{quantity}_{national_level(level)}"
     ignores_class = national in faces.results and column.startswith("pga")  # Guangdong has no Fa
     if "site_class" not in zoner.defaults and not ignores_class:
         sources = faces.results["site_class_source"]
@@ -171,8 +171,7 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
         # Spanning the points' values too keeps the colours of the interpolated map.
         has_points = level in zoner.levels(choice.depth_m)
         known = zoner.values(what, choice.depth_m, level) if has_points else distinct
-        standard = tianjin.pga_step_gal(known) if what == "pga" else tianjin.TG_STEP_S
-        step = standard if choice.step is None else choice.step
+        step = common.zone_step(what, known, choice)
         edges = checked_edges(np.append(distinct, known), step, parameter.unit)
         swatches = common.band_swatches(edges, parameter.colours, parameter.number_format)
         band = band_of(value, edges)

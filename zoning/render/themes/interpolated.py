@@ -14,7 +14,6 @@ from zoning.render.themes import common
 from zoning.render.themes.common import PARAMETERS, Choice, Parameter
 from zoning.spatial import pieces
 from zoning.spatial.surfaces import Evaluate, Surface
-from zoning.standards import tianjin
 from zoning.study.wording import Text, joined
 from zoning.study.zonation.interpolated import PRECISION_M, Layout, into_bands
 from zoning.study.zonation.zoner import Zoner
@@ -101,7 +100,6 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
     layout, known = zoner.layout(choice.depth_m, level), zoner.values(what, choice.depth_m, level)
     surface = layout.surface(known, choice.method)
     left_out = surface.left_out[layout.place]
-    standard_step = tianjin.pga_step_gal(known) if what == "pga" else tianjin.TG_STEP_S
     subtitle = common.level_and_depth(level, choice.depth_m)
     method = _method(layout, surface, choice.method, left_out - known, parameter.unit)
     _log.info("%s, %s: %s", parameter.name.en, subtitle.en, method.en)
@@ -119,9 +117,7 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
         method=joined([method, _NOT_DESIGN], " ", ""),
         marks=common.control_marks(layout, texts, value=known, left_out=left_out),
         bands=_bands(layout, parameter.unit, f"{what}_{parameter.unit}", surface.at, **more),
-        **_zoned(
-            layout, surface.at, standard_step if choice.step is None else choice.step, parameter
-        ),
+        **_zoned(layout, surface.at, common.zone_step(what, known, choice), parameter),
     )
 
 

@@ -36,8 +36,8 @@ def _vs30_band(vs30_mps: FloatArray) -> FloatArray:
     return np.where(np.isnan(vs30_mps), np.nan, np.searchsorted(_VS30_EDGES_MPS, vs30_mps))
 
 
-def _cell_m(zoner: Zoner, layer: str) -> float:
-    raster = zoner.contents.raster(layer)
+def _cell_m(zoner: Zoner) -> float:
+    raster = zoner.contents.raster("vs30")
     if raster is None:
         raise InputError("The study has no Vs30. Add a dem or a vs30 layer to its study.toml.")
     with raster.open() as mosaic:
@@ -65,7 +65,7 @@ def _content(
     band: tuple[str, str, Classify],
     **texts: Text,
 ) -> MapContent:
-    area, index, cell_m = zoner.area, zoner.engine.index, _cell_m(zoner, "vs30")
+    area, index, cell_m = zoner.area, zoner.engine.index, _cell_m(zoner)
 
     def zones() -> gpd.GeoDataFrame:
         patches, kinds = index.vs30_patches(area.lon_lat, classify)

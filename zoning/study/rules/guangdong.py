@@ -77,8 +77,7 @@ class GuangdongRule(Rule):
         national = results.tables["national"]
         comparisons = []
         for level, own in results.tables["levels"].items():
-            # Frequent, basic and rare levels are matched whatever the service life.
-            other = national["50y" + level.split("y")[1]]
+            other = national[guangdong.national_level(level)]
             comparisons.append((level, "PGA", "{:.3f} g", own.pga_g, other.pga_g))
             comparisons.append((level, "Tg", "{:.2f} s", own.tg_s, other.tg_s))
         is_below = np.logical_or.reduce([own < other for *_, own, other in comparisons])

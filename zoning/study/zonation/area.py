@@ -9,12 +9,13 @@ from pyproj import CRS, Proj
 
 from zoning.errors import InputError, shown
 from zoning.io import crs as systems
-from zoning.spatial.geodesy import circle
+from zoning.io.locations import repaired
+from zoning.spatial.geodesy import circles
 from zoning.standards import tianjin
 from zoning.study.contents import Contents
-from zoning.units import FloatArray
+from zoning.units import FloatArray, ObjectArray
 
-CIRCLE_TOLERANCE_M = 0.1
+_CIRCLE_TOLERANCE_M = 0.1
 _FIRST_MERIDIAN_DEG, _LAST_MERIDIAN_DEG, _FIRST_ZONE_EPSG = 75, 135, 4534
 _WIDEST_FOR_ONE_ZONE_DEG = 10
 _MOST_SCALE_ERROR = 0.01
@@ -37,6 +38,10 @@ def default_projection(shape: shapely.Geometry) -> CRS:
     return CRS.from_json_dict({**definition, "name": f"GRS80 / {name} CM {meridian}"})
 
 
+def discs(lon: FloatArray, lat: FloatArray, radius_m: float) -> ObjectArray:
+    return circles(lon, lat, radius_m, tolerance_m=_CIRCLE_TOLERANCE_M)
+
+
 def _ground(contents: Contents) -> shapely.Geometry:
     """Return the target area or, failing that, the ground that the study says something about."""
     for name in ("target_area", "control_points", "zoning_map", "site_zones", "tg_zones"):
@@ -44,10 +49,8 @@ def _ground(contents: Contents) -> shapely.Geometry:
             continue
         if name != "control_points":
             return frame.union_all()
-        places = np.unique(shapely.get_coordinates(frame.geometry.array), axis=0)
-        return shapely.union_all(
-            [circle(lon, lat, tianjin.FAR_M, tolerance_m=CIRCLE_TOLERANCE_M) for lon, lat in places]
-        )
+        lon, lat = np.unique(shapely.get_coordinates(frame.geometry.array), axis=0).T
+        return shapely.union_all(discs(lon, lat, tianjin.FAR_M))
     if (frame := contents.frame("hazard_zones")) is not None:
         return frame.union_all()
     if (raster := contents.raster("vs30")) is not None:
@@ -85,11 +88,8 @@ class MapArea:
         return gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes, crs=self.crs))
 
     def layer(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        shapes = self.project(self.densify(frame.geometry.to_numpy()))
-        broken = ~shapely.is_valid(shapes)  # a ring that all but touches itself can cross
-        shapes[broken] = shapely.make_valid(
-            shapes[broken], method="structure", keep_collapsed=False
-        )
+        # A ring that all but touches itself can cross when projected.
+        shapes = repaired(self.project(self.densify(frame.geometry.to_numpy())))
         return self.frame(frame.drop(columns=frame.active_geometry_name), shapes)
 
 

@@ -5,26 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from zoning.spatial.geodesy import circle
 from zoning.spatial.natural_neighbour import NaturalNeighbours
-from zoning.spatial.surfaces import group_coincident
+from zoning.spatial.surfaces import enclosing_bounds, group_coincident
 from zoning.standards import tianjin
 from zoning.study.layers import SAME_PLACE_M
-from zoning.study.zonation.area import CIRCLE_TOLERANCE_M, MapArea
-from zoning.units import FloatArray, ObjectArray
-
-
-def discs(lon: FloatArray, lat: FloatArray, radius_m: float) -> ObjectArray:
-    shapes = [
-        circle(x, y, radius_m, tolerance_m=CIRCLE_TOLERANCE_M)
-        for x, y in zip(lon, lat, strict=True)
-    ]
-    return np.array(shapes, dtype=object)
-
-
-def enclosing_bounds(area: MapArea, points: FloatArray) -> FloatArray:
-    corners = np.vstack([points, np.reshape(area.shape.bounds, (2, 2))])
-    return np.concatenate([corners.min(axis=0), corners.max(axis=0)])
+from zoning.study.zonation.area import MapArea, discs
+from zoning.units import FloatArray
 
 
 @dataclass(frozen=True)
@@ -43,7 +29,7 @@ class Coverage:
             group_coincident(points, SAME_PLACE_M), return_index=True, return_counts=True
         )
         # A place's second-nearest point is always a Voronoi neighbour of its nearest.
-        mesh = NaturalNeighbours(points[distinct], enclosing_bounds(area, points))
+        mesh = NaturalNeighbours(points[distinct], enclosing_bounds(points, area.shape.bounds))
         pairs = [(i, j) for i in range(len(distinct)) for j in mesh.neighbours_of(i) if i < j]
         first, second = distinct[np.array(pairs, dtype=np.intp).reshape(-1, 2).T]
         lenses = shapely.intersection(far[first], far[second])

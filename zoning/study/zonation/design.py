@@ -15,8 +15,7 @@ from zoning.study.batch import results_frame
 from zoning.study.engine import Engine
 from zoning.study.index import ControlPoints
 from zoning.study.sites import Sites
-from zoning.study.zonation.area import MapArea
-from zoning.study.zonation.coverage import discs
+from zoning.study.zonation.area import MapArea, discs
 from zoning.units import BoolArray, FloatArray, ObjectArray
 
 _PRECISION_DEG = 1e-8

@@ -11,10 +11,10 @@ import shapely
 from zoning.errors import InputError
 from zoning.spatial import pieces
 from zoning.spatial.contours import Contours, Mesh, band_edges
-from zoning.spatial.surfaces import METHODS, Evaluate, Surface, group_coincident
+from zoning.spatial.surfaces import METHODS, Evaluate, Surface, enclosing_bounds, group_coincident
 from zoning.study.layers import SAME_PLACE_M
 from zoning.study.zonation.area import MapArea
-from zoning.study.zonation.coverage import Coverage, enclosing_bounds
+from zoning.study.zonation.coverage import Coverage
 from zoning.units import FloatArray, IntArray
 
 _log = logging.getLogger(__name__)
@@ -65,7 +65,8 @@ class Layout:
                 "%s stands where another control point has a higher value; the map uses that.",
                 self.ids[point],
             )
-        return METHODS[method](self.places, highest, enclosing_bounds(self.area, self.points))
+        bounds = enclosing_bounds(self.points, self.area.shape.bounds)
+        return METHODS[method](self.places, highest, bounds)
 
 
 @dataclass(frozen=True)
