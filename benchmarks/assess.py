@@ -20,9 +20,9 @@ import pandas as pd
 from response import TOLERANCE_PCT, run_peer
 
 import zoning
-from zoning.study.api import engine_of
-from zoning.study.assessment import results
-from zoning.study.assessment.models import Models
+from zoning.analysis.assess import results
+from zoning.analysis.assess.models import Models
+from zoning.api import engine_of
 
 SIDE, SPACING_DEG = 10, 0.005
 WANTED_RATIO, MOST_MB = 10, 2000

@@ -11,8 +11,8 @@ import pandas as pd
 import gisdata
 import zoning
 from zoning.io.write import write_geopackage_layer
-from zoning.study.assessment import histories
-from zoning.study.assessment.histories import Kind
+from zoning.study import histories
+from zoning.study.histories import Kind
 
 FOLDER = gisdata.recipe_path("example").parent
 SEED = 0

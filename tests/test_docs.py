@@ -9,12 +9,12 @@ import pytest
 from nbclient import NotebookClient
 
 from zoning import standards
+from zoning.analysis.derived import DERIVED
 from zoning.ground.codes import Code
+from zoning.notes.reasons import REASONS
+from zoning.notes.sentences import SENTENCES
 from zoning.render.figures.api import FIGURES
 from zoning.render.themes import THEMES
-from zoning.study.derived import DERIVED
-from zoning.study.geohazards.reasons import REASONS
-from zoning.study.notes import SENTENCES
 from zoning.study.settings import INPUT_LAYERS, LayerSource, Recipe
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -11,6 +11,12 @@ from zoning.errors import InputError, OutputError, ZoningError
 
 if TYPE_CHECKING:
     from zoning import standards
+    from zoning.analysis.assess.run import assess_study
+    from zoning.analysis.bedrock.result import Contribution, Hazard, HazardCurve, HazardLevel
+    from zoning.api import Study, build_study, open_study
+    from zoning.geohazards.findings import Finding, Geohazards, NearbyFault
+    from zoning.notes.sentences import Note
+    from zoning.query.answer import Answer, ControlPoint, LevelValues
     from zoning.render.demo import run_demo
     from zoning.render.figures.api import draw_figure
     from zoning.render.maps import draw_map
@@ -18,12 +24,6 @@ if TYPE_CHECKING:
     from zoning.render.motions.site import write_motions
     from zoning.render.motions.synthesis import synthesize_motions
     from zoning.render.report.api import write_report
-    from zoning.study.answer import Answer, ControlPoint, LevelValues
-    from zoning.study.api import Study, build_study, open_study
-    from zoning.study.assessment.run import assess_study
-    from zoning.study.geohazards.findings import Finding, Geohazards, NearbyFault
-    from zoning.study.notes import Note
-    from zoning.study.seismic.result import Contribution, Hazard, HazardCurve, HazardLevel
     from zoning.study.template import init_study
     from zoning.study.vs30 import estimate_vs30
     from zoning.web.app import serve
@@ -63,25 +63,25 @@ __all__ = [
 
 # Imported on first use, so that `zoning --help` loads no heavy library.
 _HOMES = {
-    "Answer": "study.answer",
-    "Contribution": "study.seismic.result",
-    "ControlPoint": "study.answer",
-    "Finding": "study.geohazards.findings",
-    "Geohazards": "study.geohazards.findings",
-    "Hazard": "study.seismic.result",
-    "HazardCurve": "study.seismic.result",
-    "HazardLevel": "study.seismic.result",
-    "LevelValues": "study.answer",
-    "NearbyFault": "study.geohazards.findings",
-    "Note": "study.notes",
-    "Study": "study.api",
-    "assess_study": "study.assessment.run",
-    "build_study": "study.api",
+    "Answer": "query.answer",
+    "Contribution": "analysis.bedrock.result",
+    "ControlPoint": "query.answer",
+    "Finding": "geohazards.findings",
+    "Geohazards": "geohazards.findings",
+    "Hazard": "analysis.bedrock.result",
+    "HazardCurve": "analysis.bedrock.result",
+    "HazardLevel": "analysis.bedrock.result",
+    "LevelValues": "query.answer",
+    "NearbyFault": "geohazards.findings",
+    "Note": "notes.sentences",
+    "Study": "api",
+    "assess_study": "analysis.assess.run",
+    "build_study": "api",
     "draw_figure": "render.figures.api",
     "draw_map": "render.maps",
     "estimate_vs30": "study.vs30",
     "init_study": "study.template",
-    "open_study": "study.api",
+    "open_study": "api",
     "run_demo": "render.demo",
     "serve": "web.app",
     "site_response": "render.motions.response",

@@ -17,8 +17,8 @@ from drilling import CLAY, hole, logs
 from helpers import at, codes, note, one_zone, polygons, square, write_recipe
 from motion import oracles
 from reports import read
-from zoning.study.api import engine_of
-from zoning.study.assessment import results
+from zoning.analysis.assess import results
+from zoning.api import engine_of
 
 EXAMPLE = gisdata.recipe_path("example").parent
 LEVEL, LINEAR_DAMPING = "50y10", 0.05

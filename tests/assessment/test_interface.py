@@ -3,8 +3,8 @@
 import pytest
 
 from zoning import InputError
+from zoning.analysis.assess.interface import find_interface
 from zoning.ground.profile import Profile
-from zoning.study.assessment.interface import find_interface
 
 
 def log(*rows):

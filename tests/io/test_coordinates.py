@@ -14,7 +14,7 @@ from helpers import CGCS2000, DATA, make_study, one_zone, points, polygons, squa
 from zoning import InputError
 from zoning.io import gauss_kruger, offsets
 from zoning.io.crs import parse_crs
-from zoning.study.query import locate_point
+from zoning.query.locate import locate_point
 
 CLEAN = pd.read_csv(DATA / "inputs" / "clean.csv")
 SITE = (117 + 42.5 / 60, 39 + 1.5 / 60)

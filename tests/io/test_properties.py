@@ -19,9 +19,9 @@ from zoning.io.read import read_table
 from zoning.io.table import ReadOptions
 from zoning.io.values import match_table, parse_number
 from zoning.levels import find_level, parse_level
+from zoning.query.locate import locate_point
 from zoning.standards._categories import BUILDING_CATEGORIES, SITE_CLASSES
-from zoning.study.layers import LAYER_KINDS
-from zoning.study.query import locate_point
+from zoning.study.layers.zoning import LAYER_KINDS
 from zoning.study.settings import Settings
 
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}

@@ -17,12 +17,12 @@ from scipy import ndimage
 
 import zoning
 from helpers import at, make_study, points
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.api import engine_of
 from zoning.render.content import ramp
 from zoning.render.paper import sheets
 from zoning.render.themes import THEMES
 from zoning.render.themes.common import Choice
-from zoning.study.api import engine_of
-from zoning.study.zonation.zoner import Zoner
 
 
 def render_pdf(path, pixels_per_mm):

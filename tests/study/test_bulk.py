@@ -7,8 +7,8 @@ import shapely
 
 from clicking import KINDS, trial
 from helpers import CLASSES
+from zoning.query.fast import large_batch
 from zoning.spatial.patches import NEAR_A_BORDER, patches_of
-from zoning.study.lookup import bulk
 
 
 def many_sites(study, tried, random):
@@ -35,9 +35,11 @@ def test_the_bulk_path_equals_the_engine(kind, tmp_path, monkeypatch):
     asked = [(sites, {}), (sites[["lon", "lat"]], {"site_class": "III"})]
     expected = [study.query_many(frame, geometry=False, **options) for frame, options in asked]
 
-    calls, results = [], bulk.Bulk.results
-    monkeypatch.setattr(bulk, "FEWEST_SITES", 1)
-    monkeypatch.setattr(bulk.Bulk, "results", lambda *given: calls.append(1) or results(*given))
+    calls, results = [], large_batch.Bulk.results
+    monkeypatch.setattr(large_batch, "FEWEST_SITES", 1)
+    monkeypatch.setattr(
+        large_batch.Bulk, "results", lambda *given: calls.append(1) or results(*given)
+    )
     for (frame, options), table in zip(asked, expected, strict=True):
         found = study.query_many(frame, geometry=False, **options)
         pd.testing.assert_frame_equal(plain(found), plain(table), check_exact=True)

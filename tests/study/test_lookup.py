@@ -3,10 +3,10 @@
 import pytest
 
 from clicking import KINDS, assert_same, trial
-from zoning.study.api import engine_of
-from zoning.study.lookup.quick import QuickAnswers
-from zoning.study.notes import STATUSES
-from zoning.study.sites import parse_options
+from zoning.api import engine_of
+from zoning.notes.sentences import STATUSES
+from zoning.query.fast.click import QuickAnswers
+from zoning.rules.sites import parse_options
 
 
 @pytest.mark.parametrize("kind", KINDS)

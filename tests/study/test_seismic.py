@@ -21,11 +21,11 @@ from pyproj import Geod
 import zoning
 from helpers import make_study
 from zoning import InputError
+from zoning.api import engine_of
 from zoning.render.figures.api import FIGURES
 from zoning.render.figures.regional import first_motion
 from zoning.render.page.study_data import _page_layers
-from zoning.study.api import engine_of
-from zoning.study.seismic.cells import parse_date
+from zoning.study.layers.catalogue_cells import parse_date
 from zoning.study.settings import HazardSettings
 
 GEOD = Geod(ellps="GRS80")

@@ -32,8 +32,8 @@ def run(
     Examples: zoning hazard example 117.7125 39.03
               zoning hazard example -o with_hazard.gpkg
     """
+    from zoning.api import engine_of
     from zoning.render.hazard_text import hazard_text
-    from zoning.study.api import engine_of
 
     lang = options.language(lang)
     if output is not None:

@@ -28,8 +28,8 @@ def run(
     Examples: zoning query example 117.7125 39.03 --site-class III
               zoning query guangdong --town 汕头 --category B --hazard-zone II
     """
+    from zoning.api import engine_of
     from zoning.render.text import answer_text
-    from zoning.study.api import engine_of
 
     lang = options.language(lang)
     opened = zoning.open_study(study, rules=rules)

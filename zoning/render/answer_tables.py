@@ -1,10 +1,10 @@
 """An answer as tables of words, for the terminal and the report alike."""
 
+from zoning.i18n import SITE_CLASS_SOURCES, Text
+from zoning.query.answer import Answer, LevelValues
 from zoning.render import labels
+from zoning.rules.engine import Engine
 from zoning.standards.guangdong import national_level
-from zoning.study.answer import Answer, LevelValues
-from zoning.study.engine import Engine
-from zoning.study.wording import SITE_CLASS_SOURCES, Text
 
 Cell = Text | str
 Rows = list[list[Cell]]

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError, choices_hint
+from zoning.i18n import Text
+from zoning.notes.sentences import note_text
 from zoning.render.content import STAMPS
 from zoning.render.themes import THEMES, levels_of, themes_for
 from zoning.render.themes.common import Choice
 from zoning.render.webfont import font_face
 from zoning.spatial import kriging
-from zoning.study.contents import Contents
-from zoning.study.notes import note_text
-from zoning.study.wording import Text
-from zoning.study.zonation.zoner import Zoner
+from zoning.study.data import Contents
 
 _log = logging.getLogger(__name__)
 

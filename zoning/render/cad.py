@@ -8,8 +8,8 @@ import shapely
 from ezdxf import colors, units, zoom
 from ezdxf.filemanagement import new
 
+from zoning.notes.sentences import note_text
 from zoning.render.content import MapContent
-from zoning.study.notes import note_text
 
 _TEXT_HEIGHTS_ACROSS = 250
 _PATTERNS = {"rising": ("ANSI31", 0), "falling": ("ANSI31", 90), "dots": ("DOTS", 0)}

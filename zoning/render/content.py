@@ -9,9 +9,9 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from zoning.study.notes import MADE_UP, Note
-from zoning.study.wording import Text
-from zoning.study.zonation.area import MapArea
+from zoning.analysis.zonation.area import MapArea
+from zoning.i18n import Text
+from zoning.notes.sentences import MADE_UP, Note
 from zoning.units import FloatArray, ObjectArray
 
 AtLonLat = Callable[[FloatArray, FloatArray], FloatArray]

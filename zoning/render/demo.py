@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import gisdata
+from zoning.api import engine_of, open_study
+from zoning.i18n import require_language
 from zoning.io.atomic import staged_folder
 from zoning.io.write import write_table
 from zoning.render.maps import draw_map
 from zoning.render.text import answer_text
-from zoning.study.api import engine_of, open_study
 from zoning.study.vs30 import estimate_vs30
-from zoning.study.wording import require_language
 
 # Each with the command that gives the same answer.
 _QUERIES: tuple[tuple[str, str, dict[str, Any]], ...] = (

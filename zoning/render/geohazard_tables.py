@@ -1,9 +1,9 @@
 """Geohazards in words, for the terminal, the page and the report alike."""
 
+from zoning.geohazards.findings import HAZARDS, Finding, Geohazards, summary
+from zoning.i18n import Text
 from zoning.render import labels
 from zoning.render.answer_tables import Cell, Rows
-from zoning.study.geohazards.findings import HAZARDS, Finding, Geohazards, summary
-from zoning.study.wording import Text
 
 TITLE = Text("Geohazards: a first screening", "地震地质灾害初步评价")
 NOT_ASSESSED = Text(

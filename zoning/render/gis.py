@@ -15,9 +15,9 @@ from zoning.io.columns import CLASH_SUFFIX, unused_name
 from zoning.io.raster_output import BLOCK_CELLS, new_geotiff, write_block
 from zoning.io.rasters import Grid
 from zoning.io.write import write_geopackage_layer, write_table
+from zoning.notes.sentences import note_text
 from zoning.render import qgis_style
 from zoning.render.content import MapContent
-from zoning.study.notes import note_text
 from zoning.study.vs30 import CAVEATS_TAG
 
 GEOPACKAGE_LAYERS = ("zones", "contours", "control_points", "about", "layer_styles")

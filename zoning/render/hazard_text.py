@@ -1,11 +1,11 @@
 """One site's bedrock hazard as plain text for a terminal."""
 
+from zoning.analysis.bedrock.result import Contribution, Hazard
+from zoning.i18n import Text
 from zoning.render.answer_tables import Cell
 from zoning.render.labels import LEVEL
 from zoning.render.text import _note_list, _table
-from zoning.study.contents import Contents
-from zoning.study.seismic.result import Contribution, Hazard
-from zoning.study.wording import Text
+from zoning.study.data import Contents
 
 _MAGNITUDE, _DISTANCE = Text("Magnitude", "等效震级"), Text("Distance (km)", "等效震中距 (km)")
 _PERIODS_S = (0.1, 0.2, 1.0, 6.0)

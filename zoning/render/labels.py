@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from zoning.i18n import Text
 from zoning.levels import split_level
-from zoning.study.wording import Text
 
 PGA = Text("PGA", "峰值加速度")
 TG = Text("Tg", "特征周期")

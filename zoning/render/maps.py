@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, choices_hint, shown
+from zoning.i18n import require_language
 from zoning.io.atomic import refuse_overwriting, require_suffix, staged_folder
 from zoning.io.write import refuse_losing_layers
 from zoning.levels import parse_level
@@ -18,11 +21,8 @@ from zoning.render.page.tiles import online_tiles
 from zoning.render.paper import layout, sheets
 from zoning.render.themes import THEMES, theme_name
 from zoning.render.themes.common import Choice, NothingToMap
+from zoning.rules.sites import parse_options
 from zoning.spatial.surfaces import METHODS
-from zoning.study.api import Study, engine_of, open_study
-from zoning.study.sites import parse_options
-from zoning.study.wording import require_language
-from zoning.study.zonation.zoner import Zoner
 
 _log = logging.getLogger(__name__)
 

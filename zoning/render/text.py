@@ -7,14 +7,14 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from zoning.i18n import Text
+from zoning.notes.sentences import Note, note_text
+from zoning.query.answer import Answer
 from zoning.render import answer_tables as tables
 from zoning.render import geohazard_tables as hazards
 from zoning.render import labels
 from zoning.render.answer_tables import Cell
-from zoning.study.answer import Answer
-from zoning.study.engine import Engine
-from zoning.study.notes import Note, note_text
-from zoning.study.wording import Text
+from zoning.rules.engine import Engine
 
 _MOST_PLACES = 12
 _PROPOSAL = Text(

@@ -1,1 +1,1 @@
-"""The study: where files, geometry and seismology meet."""
+"""What a study holds: its settings and layers, and how it is built and stored."""

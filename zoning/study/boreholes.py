@@ -14,7 +14,7 @@ from zoning.ground.spt import Spt
 from zoning.spatial.indexes import PointIndex
 from zoning.standards import tianjin
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.contents import Contents
+from zoning.study.data import Contents
 from zoning.units import FloatArray, IntArray
 
 NO_CLASS = -1

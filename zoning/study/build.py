@@ -16,17 +16,18 @@ import gisdata
 from zoning._version import __version__
 from zoning.errors import InputError, refuse_all, shown
 from zoning.ground.terrain import LAND_ELEVATION_M
+from zoning.i18n import LAYER_NAMES
 from zoning.io.crs import has_old_datum
 from zoning.io.rasters import RasterSource
 from zoning.io.read import read_table
 from zoning.io.remarks import quietly, remark
 from zoning.io.table import Table
 from zoning.io.vectors import files_of
+from zoning.notes.sentences import LAYER_CAVEATS
+from zoning.rules import RULED_LAYERS, find_rule
 from zoning.spatial.geodesy import circles, nearest_cells, polygonal
 from zoning.study import store
-from zoning.study.assessment.inheriting import given_results, inherited_results
-from zoning.study.assessment.tables import RESULT_LAYERS
-from zoning.study.contents import (
+from zoning.study.data import (
     Contents,
     InputFile,
     Layer,
@@ -36,13 +37,12 @@ from zoning.study.contents import (
     framed,
     frames_of,
 )
-from zoning.study.doubts import warn_of_doubts
-from zoning.study.layers import LAYER_KINDS, checked_again
-from zoning.study.notes import LAYER_CAVEATS
-from zoning.study.rules import RULED_LAYERS, find_rule
-from zoning.study.seismic.model import MODEL_LAYERS, check_inputs
+from zoning.study.inheritance import given_results, inherited_results
+from zoning.study.layers.assessment import RESULT_LAYERS
+from zoning.study.layers.zoning import LAYER_KINDS, checked_again
+from zoning.study.plausibility import warn_of_doubts
 from zoning.study.settings import RASTER_LAYERS, LayerSource, Recipe, read_recipe
-from zoning.study.wording import LAYER_NAMES
+from zoning.study.source_model import MODEL_LAYERS, check_inputs
 from zoning.units import SHEAR_VELOCITY_MPS
 
 _log = logging.getLogger(__name__)

@@ -15,7 +15,7 @@ from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.standards import lu_zhao, tianjin
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.boreholes import Boreholes
-from zoning.study.contents import Contents
+from zoning.study.data import Contents
 from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, IntArray, ObjectArray
 
 

@@ -9,15 +9,15 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from zoning.errors import InputError, choices_hint, refuse_all, shown
 from zoning.hazard.scales import SCALES
+from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES
 from zoning.io import limits
 from zoning.io.table import ReadOptions
 from zoning.io.text import decode, read_bytes
 from zoning.io.values import plain
 from zoning.levels import parse_level
+from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.standards import gb18306, slope, tianjin, yu2013
-from zoning.study.assessment.options import AssessmentSettings, Override
-from zoning.study.notes import LAYER_CAVEATS
-from zoning.study.wording import HAZARD_RESULTS, LAYER_NAMES
+from zoning.study.assessment_settings import AssessmentSettings, Override
 from zoning.units import GAL_PER_G
 
 RASTER_LAYERS = ("dem", "vs30")

@@ -15,6 +15,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from zoning.errors import InputError
+from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES
 from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.gdal_guard import SQLITE_MARK, require_literal, require_self_contained_database
 from zoning.io.locations import has_geometry
@@ -23,9 +24,8 @@ from zoning.io.remarks import gdal_remarks
 from zoning.io.text import first_bytes, require_file
 from zoning.io.vectors import read_layer
 from zoning.io.write import refuse_losing_layers, write_geopackage_layer
-from zoning.study.assessment import histories
-from zoning.study.assessment.inheriting import with_histories
-from zoning.study.contents import (
+from zoning.study import histories
+from zoning.study.data import (
     Contents,
     InputFile,
     Layer,
@@ -36,10 +36,10 @@ from zoning.study.contents import (
     framed,
     frames_of,
 )
-from zoning.study.layers import LAYER_KINDS, checked_again
-from zoning.study.seismic.layers import SEISMIC_KINDS
+from zoning.study.inheritance import with_histories
+from zoning.study.layers.seismic import SEISMIC_KINDS
+from zoning.study.layers.zoning import LAYER_KINDS, checked_again
 from zoning.study.settings import Settings
-from zoning.study.wording import HAZARD_RESULTS, LAYER_NAMES
 
 _log = logging.getLogger(__name__)
 

@@ -17,12 +17,12 @@ from zoning.ground import terrain
 from zoning.io.atomic import refuse_overwriting, require_suffix, staged_folder
 from zoning.io.raster_output import BLOCK_CELLS, GEOTIFF_SUFFIXES, new_geotiff, write_block
 from zoning.io.rasters import Cells, Grid, Mosaic, RasterSource
+from zoning.notes.sentences import SENTENCES
 from zoning.spatial.averaging import coarse_count
 from zoning.spatial.slope import cell_shape_at
 from zoning.standards import lu_zhao, slope
 from zoning.standards._categories import NEHRP_CLASSES, SITE_CLASSES
-from zoning.study.notes import SENTENCES
-from zoning.study.workers import ordered_map
+from zoning.workers import ordered_map
 
 _log = logging.getLogger(__name__)
 

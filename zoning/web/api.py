@@ -12,15 +12,15 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from zoning._version import __version__
+from zoning.analysis.derived import find_layer
+from zoning.analysis.motions.site import ADVICE
+from zoning.api import Study, engine_of
 from zoning.errors import choices_hint, shown
 from zoning.io.columns import column_choices
 from zoning.io.limits import tightened
 from zoning.render.motions.site import write_motions
 from zoning.render.report.api import write_report
-from zoning.study.api import Study, engine_of
-from zoning.study.assessment.selection import ADVICE
-from zoning.study.contents import RasterLayer, TableLayer, VectorLayer
-from zoning.study.derived import find_layer
+from zoning.study.data import RasterLayer, TableLayer, VectorLayer
 from zoning.web import parameters
 from zoning.web.files import Workspace, attachment, safe_name, zipped
 from zoning.web.jobs import Jobs, remarks

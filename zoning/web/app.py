@@ -16,13 +16,13 @@ import uvicorn
 from fastapi import FastAPI
 
 from zoning._version import __version__
+from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, shown
 from zoning.io.raster_output import copy_to_geotiff
 from zoning.io.rasters import RasterSource
 from zoning.render.page.tiles import Tiles, online_tiles
-from zoning.study.api import Study, engine_of, open_study
-from zoning.study.assessment import histories
-from zoning.study.contents import RasterLayer, TableLayer
+from zoning.study import histories
+from zoning.study.data import RasterLayer, TableLayer
 from zoning.web.api import PREFIX, api_routes
 from zoning.web.files import Workspace
 from zoning.web.guard import Guard, is_loopback

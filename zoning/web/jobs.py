@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from starlette.exceptions import HTTPException
 
-from zoning.study.api import Study, engine_of
+from zoning.api import Study, engine_of
 
 Result = TypeVar("Result")
 

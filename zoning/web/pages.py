@@ -13,6 +13,8 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 from starlette.exceptions import HTTPException
 
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.api import Study, engine_of
 from zoning.errors import choices_hint, shown
 from zoning.levels import BASIC
 from zoning.render.page.document import page_html, to_json
@@ -22,9 +24,7 @@ from zoning.render.page.tiles import Tiles
 from zoning.render.page.words import WORDS
 from zoning.render.themes import THEMES, levels_of, themes_for
 from zoning.render.themes.common import Choice
-from zoning.study.api import Study, engine_of
-from zoning.study.sites import parse_options
-from zoning.study.zonation.zoner import Zoner
+from zoning.rules.sites import parse_options
 from zoning.web import parameters
 from zoning.web.jobs import Jobs
 from zoning.web.limits import Limits

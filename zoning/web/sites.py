@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from zoning.study.api import Study, engine_of
-from zoning.study.lookup.quick import CHOICES, QuickAnswers
-from zoning.study.rules import is_built_in
-from zoning.study.sites import parse_options
+from zoning.api import Study, engine_of
+from zoning.query.fast.click import CHOICES, QuickAnswers
+from zoning.rules import is_built_in
+from zoning.rules.sites import parse_options
 
 _DEGREES = re.compile(r"[0-9]{1,3}(?:\.[0-9]+)?")
 # Well inside China. Anything odder takes the full path, which names what is wrong.

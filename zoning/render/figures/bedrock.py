@@ -10,17 +10,17 @@ from matplotlib import colormaps
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import LogLocator
 
+from zoning.analysis.bedrock.result import Hazard
+from zoning.analysis.derived import find_frame, find_layer
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.levels import BASIC, return_period_years
+from zoning.notes.sentences import SENTENCES
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.figures.regional import frame_axes, outline, table_of
 from zoning.render.labels import level_words
-from zoning.study.derived import find_frame, find_layer
-from zoning.study.engine import Engine
-from zoning.study.notes import SENTENCES
-from zoning.study.seismic.model import model_layers
-from zoning.study.seismic.result import Hazard
-from zoning.study.wording import Text
+from zoning.rules.engine import Engine
+from zoning.study.source_model import model_layers
 
 _MOST_SOURCES, _MOST_ZONES_NAMED = 8, 12
 _COLOURS = colormaps["tab10"]
@@ -29,7 +29,7 @@ _SA = Text("Spectral acceleration (g)", "加速度反应谱值 (g)")
 
 def _site(engine: Engine, request: Request) -> Hazard:
     """Compute at the site given, or in the target area, for the levels of any stored results."""
-    from zoning.study.seismic.site import site_hazard
+    from zoning.analysis.bedrock.site import site_hazard
 
     target, stored = engine.contents.frame("target_area"), engine.contents.frame("bedrock")
     if request.place:
@@ -176,7 +176,7 @@ def contributions(engine: Engine, request: Request) -> list[Chart]:
 
 
 def zones(engine: Engine, request: Request) -> list[Chart]:
-    from zoning.study.seismic.tables import spectrum_of
+    from zoning.analysis.bedrock.tables import spectrum_of
 
     contents, rows = engine.contents, find_frame(engine, "bedrock_zones")
     points, target = find_frame(engine, "bedrock"), contents.frame("target_area")

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import FigureBase
 
-from zoning.study.wording import Text
+from zoning.i18n import Text
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
+from zoning.analysis.ground_model import StudyGround
 from zoning.errors import InputError
 from zoning.ground.classification import Classification, classify
 from zoning.ground.profile import Profile
 from zoning.ground.spt import Spt
+from zoning.i18n import Text, joined
+from zoning.notes.reasons import REASONS
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.figures.soils import soil_colours
 from zoning.render.paper.lettering import INK
-from zoning.study.engine import Engine
-from zoning.study.geohazards.reasons import REASONS
-from zoning.study.ground_model import StudyGround
-from zoning.study.wording import Text, joined
+from zoning.rules.engine import Engine
 
 DEPTH = Text("Depth (m)", "深度 (m)")
 VS = Text("Shear-wave velocity (m/s)", "剪切波速 (m/s)")

@@ -12,16 +12,16 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 
+from zoning.analysis.bedrock.seismicity import EXTENTS_KM, Seismicity, target_of
+from zoning.analysis.derived import find_frame
 from zoning.errors import InputError
 from zoning.hazard.catalogue import DESTRUCTIVE_MAGNITUDE, MAGNITUDE_SLACK
+from zoning.i18n import Text
 from zoning.render.content import ramp
 from zoning.render.figures.chart import Chart, Request
+from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import local_projection, metres_per_degree
-from zoning.study.contents import Contents
-from zoning.study.derived import find_frame
-from zoning.study.engine import Engine
-from zoning.study.seismic.seismicity import EXTENTS_KM, Seismicity, target_of
-from zoning.study.wording import Text
+from zoning.study.data import Contents
 from zoning.units import FloatArray
 
 EXTENTS = {

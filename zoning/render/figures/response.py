@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import FigureBase
 
+from zoning.analysis.assess import results
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.motion.spectra import PERIODS_S, response_spectrum
 from zoning.render import labels
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.motions.plots import spectrum_axes
+from zoning.rules.engine import Engine
 from zoning.standards import tianjin
-from zoning.study.assessment import results
-from zoning.study.engine import Engine
-from zoning.study.wording import Text
 
 _ACROSS, _ROW_MM = 3, 46
 _FIT_METHOD = Text(

@@ -10,15 +10,15 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch
 
+from zoning.analysis.ground_model import StudyGround
 from zoning.errors import InputError
 from zoning.ground.model import Section
+from zoning.i18n import Text
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.figures.logs import DEPTH, VS
 from zoning.render.figures.soils import soil_colours
 from zoning.render.paper.lettering import INK
-from zoning.study.engine import Engine
-from zoning.study.ground_model import StudyGround
-from zoning.study.wording import Text
+from zoning.rules.engine import Engine
 from zoning.units import FloatArray
 
 _SHOWN_WITHIN_M = 150.0

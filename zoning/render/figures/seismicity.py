@@ -5,15 +5,15 @@ import pandas as pd
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
+from zoning.analysis.bedrock.region import extents_of
+from zoning.analysis.bedrock.seismicity import Seismicity
+from zoning.analysis.derived import find_frame, find_layer
 from zoning.errors import InputError
 from zoning.hazard.recurrence import Recurrence
+from zoning.i18n import Text
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.figures.regional import EXTENTS, span_of, table_of
-from zoning.study.derived import find_frame, find_layer
-from zoning.study.engine import Engine
-from zoning.study.seismic.region import extents_of
-from zoning.study.seismic.seismicity import Seismicity
-from zoning.study.wording import Text
+from zoning.rules.engine import Engine
 
 _LAYERS = ("target_area", "catalogue", "completeness")
 _YEAR, _BLUE, _RED = Text("Year", "年份"), "#2166ac", "#b2182b"

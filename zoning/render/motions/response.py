@@ -7,19 +7,19 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from zoning.analysis.assess.soils import SoilCurves
+from zoning.analysis.motions.files import read_curves, read_motion, read_profile
+from zoning.api import PathLike
 from zoning.errors import InputError
+from zoning.i18n import Text, require_language
 from zoning.motion.column import Column, HalfSpace
 from zoning.motion.history import Motion, require_known
 from zoning.motion.response import DEFAULTS, Modulus, Response, Settings
 from zoning.motion.response import site_response as shake
 from zoning.motion.spectra import PERIODS_S, response_spectrum
+from zoning.notes.sentences import Note, note_json
 from zoning.render.motions.text import response_text
 from zoning.standards import tianjin
-from zoning.study.api import PathLike
-from zoning.study.assessment.files import read_curves, read_motion, read_profile
-from zoning.study.assessment.soils import SoilCurves
-from zoning.study.notes import Note, note_json
-from zoning.study.wording import Text, require_language
 from zoning.units import DEPTH_M, PGA_G, Range
 
 _PGA_G = Range("The outcrop's PGA", 0.001, PGA_G.high, "g")

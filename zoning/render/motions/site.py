@@ -3,17 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+from zoning.analysis.motions.site import site_motions
+from zoning.api import PathLike, Study, engine_of, open_study
+from zoning.i18n import require_language
 from zoning.levels import parse_level
 from zoning.motion.history import Motion
 from zoning.motion.selection import MOST_MISFIT
+from zoning.notes.sentences import note_json
 from zoning.render.content import STAMPS
 from zoning.render.motions.folder import write_folder
 from zoning.render.motions.plots import set_png
 from zoning.render.motions.text import site_motions_text
-from zoning.study.api import PathLike, Study, engine_of, open_study
-from zoning.study.assessment.selection import site_motions
-from zoning.study.notes import note_json
-from zoning.study.wording import require_language
 
 
 def write_motions(

@@ -5,19 +5,19 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from zoning.analysis.motions.files import read_motion, read_target
+from zoning.api import PathLike
 from zoning.errors import InputError
+from zoning.i18n import Text, require_language
 from zoning.motion.envelope import Envelope
 from zoning.motion.spectra import PERIODS_S
 from zoning.motion.synthesis import match_records, synthesize
 from zoning.motion.target import Target
+from zoning.notes.sentences import Note, note_json
 from zoning.render.motions.folder import write_folder
 from zoning.render.motions.plots import set_png
 from zoning.render.motions.text import synthesis_text
 from zoning.standards.tianjin import FEWEST_MOTIONS, MOST_SPECTRUM_MISFIT
-from zoning.study.api import PathLike
-from zoning.study.assessment.files import read_motion, read_target
-from zoning.study.notes import Note, note_json
-from zoning.study.wording import Text, require_language
 
 _USUAL_EARTHQUAKE = (6.5, 30.0)  # ours
 _NOTES = {

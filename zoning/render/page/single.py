@@ -5,6 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.query.fast.page_tables import choices_of, lookup_tables
 from zoning.render.content import MapContent
 from zoning.render.page.document import page_html, to_json
 from zoning.render.page.study_data import study_data
@@ -12,8 +14,6 @@ from zoning.render.page.theme_data import theme_data
 from zoning.render.page.tiles import Tiles
 from zoning.render.page.words import WORDS
 from zoning.render.webfont import font_face
-from zoning.study.lookup.tables import choices_of, lookup_tables
-from zoning.study.zonation.zoner import Zoner
 
 _log = logging.getLogger(__name__)
 

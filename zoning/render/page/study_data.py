@@ -9,25 +9,25 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from zoning.analysis.derived import find_layer
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, SITE_CLASS_SOURCES, Text
 from zoning.levels import sort_levels
+from zoning.notes.sentences import note_text
+from zoning.query.fast.page_tables import choices_of
 from zoning.render import geohazard_tables, labels
 from zoning.render.content import STAMPS
 from zoning.render.page import shapes
 from zoning.render.page.tiles import Tiles
 from zoning.render.picture import hillshade
 from zoning.render.themes.terrain import cell_size_m, elevation_of
+from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import ELLIPSOID
 from zoning.spatial.slope import ToLonLat
 from zoning.standards import gb18306, guangdong, tianjin
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.contents import VectorLayer, frames_of
-from zoning.study.derived import find_layer
-from zoning.study.engine import Engine
-from zoning.study.lookup.tables import choices_of
-from zoning.study.notes import note_text
-from zoning.study.seismic.layers import SEISMIC_KINDS
-from zoning.study.wording import HAZARD_RESULTS, LAYER_NAMES, SITE_CLASS_SOURCES, Text
-from zoning.study.zonation.zoner import Zoner
+from zoning.study.data import VectorLayer, frames_of
+from zoning.study.layers.seismic import SEISMIC_KINDS
 from zoning.units import FloatArray
 
 # A tenth of a millimetre: a page with no server finds a site's zones in these very shapes.

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from zoning.notes.sentences import MADE_UP, note_text
 from zoning.render.content import MapContent, Picture
 from zoning.render.page import shapes
 from zoning.render.picture import paint
 from zoning.spatial.slope import ToLonLat
-from zoning.study.notes import MADE_UP, note_text
 from zoning.units import FloatArray
 
 _PICTURE_PIXELS = 1600

@@ -10,12 +10,12 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 
+from zoning.i18n import Text
+from zoning.notes.sentences import note_text
 from zoning.render.content import NO_VALUE_COLOUR, TARGET_AREA, MapContent
 from zoning.render.paper import frame, lettering
 from zoning.render.paper.layout import MARGIN_MM, PANEL_MM, TICKS_MM, Plan
 from zoning.render.paper.lettering import INK
-from zoning.study.notes import note_text
-from zoning.study.wording import Text
 from zoning.units import FloatArray
 
 _NOTE_PT, _LEGEND_PT = 6.0, 7.0

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from zoning.analysis.zonation.area import MapArea
 from zoning.render.paper.layout import Bounds
-from zoning.study.zonation.area import MapArea
 from zoning.units import FloatArray
 
 _STEPS_ARCSEC = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 18000, 36000)

@@ -6,17 +6,17 @@ from typing import Any
 
 import shapely
 
+from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError
+from zoning.i18n import require_language
 from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.table import ReadOptions
+from zoning.query.locate import locate_parcel
 from zoning.render.report.document import Document
 from zoning.render.report.site import site_report
 from zoning.render.report.study import study_report
 from zoning.render.report.webpage import write_html
 from zoning.render.report.word import write_word
-from zoning.study.api import Study, engine_of, open_study
-from zoning.study.query import locate_parcel
-from zoning.study.wording import require_language
 
 _WRITERS = {".docx": write_word, ".html": write_html}
 

@@ -8,8 +8,11 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError
+from zoning.i18n import Text, joined
 from zoning.levels import BASIC, RARE
+from zoning.notes.sentences import Note
 from zoning.render import atlas
 from zoning.render.figures.api import FIGURES, chart_notes
 from zoning.render.figures.chart import Request
@@ -18,10 +21,7 @@ from zoning.render.report.composer import Composer
 from zoning.render.report.plots import chart_style, report_figure
 from zoning.render.themes import THEMES
 from zoning.render.themes.common import Choice
-from zoning.study.engine import Engine
-from zoning.study.notes import Note
-from zoning.study.wording import Text, joined
-from zoning.study.zonation.zoner import Zoner
+from zoning.rules.engine import Engine
 
 _log = logging.getLogger(__name__)
 

@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from zoning.i18n import Text
+from zoning.query.answer import Answer
 from zoning.render import labels
 from zoning.render.content import TARGET_AREA
 from zoning.render.paper.frame import BORDER, OUTLINE, polygon_path
 from zoning.render.paper.lettering import INK
 from zoning.render.report.plots import report_figure
+from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import circle, metres_per_degree
-from zoning.study.answer import Answer
-from zoning.study.engine import Engine
-from zoning.study.wording import Text
 from zoning.units import FloatArray
 
 _SITE, _ACCENT, _LAND, _BEYOND = "#b2182b", "#0b5cad", "#f7f6f1", "#e3e6e9"

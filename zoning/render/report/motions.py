@@ -1,14 +1,14 @@
 """The section of a site's report on its time histories (Tianjin 10.5.5, 12.2.2b)."""
 
+from zoning.analysis.motions.site import choose_point
+from zoning.i18n import Text
+from zoning.notes.sentences import note_text
+from zoning.query.answer import Answer
 from zoning.render import labels
 from zoning.render.answer_tables import Rows
 from zoning.render.report.composer import Composer
-from zoning.study.answer import Answer
-from zoning.study.assessment.flags import flag_names
-from zoning.study.assessment.selection import choose_point
-from zoning.study.engine import Engine
-from zoning.study.notes import note_text
-from zoning.study.wording import Text
+from zoning.rules.engine import Engine
+from zoning.study.response_flags import flag_names
 
 _METHOD = Text(
     "The site's motions are a control point's, multiplied by the site's PGA over the point's "

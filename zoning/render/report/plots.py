@@ -12,10 +12,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from zoning.i18n import Text
+from zoning.query.answer import Levels
 from zoning.render import labels
 from zoning.render.paper.sheets import map_style
-from zoning.study.answer import Levels
-from zoning.study.wording import Text
 
 _log = logging.getLogger(__name__)
 

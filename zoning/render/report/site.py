@@ -5,6 +5,9 @@ from typing import Any
 
 import shapely
 
+from zoning.i18n import Text, joined
+from zoning.notes.sentences import note_text
+from zoning.query.answer import Answer, Levels
 from zoning.render import answer_tables as tables
 from zoning.render import geohazard_tables as hazards
 from zoning.render import labels
@@ -17,10 +20,7 @@ from zoning.render.report.location import location_png
 from zoning.render.report.motions import add_site_motions
 from zoning.render.report.plots import spectra_png
 from zoning.render.report.provenance import add_provenance
-from zoning.study.answer import Answer, Levels
-from zoning.study.engine import Engine
-from zoning.study.notes import note_text
-from zoning.study.wording import Text, joined
+from zoning.rules.engine import Engine
 
 _TITLE = Text("Brief report of a site's design ground motion", "设定场地地震安全性评价成果简要报告")
 _PGA_G, _TG_S = Text("PGA (g)", "峰值加速度 (g)"), Text("Tg (s)", "特征周期 (s)")

@@ -4,6 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from zoning.analysis.check import check_study
+from zoning.i18n import LAYER_NAMES, Text, joined
+from zoning.notes.sentences import in_order, note_text
 from zoning.render import geohazard_tables as hazards
 from zoning.render import labels
 from zoning.render.answer_tables import Rows
@@ -15,12 +18,9 @@ from zoning.render.report.composer import Composer
 from zoning.render.report.document import Document
 from zoning.render.report.exhibits import Exhibits
 from zoning.render.report.provenance import add_provenance
-from zoning.study.assessment.flags import CAVEATS, Flag, rows_with
-from zoning.study.check import check_study
-from zoning.study.engine import Engine
-from zoning.study.notes import in_order, note_text
-from zoning.study.seismic.model import has_model
-from zoning.study.wording import LAYER_NAMES, Text, joined
+from zoning.rules.engine import Engine
+from zoning.study.response_flags import CAVEATS, Flag, rows_with
+from zoning.study.source_model import has_model
 
 _TITLE = Text("Tables and figures of a seismic zoning study", "区域性地震安全性评价成果图表")
 _SEISMICITY_CHARTS = (

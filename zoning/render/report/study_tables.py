@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zoning.analysis.assess.soils import TESTS_OF
+from zoning.analysis.derived import find_frame
+from zoning.i18n import Text, joined
 from zoning.levels import sort_levels
 from zoning.render import geohazard_tables as hazards
 from zoning.render import labels
 from zoning.render.answer_tables import Cell, Rows
-from zoning.study.assessment.flags import flag_names
-from zoning.study.assessment.soils import TESTS_OF
-from zoning.study.derived import find_frame
-from zoning.study.engine import Engine
-from zoning.study.wording import Text, joined
+from zoning.rules.engine import Engine
+from zoning.study.response_flags import flag_names
 from zoning.units import FloatArray
 
 BOREHOLE, ZONE = Text("Borehole", "钻孔"), Text("Bedrock zone", "基岩分区")

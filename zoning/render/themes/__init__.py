@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError, choices_hint, shown
+from zoning.geohazards.shaking import hazard_levels
+from zoning.geohazards.sites import SiteHazards
+from zoning.i18n import Text
 from zoning.render.content import MapContent
 from zoning.render.themes import boreholes, design, geohazards, interpolated, layers, terrain
 from zoning.render.themes.common import Choice
+from zoning.rules.engine import Engine
 from zoning.standards import gb18306, tianjin
-from zoning.study.engine import Engine
-from zoning.study.geohazards.shaking import hazard_levels
-from zoning.study.geohazards.sites import SiteHazards
-from zoning.study.wording import Text
-from zoning.study.zonation.zoner import Zoner
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,14 @@ from typing import Any
 import numpy as np
 import shapely
 
+from zoning.analysis.check.spread import main_spread
+from zoning.analysis.derived import find_frame
+from zoning.analysis.derived.vs30 import NOTHING_TO_CORRECT, CorrectedVs30
+from zoning.analysis.zonation.area import discs
+from zoning.analysis.zonation.interpolated import Layout, checked_edges, into_bands, round_step
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.i18n import Text, joined
+from zoning.notes.sentences import make_note
 from zoning.render import labels
 from zoning.render.content import NO_VALUE_COLOUR, Bands, MapContent, Marks, Picture, Swatch
 from zoning.render.themes import common, terrain
@@ -13,14 +21,6 @@ from zoning.render.themes.common import Choice
 from zoning.render.themes.interpolated import METHOD_NAMES
 from zoning.spatial.geodesy import nearest_cells, polygonal
 from zoning.standards import tianjin
-from zoning.study.check.spread import main_spread
-from zoning.study.derived import find_frame
-from zoning.study.derived.vs30 import NOTHING_TO_CORRECT, CorrectedVs30
-from zoning.study.notes import make_note
-from zoning.study.wording import Text, joined
-from zoning.study.zonation.area import discs
-from zoning.study.zonation.interpolated import Layout, checked_edges, into_bands, round_step
-from zoning.study.zonation.zoner import Zoner
 
 BOREHOLE = Text("Borehole", "钻孔")
 LOG_LAYERS = ["boreholes", "borehole_layers"]

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from zoning.analysis.zonation.interpolated import Banded, Layout
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError
+from zoning.i18n import LAYER_NAMES, Text, joined
+from zoning.notes.sentences import Note, in_order
 from zoning.render import labels
 from zoning.render.content import MapContent, Marks, Overlay, Swatch, ramp
 from zoning.standards import tianjin
-from zoning.study.notes import Note, in_order
-from zoning.study.wording import LAYER_NAMES, Text, joined
-from zoning.study.zonation.interpolated import Banded, Layout
-from zoning.study.zonation.zoner import Zoner
 from zoning.units import FloatArray
 
 

@@ -7,8 +7,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from zoning.analysis.zonation.design import DesignFaces
+from zoning.analysis.zonation.interpolated import checked_edges
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError, choices_hint
+from zoning.i18n import SITE_CLASS_SOURCES, Text, joined
 from zoning.levels import BASIC
+from zoning.notes.sentences import make_note
 from zoning.render import labels
 from zoning.render.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.themes import common
@@ -16,12 +21,7 @@ from zoning.render.themes.common import PARAMETERS, Choice
 from zoning.spatial.contours import band_of
 from zoning.standards._categories import HAZARD_ZONES
 from zoning.standards.guangdong import national_level
-from zoning.study.layers import ZONING_MAP_SOURCE
-from zoning.study.notes import make_note
-from zoning.study.wording import SITE_CLASS_SOURCES, Text, joined
-from zoning.study.zonation.design import DesignFaces
-from zoning.study.zonation.interpolated import checked_edges
-from zoning.study.zonation.zoner import Zoner
+from zoning.study.layers.zoning import ZONING_MAP_SOURCE
 from zoning.units import FloatArray
 
 _TITLES = {

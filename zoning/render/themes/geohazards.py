@@ -7,8 +7,18 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from zoning.analysis.derived import find_frame
+from zoning.analysis.derived.slopes import SlopePatches
+from zoning.analysis.zonation.area import discs
+from zoning.analysis.zonation.interpolated import PRECISION_M
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError, choices_hint
+from zoning.geohazards.findings import summary
+from zoning.geohazards.sites import SiteHazards
+from zoning.i18n import Text, joined
 from zoning.levels import BASIC
+from zoning.notes.reasons import REASONS
+from zoning.notes.sentences import make_note
 from zoning.render import labels
 from zoning.render.content import NO_VALUE_COLOUR, MapContent, Overlay, Swatch
 from zoning.render.geohazard_tables import HAZARD_NAMES, OUTCOMES
@@ -18,16 +28,6 @@ from zoning.render.themes.common import Choice
 from zoning.spatial import pieces
 from zoning.spatial.geodesy import polygonal
 from zoning.standards.tianjin import RADII_M
-from zoning.study.derived import find_frame
-from zoning.study.derived.slopes import SlopePatches
-from zoning.study.geohazards.findings import summary
-from zoning.study.geohazards.reasons import REASONS
-from zoning.study.geohazards.sites import SiteHazards
-from zoning.study.notes import make_note
-from zoning.study.wording import Text, joined
-from zoning.study.zonation.area import discs
-from zoning.study.zonation.interpolated import PRECISION_M
-from zoning.study.zonation.zoner import Zoner
 
 _COLOURS = {
     "not_expected": "#e4f0f6",

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import shapely
 
+from zoning.analysis.zonation.interpolated import PRECISION_M, Layout, into_bands
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError
+from zoning.i18n import Text, joined
 from zoning.levels import BASIC
 from zoning.render.content import Bands, MapContent, Swatch
 from zoning.render.themes import common
 from zoning.render.themes.common import PARAMETERS, Choice, Parameter
 from zoning.spatial import pieces
 from zoning.spatial.surfaces import Evaluate, Surface
-from zoning.study.wording import Text, joined
-from zoning.study.zonation.interpolated import PRECISION_M, Layout, into_bands
-from zoning.study.zonation.zoner import Zoner
 from zoning.units import FloatArray
 
 _log = logging.getLogger(__name__)

@@ -5,14 +5,14 @@ from typing import Any
 
 import geopandas as gpd
 
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.render import labels
 from zoning.render.content import MapContent, Swatch, ramp
 from zoning.render.themes import common
 from zoning.render.themes.common import Choice
 from zoning.render.themes.terrain import CLASS_SWATCHES
-from zoning.study.wording import Text
-from zoning.study.zonation.zoner import Zoner
 
 _AS_STORED = Text("The layer as stored in the study.", "按项目中存储的图层绘制。")
 

@@ -6,8 +6,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from zoning.analysis.zonation.area import MapArea
+from zoning.analysis.zonation.map_data import Zoner
 from zoning.errors import InputError
 from zoning.ground.terrain import LAND_ELEVATION_M
+from zoning.i18n import Text
 from zoning.io.rasters import RasterSource
 from zoning.render import labels
 from zoning.render.content import AtLonLat, Bands, MapContent, Picture, Swatch, ramp
@@ -18,9 +21,6 @@ from zoning.spatial.slope import cell_shape_at
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.index import class_indices
 from zoning.study.vs30 import CLASS_COLOURS
-from zoning.study.wording import Text
-from zoning.study.zonation.area import MapArea
-from zoning.study.zonation.zoner import Zoner
 from zoning.units import FloatArray, ObjectArray
 
 CLASS_SWATCHES = tuple(

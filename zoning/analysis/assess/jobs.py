@@ -1,0 +1,130 @@
+"""The two kinds of work in an assessment. Each depends on its arguments alone, so runs anywhere."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+
+from zoning.analysis.assess.checkpoint import Piece, Record
+from zoning.errors import ZoningError
+from zoning.levels import split_level
+from zoning.motion.column import Column
+from zoning.motion.envelope import Envelope
+from zoning.motion.fit import fit_formula, mean_spectrum
+from zoning.motion.history import Motion
+from zoning.motion.response import site_response
+from zoning.motion.spectra import PERIODS_S
+from zoning.motion.synthesis import SynthesisError, synthesize
+from zoning.motion.target import Target
+from zoning.study.histories import Kind, Row, packed
+from zoning.study.response_flags import Flag
+
+# The outcrop motions, by bedrock zone and level.
+Outcrops = Mapping[tuple[int, str], Sequence[Motion]]
+
+
+@dataclass(frozen=True, eq=False)
+class SetJob:
+    zone: int
+    level: str
+    target: Target
+    magnitude: float
+    distance_km: float
+    envelope: Envelope
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class HoleJob:
+    borehole: str
+    zone: int
+    column: Column | None  # None under thin cover
+    bedrock: dict[str, Target]  # the borehole's own, by level
+    depths_m: tuple[float, ...]  # from the surface down
+
+
+def make_set(seed: int, job: SetJob) -> Piece:
+    """Synthesise one zone's motions at one level (Tianjin 10.2)."""
+    years, percent = split_level(job.level)
+    stream = [seed, job.zone, years, round(percent * 1e6)]
+    try:
+        made = synthesize(job.target, job.envelope, count=job.count, seed=stream)
+    except SynthesisError as error:
+        raise SynthesisError(
+            f"Bedrock zone {job.zone}, {job.level}: {error} Another --seed may also do."
+        ) from None
+    about = {"level": job.level, "bedrock_zone": job.zone}
+    earthquake = {"magnitude": job.magnitude, "distance_km": job.distance_km}
+    records = [
+        {**about, "number": number, **earthquake, **asdict(one.merit), "source": one.source}
+        for number, one in enumerate(made, 1)
+    ]
+    return Piece(
+        records, _rows(Kind.BEDROCK, str(job.zone), job.level, 0, [m.motion for m in made])
+    )
+
+
+def assess_hole(outcrops: Outcrops, job: HoleJob) -> Piece:
+    """Shake one borehole at every level (10.3.3), and fit formula (1) at each depth (10.4.5)."""
+    whole = Piece([], [])
+    for level in job.bedrock:
+        try:
+            piece = _at_level(job, level, outcrops[job.zone, level])
+        except (ZoningError, ArithmeticError, ValueError) as error:
+            piece = Piece(failed([level], job.depths_m, str(error)), [])
+        whole.records.extend(piece.records)
+        whole.histories.extend(piece.histories)
+    return whole
+
+
+def failed(levels: Sequence[str], depths_m: Sequence[float], cause: str) -> list[Record]:
+    outcome = {"method": "failed", "flags": [Flag.RESPONSE_FAILED], "message": cause}
+    return [{"level": level, "depth_m": m, **outcome} for level in levels for m in depths_m]
+
+
+def _at_level(job: HoleJob, level: str, outcrops: Sequence[Motion]) -> Piece:
+    piece = Piece([], [])
+    if job.column is None:
+        spectra = [job.bedrock[level]] * len(job.depths_m)
+        common: Record = {"method": "bedrock", "flags": []}
+    else:
+        runs = [site_response(job.column, one, depths_m=job.depths_m[1:]) for one in outcrops]
+        by_depth = list(zip(*((run.surface, *run.at_depths) for run in runs), strict=True))
+        for depth_m, motions in zip(job.depths_m, by_depth, strict=True):
+            piece.histories.extend(_rows(Kind.GROUND, job.borehole, level, depth_m, motions))
+        spectra = [mean_spectrum(motions) for motions in by_depth]
+        doubts = {
+            Flag.NOT_CONVERGED: not all(run.converged for run in runs),
+            Flag.LARGE_STRAIN: any(run.has_large_strain for run in runs),
+        }
+        common = {
+            "method": "response",
+            "flags": [flag for flag, applies in doubts.items() if applies],
+            "peak_strain": max(float(run.peak_strain.max()) for run in runs),
+            "curves": "; ".join(job.column.curve_sources),
+        }
+    for depth_m, spectrum in zip(job.depths_m, spectra, strict=True):
+        fit = fit_formula(spectrum)
+        piece.records.append(
+            {
+                "level": level,
+                "depth_m": depth_m,
+                "mean_pga_g": spectrum.pga_g,
+                "fitted_pga_g": fit.pga_g,
+                "fitted_tg_s": fit.tg_s,
+                "unrounded_tg_s": fit.unrounded_tg_s,
+                "shortfall": fit.shortfall,
+                "shortfall_period_s": fit.shortfall_period_s,
+                **common,
+            }
+        )
+        samples = packed(spectrum.at(PERIODS_S))
+        piece.histories.append(Row(Kind.SPECTRUM, job.borehole, level, depth_m, 1, 0.0, samples))
+    return piece
+
+
+def _rows(
+    kind: Kind, owner: str, level: str, depth_m: float, motions: Sequence[Motion]
+) -> list[Row]:
+    return [
+        Row(kind, owner, level, depth_m, number, motion.time_step_s, packed(motion.accel_g))
+        for number, motion in enumerate(motions, 1)
+    ]

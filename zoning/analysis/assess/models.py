@@ -1,0 +1,79 @@
+"""A study's boreholes as one-dimensional models (Tianjin 10.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from zoning.analysis.assess.interface import Interface, find_interface
+from zoning.analysis.assess.soils import SoilCurves
+from zoning.errors import InputError
+from zoning.motion.column import Column, HalfSpace
+from zoning.motion.evenness import Verdict, evenness
+from zoning.rules.engine import Engine
+from zoning.standards import tianjin
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Under thin cover there is no column: the bedrock result applies (10.4.2a)."""
+
+    column: Column | None
+    basis: str
+    interface_m: float
+    untested: tuple[str, ...]
+    is_on_soil: bool
+
+
+class Models:
+    def __init__(self, engine: Engine) -> None:
+        self._holes, self._settings = engine.index.boreholes, engine.contents.settings.assessment
+        self._curves = SoilCurves(engine.contents.frame("soil_curves"))
+
+    def interface(self, hole: int) -> Interface:
+        if (log := self._holes.profile(hole)) is None:
+            raise InputError("It has no log. Add its rows to borehole_layers.")
+        named_m = self._settings.interfaces_m.get(self._holes.ids[hole])
+        return find_interface(log, named_m, self._settings.vs_gradient_mps_per_m)
+
+    def interfaces(self) -> list[Interface | None]:
+        found: list[Interface | None] = []
+        for hole in range(len(self._holes)):
+            try:
+                found.append(self.interface(hole))
+            except InputError:
+                found.append(None)
+        return found
+
+    def untested(self, hole: int, interface: Interface | None) -> list[str]:
+        if interface is None:
+            return self._curves.untested(log.soil) if (log := self._holes.profile(hole)) else []
+        is_thin = interface.depth_m <= tianjin.THIN_COVER_M
+        return [] if is_thin else self._curves.untested(interface.log.soil[: interface.layer])
+
+    def model(self, hole: int) -> Model:
+        interface = self.interface(hole)
+        is_thin = interface.depth_m <= tianjin.THIN_COVER_M
+        column = None if is_thin else self._column(interface, self._holes.water_depth_m(hole))
+        untested = tuple(self.untested(hole, interface))
+        return Model(column, interface.basis, interface.depth_m, untested, interface.is_on_soil)
+
+    def _column(self, interface: Interface, water_depth_m: float) -> Column:
+        log, base = interface.log, interface.layer
+        if len(lacking := np.flatnonzero(np.isnan(log.density_t_m3[: base + 1]))):
+            raise InputError(
+                f"Its layer that ends at {log.bottom_m[lacking[0]]:g} m has no density. "
+                "Give density_t_m3 down to the layer under the interface."
+            )
+        return Column.of(
+            log.thickness_m[:base],
+            log.vs_mps[:base],
+            log.density_t_m3[:base],
+            [self._curves.of(soil) for soil in log.soil[:base]],
+            HalfSpace(float(log.vs_mps[base]), float(log.density_t_m3[base])),
+            water_depth_m=water_depth_m,
+        )
+
+    def evenness(self) -> list[Verdict]:
+        depths_m = [each.depth_m if each else np.nan for each in self.interfaces()]
+        places, heights_m = self._holes.places, self._holes.frame["elevation_m"].to_numpy(float)
+        return [each.verdict for each in evenness(places.lon, places.lat, heights_m, depths_m)]

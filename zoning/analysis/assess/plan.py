@@ -1,0 +1,120 @@
+"""The work that an assessment of a study needs (Tianjin 9.4.2, 10.1, 10.2.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from zoning.analysis.assess.checkpoint import Record
+from zoning.analysis.assess.jobs import HoleJob, SetJob
+from zoning.analysis.assess.models import Model, Models
+from zoning.analysis.bedrock.calculation import bedrock_at
+from zoning.analysis.bedrock.tables import result_layers
+from zoning.errors import InputError, refuse_all, shown
+from zoning.motion.envelope import Envelope
+from zoning.motion.evenness import Verdict
+from zoning.motion.target import Target
+from zoning.rules.engine import Engine
+from zoning.study.data import Layer
+from zoning.study.response_flags import Flag
+from zoning.units import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Hole:
+    """`about` goes into each of its rows. It has a job, or else the cause of its refusal."""
+
+    about: Record
+    bedrock_pga_g: dict[str, float]
+    job: HoleJob | None
+    refusal: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    levels: tuple[str, ...]
+    depths_m: tuple[float, ...]
+    sets: list[SetJob]
+    holes: list[Hole]
+    hazard: dict[str, Layer]  # at the boreholes, as `zoning hazard -o` stores it
+
+
+def make_plan(engine: Engine) -> Plan:
+    contents, boreholes = engine.contents, engine.index.boreholes
+    settings = contents.settings.assessment
+    if lacking := [k for k in ("boreholes", "borehole_layers") if k not in contents.layers]:
+        raise InputError(f"An assessment needs the layer {lacking[0]}. Add it to the study.toml.")
+    levels, depths_m = tuple(settings.levels), (0.0, *settings.depths_m)
+    _require_known_points(engine, levels, depths_m)
+    models, refusals = _models(engine)
+
+    bedrock = bedrock_at(engine, boreholes.places.lon, boreholes.places.lat, levels)
+    zones, levels = bedrock.zones, bedrock.levels
+
+    def target(sa_gal: FloatArray) -> Target:
+        sa_g = sa_gal / bedrock.gal_per_g
+        return Target.of(zones.periods_s, sa_g, float(sa_g[0]))
+
+    holes, verdicts = [], Models(engine).evenness()
+    for hole, name in enumerate(boreholes.ids):
+        zone, model = int(zones.zone[hole]) + 1, models.get(hole)
+        about: Record = {"borehole": name, "bedrock_zone": zone, "flags": []}
+        pga_g = dict(zip(levels, bedrock.pga_g[hole].tolist(), strict=True))
+        if model is None:
+            holes.append(Hole(about, pga_g, None, refusals[hole]))
+            continue
+        about |= {"interface": model.basis, "interface_m": model.interface_m}
+        about["flags"] += [Flag.UNEVEN_GROUND] * (verdicts[hole] is Verdict.UNEVEN)
+        about["flags"] += [Flag.SOIL_INTERFACE] * model.is_on_soil
+        about["flags"] += [Flag.UNTESTED_SOIL] * bool(model.untested)
+        own = dict(zip(levels, map(target, bedrock.spectra.sa_gal[hole]), strict=True))
+        holes.append(Hole(about, pga_g, HoleJob(name, zone, model.column, own, depths_m)))
+
+    sets = []
+    for zone in sorted({hole.job.zone for hole in holes if hole.job}):
+        leader = zones.leading_site[zone - 1]
+        for place, level in enumerate(levels):
+            magnitude = float(bedrock.magnitude[leader, place])
+            distance_km = float(bedrock.distance_km[leader, place])
+            envelope = (
+                Envelope(*settings.envelope_s)
+                if settings.envelope_s
+                else Envelope.for_earthquake(magnitude, distance_km)
+            )
+            wanted = target(np.asarray(zones.sa_gal[zone - 1, place]))
+            sets.append(
+                SetJob(zone, level, wanted, magnitude, distance_km, envelope, settings.motions)
+            )
+    return Plan(levels, depths_m, sets, holes, result_layers(engine, boreholes.frame, levels))
+
+
+def _models(engine: Engine) -> tuple[dict[int, Model], dict[int, str]]:
+    ids, source = engine.index.boreholes.ids, Models(engine)
+    models, refusals = {}, {}
+    for hole in range(len(ids)):
+        try:
+            models[hole] = source.model(hole)
+        except InputError as error:
+            refusals[hole] = str(error)
+    if not models:
+        refuse_all([f"Borehole {shown(ids[hole])}: {cause}" for hole, cause in refusals.items()])
+    return models, refusals
+
+
+def _require_known_points(
+    engine: Engine, levels: tuple[str, ...], depths_m: tuple[float, ...]
+) -> None:
+    """A misspelt override must not leave the fit's value in place unseen."""
+    settings, ids = engine.contents.settings.assessment, engine.index.boreholes.ids
+    named = [*settings.interfaces_m, *(each.borehole for each in settings.overrides)]
+    problems = [
+        f"[assessment] names the borehole {shown(name)}, which the study lacks. Correct the id."
+        for name in dict.fromkeys(named)
+        if name not in ids
+    ]
+    problems += [
+        f"[assessment] overrides {shown(each.borehole)} at {each.level} and {each.depth_m:g} m, "
+        "which is not assessed. Add it to levels or depths_m, or correct it."
+        for each in settings.overrides
+        if each.level not in levels or each.depth_m not in depths_m
+    ]
+    refuse_all(problems)

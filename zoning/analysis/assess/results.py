@@ -1,0 +1,74 @@
+"""Read back what an assessment left for one point."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zoning.analysis.assess.models import Models
+from zoning.errors import InputError, shown
+from zoning.motion.history import Motion
+from zoning.motion.response import site_response
+from zoning.rules.engine import Engine
+from zoning.study import histories
+from zoning.study.data import TableLayer
+from zoning.study.histories import Kind
+from zoning.units import FloatArray
+
+# Another processor may stop the iteration a step sooner or later.
+_SAME_PGA = 0.003
+_CHANGED = "The study has changed since it was assessed or opened. Run `zoning assess` again."
+
+
+def _file(engine: Engine) -> Path | None:
+    layer = engine.contents.layers.get("bedrock_motions")
+    return layer.histories if isinstance(layer, TableLayer) else None
+
+
+def result_row(engine: Engine, borehole: str, level: str, depth_m: float) -> Any:
+    """Return the row of site_response, or None."""
+    if (rows := engine.contents.frame("site_response")) is None:
+        return None
+    own = rows[
+        (rows["borehole"] == borehole) & (rows["level"] == level) & (rows["depth_m"] == depth_m)
+    ]
+    return own.iloc[0] if len(own) else None
+
+
+def bedrock_motions(engine: Engine, zone: float, level: str) -> list[Motion]:
+    stored = histories.read(_file(engine), Kind.BEDROCK, f"{zone:.0f}", level)
+    motions, rows = [Motion.of(*each) for each in stored], engine.contents.frame("bedrock_motions")
+    if rows is None or not motions:
+        return []
+    listed_g = rows.loc[(rows["bedrock_zone"] == zone) & (rows["level"] == level), "pga_g"]
+    if len(listed_g) != len(motions) or not np.allclose([m.pga_g for m in motions], listed_g):
+        raise InputError(f"The bedrock motions at {level} are not those listed. {_CHANGED}")
+    return motions
+
+
+def computed_spectrum_g(engine: Engine, row: Any) -> FloatArray | None:
+    where = row["borehole"], row["level"], float(row["depth_m"])
+    stored = histories.read(_file(engine), Kind.SPECTRUM, *where)
+    return stored[0][0] if stored else None
+
+
+def point_motions(engine: Engine, row: Any) -> list[Motion]:
+    """Return a point's motions. If only the bedrock's are stored, shake its log again."""
+    borehole, level, depth_m = row["borehole"], row["level"], float(row["depth_m"])
+    stored = histories.read(_file(engine), Kind.GROUND, borehole, level, depth_m)
+    motions = [Motion.of(*each) for each in stored]
+    if not motions:
+        outcrops = bedrock_motions(engine, row["bedrock_zone"], level)
+        if not outcrops:
+            raise InputError("The study holds no time histories. Run `zoning assess` on it.")
+        if row["method"] == "bedrock":
+            return outcrops
+        if column := Models(engine).model(engine.index.boreholes.number(borehole)).column:
+            runs = (site_response(column, one, depths_m=[depth_m]) for one in outcrops)
+            motions = [run.at_depths[0] for run in runs]
+    mean_g = np.mean([motion.pga_g for motion in motions]) if motions else np.nan
+    if not abs(mean_g / row["mean_pga_g"] - 1) <= _SAME_PGA:
+        raise InputError(
+            f"The motions of {shown(borehole)} at {level} do not give its result. {_CHANGED}"
+        )
+    return motions

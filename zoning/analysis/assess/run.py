@@ -1,0 +1,129 @@
+"""The whole chain, from a study's sources and boreholes to a new study with control points."""
+
+import logging
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from zoning.analysis.assess.checkpoint import Journal, Piece, Record, fingerprint, open_journal
+from zoning.analysis.assess.jobs import assess_hole, failed, make_set
+from zoning.analysis.assess.outcome import assessed
+from zoning.analysis.assess.plan import Hole, Plan, make_plan
+from zoning.api import PathLike, Study, engine_of, open_study
+from zoning.errors import InputError
+from zoning.io.gdal_guard import require_literal
+from zoning.motion.history import Motion
+from zoning.study import store
+from zoning.workers import ordered_map
+
+_log = logging.getLogger(__name__)
+
+Progress = Callable[[str, int, int], None]
+UNFINISHED_SUFFIX = ".unfinished"
+
+
+def assess_study(
+    study: Study | PathLike,
+    output: PathLike,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Compute control points at a study's boreholes, and store the new study as a GeoPackage.
+
+    `workers` is a number of threads, and `scheduler` the address of a Dask cluster.
+    `progress(stage, done, total)` is called for the stages "motions" and "boreholes".
+    After an interruption, the same call goes on from where it stopped.
+    """
+    output = Path(output)
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
+    engine = engine_of(study if isinstance(study, Study) else open_study(study))
+    # Refuse now what would otherwise be refused after the work.
+    store.require_writable(engine.contents, require_literal(output))
+    list(ordered_map(make_set, [], shared=seed, workers=workers, scheduler=scheduler))
+    if "control_points" not in engine.rule.layers:
+        raise InputError(
+            f'The {engine.rule.name} rules use no control points. Set rules = "tianjin".'
+        )
+    plan = make_plan(engine)
+    if "control_points" in engine.contents.layers:
+        _log.info("%s: the new control points replace the study's own.", output.name)
+
+    unfinished = output.with_name(output.name + UNFINISHED_SUFFIX)
+    with open_journal(unfinished) as journal:
+        work = _Work(journal, progress or (lambda stage, done, total: None), workers)
+        responses, motions = work.do(plan, seed, scheduler)
+    store.write(
+        assessed(engine.contents, responses, motions, unfinished, plan.hazard, seed), output
+    )
+    unfinished.unlink()
+    return open_study(output)
+
+
+class _Work:
+    def __init__(self, journal: Journal, progress: Progress, workers: int | None) -> None:
+        self._journal, self._progress, self._workers = journal, progress, workers
+
+    def do(self, plan: Plan, seed: int, scheduler: str | None) -> tuple[list[Record], list[Record]]:
+        """Return the rows of site_response and of bedrock_motions."""
+        journal = self._journal
+        # Always here, never on the cluster: a seed may give other motions on another processor.
+        sets = {fingerprint(seed, job): job for job in plan.sets}
+        self._finish("motions", make_set, sets, seed, None)
+        outcrops = {
+            (job.zone, job.level): [
+                Motion.of(row.values_g, row.time_step_s) for row in journal.histories(key)
+            ]
+            for key, job in sets.items()
+        }
+        shaking = {
+            zone: fingerprint([own for (at, _), own in outcrops.items() if at == zone])
+            for zone in {job.zone for job in plan.sets}
+        }
+        keys = {
+            hole: fingerprint(hole.job, shaking[hole.job.zone]) for hole in plan.holes if hole.job
+        }
+        jobs = {key: hole.job for hole, key in keys.items()}
+        self._finish("boreholes", assess_hole, jobs, outcrops, scheduler)
+        journal.keep_only([*sets, *jobs])
+        responses = [
+            _whole_row(hole, row)
+            for hole in plan.holes
+            for row in (
+                journal.records(keys[hole])
+                if hole.job
+                else failed(plan.levels, plan.depths_m, hole.refusal)
+            )
+        ]
+        return responses, [row for key in sets for row in journal.records(key)]
+
+    def _finish(
+        self,
+        stage: str,
+        function: Callable[[Any, Any], Piece],
+        jobs: dict[str, Any],
+        shared: object,
+        scheduler: str | None,
+    ) -> None:
+        finished = self._journal.keys()
+        left = {key: job for key, job in jobs.items() if key not in finished}
+        kept = len(jobs) - len(left)
+        if kept:
+            _log.info("Resumed: %s of %s pieces of the %s were done.", kept, len(jobs), stage)
+        self._progress(stage, kept, len(jobs))
+        pieces: Any = ordered_map(
+            function, left.values(), shared=shared, workers=self._workers, scheduler=scheduler
+        )
+        with closing(pieces):
+            for done, (key, piece) in enumerate(zip(left, pieces, strict=True), kept + 1):
+                self._journal.add(key, piece)
+                self._progress(stage, done, len(jobs))
+
+
+def _whole_row(hole: Hole, row: Record) -> Record:
+    flags = [*hole.about["flags"], *row["flags"]]
+    return {**hole.about, **row, "bedrock_pga_g": hole.bedrock_pga_g[row["level"]], "flags": flags}

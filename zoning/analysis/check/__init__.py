@@ -1,0 +1,42 @@
+"""A study against each clause of the Tianjin standard that data can decide."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from zoning.analysis.check import layout, logs, response, values
+from zoning.analysis.check.findings import Checked, Unchecked
+from zoning.analysis.check.spread import main_spread
+from zoning.rules.engine import Engine
+
+CHECKS: tuple[Callable[[Engine], Iterator[Checked | Unchecked]], ...] = (
+    layout.check_layout,
+    logs.check_depths,
+    logs.check_sampling,
+    logs.check_tests,
+    values.check_levels,
+    response.check_models,
+    response.check_results,
+    values.check_zoning_map,
+)
+_LAYOUT_CLAUSES = ("7.2.2d", "7.2.2e")
+
+
+def check_study(engine: Engine) -> dict[str, Any]:
+    """Return the object that `zoning check --json` prints."""
+    results = [result for check in CHECKS for result in check(engine)]
+    failed = [each for each in results if isinstance(each, Checked) and not each.ok]
+    proposed = []
+    if "target_area" in engine.contents.layers and any(f.clause in _LAYOUT_CLAUSES for f in failed):
+        ids, places = main_spread(engine).proposal
+        proposed = [
+            {"id": k, "lon": lon, "lat": lat}
+            for k, (lon, lat) in zip(ids, places.tolist(), strict=True)
+        ]
+    return {
+        "ok": not failed,
+        "findings": [each.to_dict() for each in results if isinstance(each, Checked)],
+        "not_checked": [each.to_dict() for each in results if isinstance(each, Unchecked)],
+        "proposed_boreholes": proposed,
+        "notes": [asdict(note) for note in engine.contents.notes([])],
+    }

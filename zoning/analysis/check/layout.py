@@ -1,0 +1,102 @@
+"""Where the boreholes stand (Tianjin 7.2.2d, e)."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import shapely
+
+from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, point_places, verdict
+from zoning.analysis.check.spread import ControlSpread, Spread, ground_area_m2, main_spread
+from zoning.i18n import Text
+from zoning.rules.engine import Engine
+from zoning.standards import tianjin
+
+_BOREHOLE, _CONTROL_POINT = Text("borehole", "钻孔"), Text("control point", "控制点")
+_COVERED = Text(
+    "Every place has a {point} within 200 m, or two within 700 m.",
+    "任一场点 200 m 内有一个{point}，或 700 m 内有两个。",
+)
+_UNCOVERED = Text(
+    "{area} ({share:.1%} of the target area) has no {point} within 200 m, and not two within 700 "
+    "m.",
+    "{area}（占目标区 {share:.1%}）200 m 内没有{point}，700 m 内也不足两个。",
+)
+
+
+def polygon_places(shapes: Iterable[shapely.Geometry], kind: str) -> list[Place]:
+    places = []
+    for number, shape in enumerate(shapes, start=1):
+        lon, lat = shape.point_on_surface().coords[0]
+        outline = shapely.geometry.mapping(shapely.transform(shape, lambda xy: xy.round(7)))
+        about = {"id": f"{kind} {number}", "lon": lon, "lat": lat}
+        places.append({**about, "area_m2": ground_area_m2(shape), "geometry": outline})
+    return places
+
+
+def _coverage(spread: Spread, clause: str, code: str, point: Text) -> Checked:
+    gaps, areas_m2 = spread.gaps
+    total_m2 = areas_m2.sum()
+    area = f"{total_m2 / 1e6:.2f} km²" if total_m2 >= 1e5 else f"{np.ceil(total_m2):,.0f} m²"
+    failed = _UNCOVERED.fill(
+        area=area, share=total_m2 / ground_area_m2(spread.area.lon_lat), point=point
+    )
+    return verdict(clause, code, polygon_places(gaps, "gap"), _COVERED.fill(point=point), failed)
+
+
+def check_layout(engine: Engine) -> Iterator[Checked | Unchecked]:
+    layers, spread = engine.contents.layers, main_spread(engine)
+    point = (
+        _CONTROL_POINT if "control_points" in layers and "boreholes" not in layers else _BOREHOLE
+    )
+    if "target_area" in layers:
+        yield _coverage(spread, "7.2.2d", "coverage", point)
+    else:
+        yield lacks("7.2.2d", "coverage", "target_area")
+    if spread.ids:
+        yield verdict(
+            "7.2.2d",
+            "spacing",
+            point_places(spread.ids, spread.points, np.flatnonzero(~spread.has_neighbour)),
+            Text(
+                "Every {point} has another within 700 m.", "每个{point} 700 m 内均有其他{point}。"
+            ).fill(point=point),
+            Text(
+                "Over 700 m from any other: {{count}} {point}(s).",
+                "有 {{count}} 个{point}与其他{point}的间距大于 700 m。",
+            ).fill(point=point),
+        )
+        yield verdict(
+            "7.2.2d",
+            "distinct_places",
+            point_places(spread.all_ids, spread.all_points, spread.coincident),
+            Text("No two ids share a place.", "没有位置重合的点。"),
+            Text(
+                "{count} ids share their place with another; each place counts once.",
+                "有 {count} 个点与其他点位置重合，同一位置只计一次。",
+            ),
+        )
+    else:
+        yield lacks("7.2.2d", "spacing", "boreholes")
+    if "target_area" not in layers:
+        yield lacks("7.2.2e", "holes_a_parcel", "target_area")
+        return
+    is_short = spread.counts_by_parcel(spread.points) < tianjin.FEWEST_HOLES_A_PARCEL
+    yield verdict(
+        "7.2.2e",
+        "holes_a_parcel",
+        parcels_where(spread, is_short),
+        Text("Every parcel has at least two {point}s.", "每个地块至少有两个{point}。").fill(
+            point=point
+        ),
+        Text(
+            "Parcels with fewer than two {point}s: {{count}}.",
+            "有 {{count}} 个地块的{point}少于两个。",
+        ).fill(point=point),
+    )
+    if "boreholes" in layers and "control_points" in layers:  # which are what a query uses
+        yield _coverage(engine.shared(ControlSpread), "10.5.4", "control_coverage", _CONTROL_POINT)
+
+
+def parcels_where(spread: Spread, is_at_fault: Iterable[bool]) -> list[Place]:
+    places = polygon_places(spread.parcels, "parcel")
+    return [place for place, is_listed in zip(places, is_at_fault, strict=True) if is_listed]

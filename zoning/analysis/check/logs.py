@@ -1,0 +1,140 @@
+"""What was drilled, sampled and tested (Tianjin 7.2.2f to 7.3.2)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, point_places, verdict
+from zoning.analysis.check.layout import parcels_where
+from zoning.analysis.check.spread import main_spread
+from zoning.ground.codes import Code
+from zoning.ground.liquefaction import assess_liquefaction
+from zoning.ground.overburden import HoleEnd, hole_end
+from zoning.ground.shaking import Shaking
+from zoning.i18n import Text
+from zoning.rules.engine import Engine
+from zoning.spatial.indexes import PointIndex
+from zoning.standards import tianjin
+from zoning.study.boreholes import Boreholes
+
+_GAPS_IN_TESTING = {Code.UNTESTED_LAYER, Code.NO_WATER_DEPTH, Code.NO_CLAY_CONTENT}
+# Strong enough that every test's data is needed, whatever the study's own values.
+_STRONG_SHAKING = Shaking(0.40, zone_tg_s=0.45)
+
+
+def _places(holes: Boreholes, rows: list[int]) -> list[Place]:
+    return point_places(holes.ids, holes.places, rows)
+
+
+def check_depths(engine: Engine) -> Iterator[Checked | Unchecked]:
+    holes = engine.index.boreholes
+    ends = {hole: hole_end(log) for hole, log in holes.logged().items()}
+    if not ends:
+        yield lacks("7.2.2f", "depth", "borehole_layers")
+        return
+    yield verdict(
+        "7.2.2f",
+        "depth",
+        _places(
+            holes,
+            [
+                h
+                for h in range(len(holes))
+                if ends.get(h, HoleEnd.TOO_SHALLOW) is HoleEnd.TOO_SHALLOW
+            ],
+        ),
+        Text(
+            "Every hole reaches 500 m/s, or 3 m into bedrock, or passes 100 m.",
+            "各钻孔均达到 500 m/s、钻入基岩 3 m 或深度超过 100 m。",
+        ),
+        Text(
+            "Holes with no log, or that end by 100 m before 500 m/s or 3 m of bedrock: {count}.",
+            "有 {count} 个钻孔缺少分层资料，或深度不超过 100 m 且未达到 500 m/s、未钻入基岩 3 m。",
+        ),
+    )
+    if "target_area" not in engine.contents.layers:
+        yield lacks("7.2.2g", "deep_hole_a_parcel", "target_area")
+        return
+    spread = main_spread(engine)
+
+    def counts(*kinds: HoleEnd) -> np.ndarray:
+        rows = [hole for hole, end in ends.items() if end in kinds]
+        return spread.counts_by_parcel(PointIndex(holes.places.lon[rows], holes.places.lat[rows]))
+
+    # The deep hole is the condition for stopping others at 100 m; a parcel on rock needs none.
+    is_on_rock = (counts(HoleEnd.IN_BEDROCK) > 0) & (counts(HoleEnd.PAST_100M) == 0)
+    is_short = counts(HoleEnd.REACHED_500) < tianjin.FEWEST_HOLES_TO_END_VS_A_PARCEL
+    yield verdict(
+        "7.2.2g",
+        "deep_hole_a_parcel",
+        parcels_where(spread, is_short & ~is_on_rock),
+        Text(
+            "Every parcel has a hole that reaches 500 m/s or bedrock.",
+            "每个地块均有钻孔达到 500 m/s 或基岩。",
+        ),
+        Text(
+            "Parcels in which no hole reaches 500 m/s: {count}.",
+            "有 {count} 个地块没有钻孔达到 500 m/s。",
+        ),
+    )
+
+
+def check_sampling(engine: Engine) -> Iterator[Checked | Unchecked]:
+    holes = engine.index.boreholes
+    if not holes.ids or holes.frame["sampled"].isna().all():
+        yield lacks("7.2.3a", "sampled_share", "boreholes.sampled")
+        return
+    sampled, needed = int(holes.frame["sampled"].sum()), tianjin.sampled_holes_needed(len(holes))
+    message = Text(
+        "{sampled} of {count} holes are sampled; {needed} must be.",
+        "{count} 个钻孔中有 {sampled} 个取样孔，要求不少于 {needed} 个。",
+    ).fill(sampled=sampled, count=len(holes), needed=needed)
+    yield Checked("7.2.3a", "sampled_share", sampled >= needed, message)
+
+
+def check_tests(engine: Engine) -> Iterator[Checked | Unchecked]:
+    holes = engine.index.boreholes
+    logs = holes.logged()
+    if not logs:
+        yield lacks("7.2.4b", "penetration_tests", "borehole_layers")
+        yield lacks("7.3.2a", "vs_spacing", "borehole_layers")
+        return
+    untested = []
+    for hole, log in logs.items():
+        water_depth_m = holes.water_depth_m(hole)
+        found = assess_liquefaction(log, holes.tests(hole), water_depth_m, _STRONG_SHAKING)
+        if np.isnan(water_depth_m) or _GAPS_IN_TESTING & set(found.overall.gaps):
+            untested.append(hole)
+    yield verdict(
+        "7.2.4b",
+        "penetration_tests",
+        _places(holes, untested),
+        Text(
+            "Saturated sand and silt to 30 m is tested in every hole.",
+            "各钻孔 30 m 内的饱和砂土、粉土均有测试资料。",
+        ),
+        Text(
+            "Holes that lack a water level, or the blow count or clay content of saturated sand "
+            "or silt within 30 m: {count}.",
+            "有 {count} 个钻孔缺少地下水位，或 30 m 内饱和砂土、粉土的标贯击数、黏粒含量。",
+        ),
+    )
+    most_m = tianjin.MOST_VS_TEST_SPACING_M
+    # The last row may stand for the half-space, in which nothing more was measured.
+    coarse = [
+        h
+        for h, log in logs.items()
+        if (log.thickness_m[:-1].round(3) > most_m).any()
+        or (len(log.soil) == 1 and log.depth_m > most_m)
+    ]
+    yield verdict(
+        "7.3.2a",
+        "vs_spacing",
+        _places(holes, coarse),
+        Text("Every log gives Vs at least once a metre.", "各钻孔的波速测点间距均不大于 1 m。"),
+        Text(
+            "Logs that give Vs over more than 1 m at a time: {count}. If it was measured more "
+            "closely, give a row for each measurement.",
+            "有 {count} 个钻孔的波速间距大于 1 m。如实测更密，请按测点逐行给出。",
+        ),
+    )

@@ -1,0 +1,130 @@
+"""The soil tests, the input motions and the site response (Tianjin 7.3.3 and 10.1 to 10.3)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, point_places, verdict
+from zoning.i18n import Text
+from zoning.rules.engine import Engine
+from zoning.standards import tianjin
+from zoning.study.response_flags import Flag, rows_with
+
+_OUTCOMES = (
+    (
+        "10.3.3",
+        Flag.RESPONSE_FAILED,
+        Text("Every borehole has a result at every level.", "各钻孔在各概率水准均有计算结果。"),
+        Text(
+            "Boreholes that lack a result: {count}. The layer site_response gives the causes.",
+            "有 {count} 个钻孔缺少计算结果，原因见图层 site_response。",
+        ),
+    ),
+    (
+        "10.3.3",
+        Flag.NOT_CONVERGED,
+        Text("Every response run converged.", "土层反应计算均已收敛。"),
+        Text(
+            "Boreholes with a run that did not converge: {count}.",
+            "有 {count} 个钻孔的计算未收敛。",
+        ),
+    ),
+    (
+        "10.3.1",
+        Flag.LARGE_STRAIN,
+        Text("No strain passes 1%.", "剪应变均未超过 1%。"),
+        Text(
+            "Boreholes strained over 1%, our limit for the equivalent-linear method: {count}.",
+            "有 {count} 个钻孔的剪应变超过 1%（本软件对等效线性化方法所取的限值）。",
+        ),
+    ),
+)
+
+
+def check_models(engine: Engine) -> Iterator[Checked | Unchecked]:
+    """A team that computes its control points elsewhere need not have given its curves here."""
+    layers, holes = engine.contents.layers, engine.index.boreholes
+    if "borehole_layers" not in layers or not {"soil_curves", "site_response"} & set(layers):
+        needed = "soil_curves" if "borehole_layers" in layers else "borehole_layers"
+        yield lacks("7.3.3", "soil_curves", needed)
+        return
+    from zoning.analysis.assess.models import Models
+    from zoning.motion.evenness import Verdict
+
+    def places(marks: list[bool]) -> list[Place]:
+        return point_places(holes.ids, holes.places, np.flatnonzero(marks))
+
+    models = Models(engine)
+    interfaces = models.interfaces()
+    untested = [models.untested(hole, interface) for hole, interface in enumerate(interfaces)]
+    soils = ", ".join(dict.fromkeys(soil for own in untested for soil in own))
+    yield verdict(
+        "7.3.3",
+        "soil_curves",
+        places([bool(own) for own in untested]),
+        Text("Every soil that is modelled has tested curves.", "参与计算的各类土均有试验曲线。"),
+        Text(
+            "Boreholes with soil that has no tested curves ({soils}): {{count}}.",
+            "有 {{count}} 个钻孔的土类缺少动力非线性试验曲线（{soils}）。",
+        ).fill(soils=soils.replace("{", "{{").replace("}", "}}")),
+    )
+    verdicts = models.evenness()
+    if Verdict.UNEVEN not in verdicts and Verdict.UNKNOWN in verdicts:
+        why = Text(
+            "Boreholes with no elevation, interface or neighbour in 1 km to compare: {count}.",
+            "有 {count} 个钻孔在 1 km 内没有可比较孔口标高和输入界面的相邻钻孔。",
+        )
+        yield Unchecked("10.1.1", "even_ground", why.fill(count=verdicts.count(Verdict.UNKNOWN)))
+    else:
+        yield verdict(
+            "10.1.1",
+            "even_ground",
+            places([each is Verdict.UNEVEN for each in verdicts]),
+            Text(
+                "The surface and the input interface slope by 5° or less (our limit).",
+                "地表和输入界面的坡度均不大于 5°（本软件所取的限值）。",
+            ),
+            Text(
+                "Boreholes on ground too uneven for a 1-D model (over 5°, our limit): {count}.",
+                "有 {count} 个钻孔处起伏较大（大于 5°，本软件所取的限值），不宜采用一维模型。",
+            ),
+        )
+    yield verdict(
+        "10.1.2",
+        "input_interface",
+        places([each is None for each in interfaces]),
+        Text("Every borehole has an input interface.", "各钻孔均可确定地震输入界面。"),
+        Text(
+            "Boreholes with no input interface: {count}.", "有 {count} 个钻孔无法确定地震输入界面。"
+        ),
+    )
+
+
+def check_results(engine: Engine) -> Iterator[Checked | Unchecked]:
+    motions, results = (engine.contents.frame(k) for k in ("bedrock_motions", "site_response"))
+    if motions is None or results is None:
+        why = Text(
+            "The study holds no results of `zoning assess`.",
+            "本项目没有 zoning assess 的计算结果。",
+        )
+        yield Unchecked("10.2.4", "input_motions", why)
+        return
+    count = int(motions.groupby(["bedrock_zone", "level"]).size().min())
+    error, likeness = (float(motions[k].abs().max()) for k in ("spectrum_error", "correlation"))
+    figures = Text(
+        "Motions a target: {count} (5 are needed). Largest misfit: {error:.1%} (5% is allowed). "
+        "Largest correlation: {likeness:.2f} (0.16).",
+        "每条目标谱 {count} 组时程（应不少于 5 组）；最大拟合误差 {error:.1%}（限值 5%）；"
+        "最大相关系数 {likeness:.2f}（限值 0.16）。",
+    ).fill(count=count, error=error, likeness=likeness)
+    meets = count >= tianjin.FEWEST_MOTIONS and error <= tianjin.MOST_SPECTRUM_MISFIT
+    yield Checked(
+        "10.2.4", "input_motions", meets and likeness <= tianjin.MOST_CORRELATION, figures
+    )
+    holes = engine.index.boreholes
+    for clause, flag, passed, failed in _OUTCOMES:
+        flagged = rows_with(results, flag)["borehole"].unique()
+        rows = [holes.ids.index(name) for name in flagged if name in holes.ids]
+        yield verdict(
+            clause, str(flag), point_places(holes.ids, holes.places, rows), passed, failed
+        )

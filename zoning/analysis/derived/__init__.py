@@ -1,0 +1,98 @@
+"""Layers worked out on request from those that a study stores, so that they are never stale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from zoning.analysis.derived import ground, layout, seismic, slopes, vs30
+from zoning.errors import InputError, choices_hint, shown
+from zoning.i18n import HAZARD_RESULTS
+from zoning.rules.engine import Engine
+from zoning.study.data import Layer, Provenance, RasterLayer
+from zoning.study.source_model import has_model, model_layers
+
+
+@dataclass(frozen=True)
+class Derived:
+    make: Callable[[Engine], Layer]
+    # It exists if the study has all of the first layers; it takes the caveats of the others too.
+    needs: tuple[str, ...]
+    uses: tuple[str, ...] = ()
+    # It comes from the source model, whichever layers make that up.
+    is_hazard: bool = False
+
+
+_LOGS = ("boreholes", "borehole_layers")
+_SHAKING = ("zoning_map", "control_points")
+_POINTS = ("boreholes", "control_points")
+_REGION, _FITTED = ("catalogue", "target_area"), ("completeness", "target_area")
+DERIVED = {
+    "boreholes": Derived(ground.boreholes, ("boreholes",), (*_LOGS, "zoning_map")),
+    "ground_model": Derived(ground.model_nodes, _LOGS),
+    "vs30_corrected": Derived(vs30.corrected_layer, (*_LOGS, "vs30")),
+    "liquefaction": Derived(ground.liquefaction_tests, ("boreholes", "spt"), (*_LOGS, *_SHAKING)),
+    "liquefaction_index": Derived(
+        ground.liquefaction_index, ("boreholes",), (*_LOGS, "spt", *_SHAKING)
+    ),
+    "subsidence": Derived(ground.subsidence, _LOGS, _SHAKING),
+    "fault_bands": Derived(ground.fault_bands, ("faults",), (*_LOGS, *_SHAKING)),
+    "landslide": Derived(partial(slopes.slope_layer, "landslide"), ("dem", "zoning_map")),
+    "rockfall": Derived(partial(slopes.slope_layer, "rockfall"), ("dem", "zoning_map")),
+    "uncovered": Derived(layout.uncovered, ("target_area",), _POINTS),
+    "proposed_boreholes": Derived(layout.proposed_boreholes, ("target_area",), _POINTS),
+    "region_earthquakes": Derived(seismic.regional("earthquakes", "region"), _REGION),
+    "near_field_earthquakes": Derived(seismic.regional("earthquakes", "near_field"), _REGION),
+    "destructive_earthquakes": Derived(seismic.regional("destructive"), _REGION),
+    "main_shocks": Derived(seismic.regional("main_shocks"), ("catalogue",)),
+    "complete_periods": Derived(seismic.regional("complete_periods"), ("catalogue",), _FITTED),
+    "recurrence": Derived(seismic.regional("recurrence"), ("catalogue",), _FITTED),
+    "historical_intensities": Derived(seismic.regional("intensities"), _REGION),
+    "fault_distances": Derived(seismic.regional("fault_distances"), ("faults", "target_area")),
+    **{name: Derived(partial(seismic.result, name), (), is_hazard=True) for name in HAZARD_RESULTS},
+    "hazard_ratios": Derived(partial(seismic.ratios, "points"), (), is_hazard=True),
+    "ratio_summary": Derived(partial(seismic.ratios, "summary"), (), is_hazard=True),
+    "ratio_zones": Derived(partial(seismic.ratios, "zones"), (), is_hazard=True),
+}
+
+
+def derived_names(engine: Engine) -> list[str]:
+    stored = engine.contents.layers
+    return [
+        name
+        for name, each in DERIVED.items()
+        if all(layer in stored for layer in each.needs)
+        if not each.is_hazard or has_model(engine.contents)
+    ]
+
+
+def find_layer(engine: Engine, name: str) -> Layer:
+    """Return a derived layer or, failing that, a stored one."""
+    contents = engine.contents
+    if name not in DERIVED:
+        if name not in contents.layers and (names := [*contents.layers, *derived_names(engine)]):
+            hint = choices_hint(name, dict.fromkeys(names))
+            raise InputError(f"The study has no layer {shown(name)}. {hint}")
+        return contents.layer(name)
+    recipe = DERIVED[name]
+    if lacking := [layer for layer in recipe.needs if layer not in contents.layers]:
+        raise InputError(
+            f"{name} needs the layer {' and '.join(lacking)}. Add it to the study.toml."
+        )
+    layer = recipe.make(engine)
+    sources = model_layers(contents) if recipe.is_hazard else [*recipe.needs, *recipe.uses]
+    inherited = [code for source in sources for code in contents.caveats(source)]
+    caveats = tuple(dict.fromkeys([*contents.made_up(), *inherited, *layer.provenance.caveats]))
+    if "vs30_corrected" in caveats:  # it is no longer held to the slope table's range
+        caveats = tuple(
+            code for code in caveats if not code.startswith(("vs30_from", "vs30_biased"))
+        )
+    origin = Provenance(derived_from=sources[0], method=layer.provenance.method, caveats=caveats)
+    return replace(layer, provenance=origin)
+
+
+def find_frame(engine: Engine, name: str) -> Any:
+    layer = find_layer(engine, name)
+    if isinstance(layer, RasterLayer):
+        raise InputError(f"{name} is a raster. Export it to a GeoTIFF instead.")
+    return layer.frame

@@ -1,0 +1,70 @@
+"""Landslide and rockfall screening as polygons, cell by cell."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.analysis.zonation.area import MapArea
+from zoning.errors import InputError
+from zoning.geohazards.findings import Finding, known, not_assessed
+from zoning.geohazards.shaking import bedrock_pga_g
+from zoning.geohazards.sites import SiteHazards
+from zoning.geohazards.slopes import FLAT, NO_SLOPE, slope_findings
+from zoning.io.crs import LON_LAT
+from zoning.rules.engine import Engine
+from zoning.spatial.geodesy import polygonal
+from zoning.study.data import Provenance, VectorLayer
+
+
+class SlopePatches:
+    """The mapped ground, cut by kind of slope and by the zoning map's PGA."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, slopes = engine, engine.shared(SiteHazards).slopes
+        zones = engine.contents.frame("zoning_map")
+        if slopes is None or zones is None:
+            raise InputError(
+                "Slopes are screened from a dem and a zoning_map. Add both to the study."
+            )
+        self.slopes, ground = slopes, MapArea(engine.contents).lon_lat
+        shapes, kinds = slopes.grid.patches(
+            ground, lambda *window: slopes.window(*window, around=False).astype(np.float32), "DEM"
+        )
+        by_kind = {
+            int(kind): shapely.multipolygons(shapes[kinds == kind]) for kind in np.unique(kinds)
+        }
+        by_kind = {
+            k: shapely.make_valid(shape, method="structure")
+            for k, shape in by_kind.items()
+            if k != NO_SLOPE
+        }
+        rest = ground
+        self.pieces: list[tuple[int, float, shapely.Geometry]] = []
+        for basic_g in sorted(zones["pga_g"].unique(), reverse=True):  # an overlap takes the higher
+            zone = polygonal(rest & zones[zones["pga_g"] == basic_g].union_all())
+            rest = polygonal(rest - zone)
+            for kind, shape in by_kind.items() if not zone.is_empty else []:
+                self.pieces.append((kind, basic_g, polygonal(shape & zone)))
+            bare = polygonal(zone - shapely.union_all([shapely.Polygon(), *by_kind.values()]))
+            self.pieces.append((NO_SLOPE, basic_g, bare))
+        self.pieces = [each for each in (*self.pieces, (-1, np.nan, rest)) if not each[2].is_empty]
+
+    def finding(self, hazard: str, kind: int, basic_g: float, level: str) -> Finding:
+        rock_g = known(float(bedrock_pga_g(self._engine, np.array(basic_g), level)))
+        return not_assessed("no_pga") if kind < 0 else slope_findings(kind, rock_g)[hazard]
+
+    def frame(self, hazard: str, level: str) -> gpd.GeoDataFrame:
+        rows = []
+        for kind, basic_g, shape in self.pieces:
+            found = self.finding(hazard, kind, basic_g, level)
+            grade = "flat" if kind == FLAT else found.grade or found.verdict
+            rows.append({"level": level, "grade": grade, "score": found.score, "geometry": shape})
+        return gpd.GeoDataFrame(rows, crs=LON_LAT).astype({"score": float})
+
+
+def slope_layer(hazard: str, engine: Engine) -> VectorLayer:
+    patches = engine.shared(SlopePatches)
+    frames = [patches.frame(hazard, level) for level in engine.shared(SiteHazards).levels]
+    caveats = ("slopes_too_coarse",) * patches.slopes.is_coarse
+    return VectorLayer(Provenance(caveats=caveats), pd.concat(frames, ignore_index=True))

@@ -1,0 +1,93 @@
+"""The tables that `zoning synthesize` and `zoning response` read, outside any study."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError
+from zoning.ground.profile import DENSITY_T_M3
+from zoning.io.columns import Field
+from zoning.io.read import read_table
+from zoning.io.records import read_record
+from zoning.io.table import ReadOptions
+from zoning.io.values import as_text
+from zoning.motion.history import Motion
+from zoning.motion.target import Target
+from zoning.study.layers.assessment import ASSESSMENT_KINDS, read_soil_curves
+from zoning.study.layers.ground import DENSITY, SOIL, VS
+from zoning.study.layers.motion_columns import GAL
+from zoning.study.layers.rows import LayerRows, first_alike
+from zoning.units import DEPTH_M, GAL_PER_G, PERIOD_S, SHEAR_VELOCITY_MPS, Range
+
+_PROFILE = (
+    Field("thickness_m", "thickness 厚度 层厚 土层厚度 分层厚度", "m 米"),
+    VS,
+    DENSITY,
+    SOIL,
+)
+_SA = "sa psa 谱加速度 反应谱 反应谱值 加速度反应谱"
+_TARGET = (
+    Field("period_s", "period t 周期", "s sec 秒"),
+    Field("sa_g", _SA, "g", needs_unit=True),
+    Field("sa_gal", _SA, GAL, needs_unit=True),
+)
+_THICKNESS_M = Range("The thickness", 0.0, DEPTH_M.high, "m")
+_SA_G = Range("The spectral acceleration", 1e-6, 10.0, "g")
+_SA_GAL = Range("The spectral acceleration", 1e-3, 10_000.0, "gal")
+
+
+def _rows(path: Path, fields: Sequence[Field]) -> LayerRows:
+    table = read_table(path, fields, ReadOptions())
+    return LayerRows(table, fields, ReadOptions(), geometry="none")
+
+
+def read_motion(path: Path, unit: str | None, time_step_s: float | None) -> Motion:
+    record = read_record(path, unit=unit, time_step_s=time_step_s)
+    return Motion.of(record.accel_g, record.time_step_s)
+
+
+def read_curves(path: Path) -> pd.DataFrame:
+    return read_soil_curves(_rows(path, ASSESSMENT_KINDS["soil_curves"].fields))
+
+
+def read_profile(path: Path) -> pd.DataFrame:
+    """The last row is the half-space, which needs no thickness and no soil."""
+    rows = _rows(path, _PROFILE)
+    if len(rows) < 2:
+        raise InputError(f"{path.name}: needs a row for each layer, then one for the half-space.")
+    rows.header("thickness_m")
+    rows.header("soil")
+    thickness_m = rows.numbers("thickness_m", _THICKNESS_M, optional=True)
+    soil = rows.words("soil", as_text, optional=True)
+    is_layer = (np.arange(len(rows)) < len(rows) - 1) & ~rows.is_faulty()
+    only_last = "Only the last row, the half-space, may have none."
+    rows.reject(is_layer & ~(thickness_m > 0), lambda _: f"has no thickness. {only_last}")
+    rows.reject(is_layer & pd.isna(soil), lambda _: f"has no soil. {only_last}")
+    return rows.finish(
+        thickness_m=thickness_m,
+        vs_mps=rows.numbers("vs_mps", SHEAR_VELOCITY_MPS),
+        density_t_m3=rows.numbers("density_t_m3", DENSITY_T_M3),
+        soil=soil,
+    )
+
+
+def read_target(path: Path, pga_g: float | None) -> Target:
+    """The PGA is the value at period 0 or, if the table has none, `pga_g`."""
+    rows = _rows(path, _TARGET)
+    periods_s = rows.numbers("period_s", PERIOD_S)
+    if "sa_gal" in rows.columns and "sa_g" not in rows.columns:
+        sa_g = rows.numbers("sa_gal", _SA_GAL) / GAL_PER_G
+    else:
+        rows.header("sa_g", "sa_g or sa_gal")
+        sa_g = rows.numbers("sa_g", _SA_G)
+    rows.reject_repeats(first_alike(periods_s), "period")
+    rows.refuse_bad_rows()
+    order = np.argsort(periods_s)
+    if pga_g is None and periods_s.min() > 0:
+        raise InputError(f"{path.name}: has no row at period 0. Add one, or give --pga.")
+    try:
+        return Target.of(periods_s[order], sa_g[order], sa_g[order[0]] if pga_g is None else pga_g)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None

@@ -1,0 +1,247 @@
+"""The public face of a study."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from zoning.analysis.bedrock.result import Hazard
+from zoning.errors import InputError
+from zoning.hazard.attenuation import Relation
+from zoning.io.atomic import refuse_overwriting, require_suffix
+from zoning.io.table import ReadOptions
+from zoning.query import locate
+from zoning.query.answer import Answer
+from zoning.query.one_site import answer
+from zoning.rules import find_rule
+from zoning.rules.engine import Engine
+from zoning.rules.sites import parse_options
+from zoning.study import build, store
+from zoning.study.data import Contents, RasterLayer
+from zoning.study.index import StudyIndex
+
+PathLike = str | os.PathLike[str]
+
+
+class Study:
+    """A region's layers and rules. Get one from `open_study` or `build_study`."""
+
+    def __init__(self, contents: Contents, rules: str | None = None) -> None:
+        self._engine = Engine(StudyIndex(contents), find_rule(rules or contents.settings.rules))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}, {self.rules} rules: {', '.join(self.layers)}>"
+
+    @property
+    def name(self) -> str:
+        return self._engine.contents.settings.name
+
+    @property
+    def rules(self) -> str:
+        return self._engine.rule.name
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        return tuple(self._engine.contents.layers)
+
+    def query(
+        self,
+        lon: float | str | None = None,
+        lat: float | str | None = None,
+        *,
+        site_class: str | None = None,
+        crs: Any = None,
+        angles: str | None = None,
+        parcel: shapely.Geometry | PathLike | None = None,
+        layer: str | None = None,
+        depth_m: float = 0.0,
+        town: str | None = None,
+        category: str | None = None,
+        hazard_zone: str | None = None,
+        a10: float | None = None,
+        vse: float | None = None,
+        overburden: float | None = None,
+    ) -> Answer:
+        """Answer a point, a `parcel` (a polygon or its file) or a `town`.
+
+        `lon` and `lat` may be text, such as 117°42′30″, or an easting and a northing; an easting
+        with its zone number needs no `crs`. With `angles="packed"`, 117.4230 is 117°42′30″.
+        `layer` is the parcel's, in its file. `category` to `overburden` are for the Guangdong
+        rules: `a10` in g, `vse` in m/s, `overburden` in m.
+
+        >>> import zoning
+        >>> zoning.open_study("tianjin").query(117.2, 39.12, site_class="IV").levels["50y10"].tg_s
+        0.75
+        """
+        defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
+        depth_m = self._engine.require_depth(depth_m)
+        given = [lon is not None or lat is not None, parcel is not None, town is not None]
+        if sum(given) != 1 or (lon is None) != (lat is None):
+            raise InputError("Give one site: its longitude and latitude, or a town, or a parcel.")
+        if layer is not None and parcel is None:
+            raise InputError("A layer is chosen only in a parcel's file. Leave it out.")
+        if town is not None:
+            place = locate.locate_town(self._engine.contents, town)
+        elif parcel is not None:
+            place = locate.locate_parcel(parcel, ReadOptions(crs, layer=layer, angles=angles))
+        else:
+            place = locate.locate_point(lon, lat, crs, angles)
+        return answer(self._engine, place, defaults, depth_m)
+
+    def query_many(
+        self,
+        frame: pd.DataFrame,
+        *,
+        site_class: str | None = None,
+        crs: Any = None,
+        angles: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        depth_m: float = 0.0,
+        category: str | None = None,
+        hazard_zone: str | None = None,
+        a10: float | None = None,
+        vse: float | None = None,
+        overburden: float | None = None,
+        geometry: bool = True,
+    ) -> pd.DataFrame:
+        """Return the frame, with its index and order, and the result columns after its own.
+
+        Sites are its points or polygons, or its coordinate columns. A column named like an option
+        applies to its row; the option given here applies where that is missing or empty. The result
+        is a GeoDataFrame; `geometry=False` saves the time that making a point for each row takes.
+        """
+        from zoning.query import batch
+
+        defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
+        options = ReadOptions(crs, columns=columns or {}, angles=angles)
+        request = batch.Request(defaults, self._engine.require_depth(depth_m), options)
+        return batch.query_frame(self._engine, frame, request, geometry=geometry)
+
+    def batch(
+        self,
+        sites: PathLike,
+        output: PathLike,
+        *,
+        site_class: str | None = None,
+        crs: Any = None,
+        angles: str | None = None,
+        encoding: str | None = None,
+        layer: str | None = None,
+        sheet: str | int | None = None,
+        header_row: int | str | None = None,
+        columns: Mapping[str, str] | None = None,
+        depth_m: float = 0.0,
+        category: str | None = None,
+        hazard_zone: str | None = None,
+        a10: float | None = None,
+        vse: float | None = None,
+        overburden: float | None = None,
+        scheduler: str | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> dict[str, int]:
+        """Do `query_many` from a file to a file. Return the number of rows with each status.
+
+        Parquet input may be a folder, and then so may `output`; only that can go to a Dask
+        `scheduler`. `progress` is called with the share done, from 0 to 1.
+        """
+        from zoning.query import batch
+
+        defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
+        options = ReadOptions(crs, encoding, layer, sheet, columns or {}, header_row, angles)
+        request = batch.Request(defaults, self._engine.require_depth(depth_m), options)
+        return batch.query_file(
+            self._engine, Path(sites), Path(output), request, scheduler, progress
+        )
+
+    def _parse(self, *values: object) -> dict[str, float]:
+        names = ("site_class", "category", "hazard_zone", "a10", "vse", "overburden")
+        rule = self._engine.rule
+        return parse_options(dict(zip(names, values, strict=True)), rule.name, rule.options)
+
+    def hazard(
+        self,
+        lon: float | str,
+        lat: float | str,
+        *,
+        levels: Iterable[str] | None = None,
+        crs: Any = None,
+        angles: str | None = None,
+        attenuation: Relation | None = None,
+        periods_s: Sequence[float] | None = None,
+    ) -> Hazard:
+        """Compute the probabilistic hazard on bedrock at a site, from the study's source model.
+
+        `attenuation(magnitude, along_km, across_km, depth_km)` replaces the study's relation. It
+        returns the median in gal and the standard deviation of its base-10 logarithm, with a
+        column for each of `periods_s`, which start at 0 for PGA and by default end there.
+        """
+        from zoning.analysis.bedrock.site import site_hazard
+
+        place = locate.locate_point(lon, lat, crs, angles)
+        at = float(place.lon[0]), float(place.lat[0])
+        return site_hazard(self._engine, *at, levels, attenuation, periods_s)
+
+    def store_hazard(
+        self, output: PathLike, *, levels: Iterable[str] | None = None, grid_m: float | None = None
+    ) -> "Study":
+        """Write and return a new study, with bedrock hazard at its control points or on a grid."""
+        from zoning.analysis.bedrock.tables import with_results
+
+        require_suffix(Path(output), [".gpkg"])
+        refuse_overwriting(Path(output), self._engine.contents.paths)
+        store.write(with_results(self._engine, levels, grid_m), Path(output))
+        return open_study(Path(output))
+
+    def info(self) -> dict[str, Any]:
+        """Return the settings, layers, checksums and caveats, as `zoning info --json` does."""
+        from zoning.analysis import export
+
+        return export.describe(self._engine)
+
+    def check(self) -> dict[str, Any]:
+        """Check the study against the Tianjin standard, as `zoning check --json` does."""
+        from zoning.analysis.check import check_study
+
+        return check_study(self._engine)
+
+    def layer(self, name: str) -> gpd.GeoDataFrame:
+        """Return a copy of a stored or derived layer, in CGCS2000; a DataFrame if it is a table."""
+        from zoning.analysis import export
+        from zoning.analysis.derived import find_layer
+
+        layer = find_layer(self._engine, name)
+        if isinstance(layer, RasterLayer):
+            raise InputError(f"{name} is a raster. Export it to a GeoTIFF instead.")
+        return export.labelled_frame(layer)
+
+    def export(self, layer: str, output: PathLike) -> None:
+        """Write a stored or derived layer, in the format that the output's extension names."""
+        from zoning.analysis import export
+
+        export.export_layer(self._engine, layer, Path(output))
+
+
+def engine_of(study: Study) -> Engine:
+    """Let the floors above reach a study's insides, which are not public."""
+    return study._engine
+
+
+def open_study(study: PathLike, *, rules: str | None = None) -> Study:
+    """Open a `.gpkg`, a `study.toml` (built in memory) or a bundled study by name.
+
+    `rules` replaces the study's own, for example with "gb18306" for the national values alone.
+    """
+    return Study(build.load(study if isinstance(study, str) else Path(study)), rules)
+
+
+def build_study(recipe: PathLike, output: PathLike | None = None) -> Study:
+    """Build a study from its `study.toml` and, given an `output`, store it as one GeoPackage."""
+    if output is None:
+        return open_study(recipe)
+    require_suffix(Path(output), [".gpkg"])
+    store.write(engine_of(open_study(recipe)).contents, Path(output))
+    return open_study(Path(output))

@@ -1,0 +1,77 @@
+"""Geohazards as the columns of a batch."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.geohazards.findings import HAZARDS, Finding, gravity, summary
+from zoning.geohazards.sites import SiteFindings, SiteHazards
+from zoning.notes.reasons import REASON_ORDER, REASONS
+from zoning.rules.result_frames import words
+from zoning.rules.results import distinct_rows
+from zoning.rules.sites import Sites
+from zoning.units import IntArray
+
+_MOST_SITES_AT_ONCE, _MOST_PARCELS_AT_ONCE = 65_536, 256
+_FAULT_NUMBERS = ("distance_m", "setback_b_m", "setback_c_m")
+
+
+def _bits(finding: Finding) -> int:
+    return sum(1 << REASON_ORDER[code] for code in finding.reasons)
+
+
+def geohazard_parts(
+    hazards: SiteHazards, points: Sites, rows: IntArray, parcels: Mapping[int, shapely.Geometry]
+) -> list[tuple[IntArray, pd.DataFrame]]:
+    """Return the columns of these points, which are in `rows`, and of the parcels, by row."""
+    parts = []
+    for start in range(0, max(len(rows), 1), _MOST_SITES_AT_ONCE):
+        own = slice(start, start + _MOST_SITES_AT_ONCE)
+        found = hazards.of_many(points.lon[own], points.lat[own], np.arange(len(rows[own])))
+        parts.append((rows[own], _columns(hazards, found)))
+    for batch in (
+        np.array_split(list(parcels), len(parcels) // _MOST_PARCELS_AT_ONCE + 1) if parcels else []
+    ):
+        places = [hazards.parcel_points(parcels[row]) for row in batch]
+        site = np.repeat(np.arange(len(places)), [len(each) for each in places])
+        lon, lat = np.vstack(places).T
+        parts.append((batch, _columns(hazards, hazards.of_many(lon, lat, site))))
+    return parts
+
+
+def _columns(hazards: SiteHazards, found: SiteFindings) -> pd.DataFrame:
+    count = len(found.is_inside)
+    columns, reasons = {}, np.zeros(count, dtype=np.uint64)
+    for hazard in HAZARDS:
+        for level, own in found.levels.items():
+            ranked = own[hazard]
+            columns[f"{hazard}_{level}"] = words(
+                [summary(each) for each in ranked.findings], ranked.ranks
+            )
+            reasons |= np.array([_bits(each) for each in ranked.findings], np.uint64)[ranked.ranks]
+
+    # Most sites have no fault near, and share one of two findings.
+    ruptures = [hazards.rupture([], is_inside) for is_inside in (False, True)]
+    rupture = found.is_inside.astype(np.intp)
+    names, numbers = np.full(count, None), np.full((count, len(_FAULT_NUMBERS)), np.nan)
+    for site, faults in found.faults.items():
+        rupture[site] = len(ruptures)
+        ruptures.append(hazards.rupture(faults, bool(found.is_inside[site])))
+        gravest = max(faults, key=gravity)
+        names[site], numbers[site] = gravest.name, [getattr(gravest, k) for k in _FAULT_NUMBERS]
+    columns["fault_rupture"] = words([each.verdict for each in ruptures], rupture)
+    columns["fault"] = pd.Categorical(pd.array(names, dtype="str"))
+    columns |= {
+        f"fault_{name}": values for name, values in zip(_FAULT_NUMBERS, numbers.T, strict=True)
+    }
+    reasons |= np.array([_bits(each) for each in ruptures], np.uint64)[rupture]
+
+    examples, like = distinct_rows(reasons)
+    texts = [
+        ";".join(c for c in REASONS if bits >> REASON_ORDER[c] & 1)
+        for bits in reasons[examples].tolist()
+    ]
+    columns["geohazard_notes"] = words(texts, like)
+    return pd.DataFrame(columns)

@@ -1,0 +1,115 @@
+"""What an answer says of a site's geohazards, as immutable objects and as JSON."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from math import isnan
+from typing import Any
+
+from zoning.frozen import FrozenMap
+from zoning.ground.codes import Verdict
+from zoning.notes.reasons import REASON_ORDER, REASONS
+from zoning.notes.sentences import Note, note_json
+
+BOREHOLE_HAZARDS = ("liquefaction", "deep_liquefaction", "subsidence")
+SLOPE_HAZARDS = ("landslide", "rockfall")
+HAZARDS = (*BOREHOLE_HAZARDS, *SLOPE_HAZARDS)
+# Not knowing is graver than knowing that all is well.
+_GRAVITY = {Verdict.NOT_EXPECTED: 0, Verdict.NOT_ASSESSED: 1, Verdict.POSSIBLE: 2}
+
+
+def known(value: float) -> float | None:
+    return None if isnan(value) else float(value)
+
+
+def codes(reasons: Iterable[object]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(str, reasons)))
+
+
+def finding_json(record: "Finding | NearbyFault") -> dict[str, Any]:
+    given = {key: value for key, value in vars(record).items() if value is not None}
+    return {**given, "reasons": list(given["reasons"])}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One hazard at one level. docs/ground.md describes each field."""
+
+    verdict: str
+    reasons: tuple[str, ...] = ()
+    grade: str | None = None
+    borehole: str | None = None
+    index: float | None = None
+    soft_vse_mps: float | None = None
+    score: float | None = None
+
+
+def gravity(finding: "Finding | NearbyFault") -> tuple[int, float]:
+    rank = _GRAVITY[Verdict(finding.verdict)]
+    if isinstance(finding, NearbyFault):
+        return rank, -finding.distance_m
+    return rank, finding.index or finding.score or 1 / (finding.soft_vse_mps or float("inf"))
+
+
+def mildest_first(findings: Sequence[Finding]) -> list[int]:
+    return sorted(range(len(findings)), key=lambda each: gravity(findings[each]))
+
+
+def summary(finding: Finding) -> str:
+    """Say it in one word: the grade of a hazard that is possible, or else the verdict."""
+    is_graded = finding.verdict == Verdict.POSSIBLE and "index_lower_bound" not in finding.reasons
+    return finding.grade if is_graded and finding.grade else finding.verdict
+
+
+def not_assessed(reason: str) -> Finding:
+    return Finding(str(Verdict.NOT_ASSESSED), (reason,))
+
+
+@dataclass(frozen=True)
+class NearbyFault:
+    """A fault whose rupture band comes within 500 m of the site."""
+
+    name: str
+    distance_m: float
+    verdict: str
+    reasons: tuple[str, ...]
+    band_width_m: float | None
+    setback_b_m: float | None
+    setback_c_m: float | None
+    displacement_m: float | None
+
+
+@dataclass(frozen=True)
+class Geohazards:
+    """`levels[level][hazard]` is a finding; `notes` puts every reason into words."""
+
+    levels: Mapping[str, Mapping[str, Finding]]
+    fault_rupture: Finding
+    faults: tuple[NearbyFault, ...]
+    notes: tuple[Note, ...]
+
+
+def assemble(
+    levels: Mapping[str, Mapping[str, Finding]],
+    fault_rupture: Finding,
+    faults: Iterable[NearbyFault],
+    layer_notes: Iterable[Note],
+) -> Geohazards:
+    faults = tuple(faults)
+    findings = [finding for hazards in levels.values() for finding in hazards.values()]
+    used = {code for each in (*findings, fault_rupture) for code in each.reasons}
+    used |= {code for fault in faults for code in fault.reasons}
+    notes = [Note(code, *REASONS[code]) for code in sorted(used, key=REASON_ORDER.__getitem__)]
+    frozen = FrozenMap({level: FrozenMap(hazards) for level, hazards in levels.items()})
+    return Geohazards(frozen, fault_rupture, faults, (*notes, *layer_notes))
+
+
+def geohazards_json(found: Geohazards) -> dict[str, Any]:
+    return {
+        "levels": {
+            level: {hazard: finding_json(finding) for hazard, finding in hazards.items()}
+            for level, hazards in found.levels.items()
+        },
+        "fault_rupture": finding_json(found.fault_rupture),
+        "faults": [finding_json(fault) for fault in found.faults],
+        "notes": [note_json(note) for note in found.notes],
+    }

@@ -1,0 +1,207 @@
+"""The geohazards of sites: the gravest finding among the boreholes, faults and slopes in reach."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from zoning.geohazards import findings
+from zoning.geohazards.boreholes import HoleHazards
+from zoning.geohazards.faults import FaultHazards
+from zoning.geohazards.findings import (
+    Finding,
+    Geohazards,
+    NearbyFault,
+    gravity,
+    known,
+    not_assessed,
+)
+from zoning.geohazards.shaking import basic_map, bedrock_pga_g
+from zoning.geohazards.slopes import AROUND_M, Slopes, slope_findings
+from zoning.ground.codes import Verdict
+from zoning.notes.sentences import MADE_UP
+from zoning.rules.engine import Engine
+from zoning.rules.results import distinct_rows
+from zoning.spatial import pieces
+from zoning.spatial.geodesy import metres_per_degree
+from zoning.standards import tianjin
+from zoning.standards.tianjin import RADII_M
+from zoning.units import BoolArray, FloatArray, IntArray
+
+NO_BOREHOLE = not_assessed("no_borehole")
+BEYOND_SURVEY = not_assessed("beyond_survey")
+NO_TARGET_AREA = not_assessed("no_target_area")
+NO_FAULTS_LAYER = not_assessed("no_faults_layer")
+NO_FAULT_NEAR = Finding(str(Verdict.NOT_EXPECTED), ("no_fault_near",))
+_LAYERS = ("boreholes", "borehole_layers", "spt", "faults")
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """For each site, a place in `findings`, which runs from the mildest to the gravest."""
+
+    findings: Sequence[Finding]
+    ranks: IntArray
+
+    @classmethod
+    def of(cls, candidates: Sequence[Finding], chosen: IntArray, starts: IntArray) -> "Ranked":
+        """Each row of `chosen` lists candidates; a site takes the gravest of its rows."""
+        order = findings.mildest_first(candidates)
+        ranks = np.argsort(order).astype(np.intp)[chosen].max(axis=1)
+        return cls([candidates[each] for each in order], np.maximum.reduceat(ranks, starts))
+
+    def at(self, site: int) -> Finding:
+        return self.findings[int(self.ranks[site])]
+
+
+@dataclass(frozen=True)
+class SiteFindings:
+    levels: dict[str, dict[str, Ranked]]
+    is_inside: BoolArray
+    # Of the sites that have any: the faults in reach, nearest first.
+    faults: dict[int, list[NearbyFault]]
+
+
+class SiteHazards:
+    def __init__(self, engine: Engine) -> None:
+        self._engine, contents = engine, engine.contents
+        self.holes = HoleHazards(engine)
+        self.levels = self.holes.levels
+        traces, dem = contents.frame("faults"), contents.raster("dem")
+        self.faults = None if traces is None else FaultHazards(engine, traces)
+        self.slopes = Slopes(dem) if dem else None
+        # Why no slope is assessed anywhere, if that is so.
+        self.slope_gap = "no_dem" if not self.slopes else "coarse_dem" * self.slopes.is_coarse
+        self.are_assessed = bool(self.holes.boreholes.ids or self.faults or not self.slope_gap)
+        notes = contents.notes([name for name in _LAYERS if name in contents.layers])
+        self.layer_notes = [note for note in notes if note.code not in MADE_UP]
+
+    def of_one(self, lon: FloatArray, lat: FloatArray) -> Geohazards:
+        """Return the geohazards of one site, or of one parcel from its `parcel_points`."""
+        found = self.of_many(lon, lat, np.zeros(len(lon), dtype=np.intp))
+        levels = {k: {h: each.at(0) for h, each in own.items()} for k, own in found.levels.items()}
+        faults = found.faults.get(0, [])
+        rupture = self.rupture(faults, bool(found.is_inside[0]))
+        return findings.assemble(levels, rupture, faults, self.layer_notes)
+
+    def of_many(self, lon: FloatArray, lat: FloatArray, site: IntArray) -> SiteFindings:
+        """`site` counts up from 0, and gives the site that each place belongs to."""
+        starts = np.flatnonzero(np.diff(site, prepend=-1))
+        is_inside = np.ones(len(lon), dtype=bool)
+        if (target := self._engine.index.polygons("target_area")) is not None:
+            is_inside = np.bincount(target.containing(lon, lat)[0], minlength=len(lon)) > 0
+        at_holes, on_slopes = (
+            self.by_holes(lon, lat, starts),
+            self._by_slopes(lon, lat, is_inside, starts),
+        )
+        levels = {level: at_holes[level] | on_slopes[level] for level in self.levels}
+        return SiteFindings(
+            levels, np.logical_and.reduceat(is_inside, starts), self._faults(lon, lat, site)
+        )
+
+    def by_holes(
+        self, lon: FloatArray, lat: FloatArray, starts: IntArray
+    ) -> dict[str, dict[str, Ranked]]:
+        """Boreholes are chosen as control points are: within 200 m, or else within 700 m."""
+        index, distance_m = self.holes.boreholes.places.within(lon, lat, RADII_M[-1] + 1)
+        index = np.where(tianjin.points_used(distance_m), index, index[:, :1])
+        index[~tianjin.within(distance_m[:, 0], tianjin.FAR_M)] = len(self.holes.boreholes)
+        used = np.flatnonzero(np.bincount(index.ravel()))
+        assessed = self.holes.of(used[used < len(self.holes.boreholes)].tolist())
+        chosen = np.searchsorted(used, index)
+        return {
+            level: {
+                hazard: Ranked.of(
+                    [*(each[level].findings[hazard] for each in assessed), NO_BOREHOLE],
+                    chosen,
+                    starts,
+                )
+                for hazard in findings.BOREHOLE_HAZARDS
+            }
+            for level in self.levels
+        }
+
+    def slope_levels(self, kind: int, basic_g: float) -> dict[str, dict[str, Finding]]:
+        """Return the findings for a kind of slope (-1 outside the target area) in a zone."""
+        if self.slope_gap or kind < 0:
+            gap = not_assessed(self.slope_gap) if self.slope_gap else BEYOND_SURVEY
+            return {level: dict.fromkeys(findings.SLOPE_HAZARDS, gap) for level in self.levels}
+        return {
+            level: slope_findings(
+                kind, known(float(bedrock_pga_g(self._engine, np.array(basic_g), level)))
+            )
+            for level in self.levels
+        }
+
+    def slope_cases(
+        self, lon: FloatArray, lat: FloatArray, is_inside: BoolArray
+    ) -> tuple[IntArray, FloatArray]:
+        if self.slopes is None or self.slope_gap:
+            return np.zeros(len(lon), dtype=np.intp), np.zeros(len(lon))
+        kinds = np.full(len(lon), -1)
+        kinds[is_inside] = self.slopes.kinds_at(lon[is_inside], lat[is_inside])
+        return kinds, basic_map(self._engine, lon, lat)[0]
+
+    def _by_slopes(
+        self, lon: FloatArray, lat: FloatArray, is_inside: BoolArray, starts: IntArray
+    ) -> dict[str, dict[str, Ranked]]:
+        kinds, basic_g = self.slope_cases(lon, lat, is_inside)
+        examples, like = distinct_rows(kinds, basic_g)
+        cases = [self.slope_levels(int(kinds[row]), float(basic_g[row])) for row in examples]
+        return {
+            level: {
+                hazard: Ranked.of([case[level][hazard] for case in cases], like[:, None], starts)
+                for hazard in findings.SLOPE_HAZARDS
+            }
+            for level in self.levels
+        }
+
+    def _faults(
+        self, lon: FloatArray, lat: FloatArray, site: IntArray
+    ) -> dict[int, list[NearbyFault]]:
+        if self.faults is None:
+            return {}
+        place, fault, distance_m = self.faults.near(lon, lat)
+        nearby: dict[int, dict[int, NearbyFault]] = {}
+        for pair in np.lexsort((fault, distance_m)).tolist():
+            own, number = nearby.setdefault(int(site[place[pair]]), {}), int(fault[pair])
+            if number not in own:
+                own[number] = self.faults.seen_from(number, float(distance_m[pair]))
+        return {number: list(own.values()) for number, own in nearby.items()}
+
+    def rupture(self, faults: Sequence[NearbyFault], is_inside: bool) -> Finding:
+        if self.faults is None:
+            return NO_FAULTS_LAYER
+        gravest = max(faults, key=gravity, default=None)
+        found = Finding(gravest.verdict, gravest.reasons) if gravest else NO_FAULT_NEAR
+        if found.verdict != Verdict.NOT_EXPECTED:
+            return found
+        if "target_area" not in self._engine.contents.layers:
+            return NO_TARGET_AREA
+        return found if is_inside else BEYOND_SURVEY
+
+    def parcel_points(self, parcel: shapely.Geometry) -> FloatArray:
+        """Return places that meet every borehole, fault and slope that any part of it would."""
+        borders, closest = self._engine.cutter.circles(parcel, self.holes.boreholes.places, RADII_M)
+        places = [
+            closest,
+            pieces.one_point_a_piece(parcel, [*borders, *self._engine.cutter.zone_borders(parcel)]),
+        ]
+        if self.faults is not None:
+            places.append(self.faults.lines.closest_points(parcel))
+        if not self.slope_gap:  # each place looks this far around
+            step = AROUND_M / np.array(metres_per_degree(parcel.centroid.y))
+            low, high = np.reshape(parcel.bounds, (2, 2))
+            grid = np.mgrid[low[0] : high[0] : step[0], low[1] : high[1] : step[1]].reshape(2, -1)
+            places += [
+                grid.T[shapely.contains_xy(parcel, *grid)],
+                shapely.get_coordinates(parcel.segmentize(step.min() / 4)),
+            ]
+        return np.vstack(places)
+
+
+def site_hazards(engine: Engine) -> SiteHazards | None:
+    """Return None for a study with no boreholes, no faults and no DEM fine enough to screen."""
+    hazards = engine.shared(SiteHazards)
+    return hazards if hazards.are_assessed else None

@@ -1,0 +1,340 @@
+"""Every caveat that an answer can carry. The codes are stable; the sentences may improve."""
+
+from dataclasses import dataclass
+
+from zoning.i18n import Text
+
+# In order of precedence: an answer's status is the first that applies, or else "ok".
+STATUSES = (
+    "outside_target_area",
+    "no_zoning_map",
+    "no_control",
+    "sparse_control",
+    "incomplete_levels",
+    "site_class_estimated",
+)
+# What a layer can be declared to be, in study.toml or in its own `caveats` column.
+LAYER_CAVEATS = (
+    "synthetic",
+    "illustrative",
+    "county_values",
+    "nearest_town_cells",
+    "hazard_from_points",
+    "vs30_from_slope",
+    "vs30_biased_low",
+    "vs30_biased_high",
+    "vs30_corrected",
+    "slopes_too_coarse",
+    "smoothed_model",
+    "beyond_sources",
+    "scale_taken",
+    "scales_equated",
+    "completeness_estimated",
+    "response_failed",
+    "not_converged",
+    "large_strain",
+    "uneven_ground",
+    "soil_interface",
+    "untested_soil",
+    "datum_shift",
+    "edited_layer",
+)
+# These taint every output of the study, whether or not the layer governs it.
+MADE_UP = ("synthetic", "illustrative")
+
+# Listed in the order in which an answer shows them.
+SENTENCES = {
+    "synthetic": Text(
+        "Synthetic data ({layer}), made for demonstration. Not for design.",
+        "合成数据（{layer}），仅供演示，不得用于设计。",
+    ),
+    "illustrative": Text(
+        "Illustrative data ({layer}), with no basis in measurement. Not for design.",
+        "示意数据（{layer}），没有实测依据，不得用于设计。",
+    ),
+    "outside_target_area": Text(
+        "The site is outside the study's target area, so its control points do not apply.",
+        "场点位于目标区之外，不适用本项目的控制点成果。",
+    ),
+    "no_zoning_map": Text(
+        "The study's zoning map does not cover the site, so GB 18306's minimum is unchecked.",
+        "本项目的区划图未覆盖该场点，未能与 GB 18306 的最低要求比较。",
+    ),
+    "no_control": Text(
+        "No control point lies within 700 m. Only the zoning map's three levels can be given.",
+        "700 m 范围内没有控制点，只能给出区划图的三个概率水准。",
+    ),
+    "sparse_control": Text(
+        "One control point lies within 700 m and none within 200 m, which breaks Tianjin 7.2.2d.",
+        "200 m 内无控制点，700 m 内仅有一个，不满足天津规范 7.2.2 d) 的要求。",
+    ),
+    "incomplete_levels": Text(
+        "A control point in reach has no values at {levels}. Other points in reach, if any, "
+        "were used there.",
+        "范围内有控制点缺少 {levels} 的结果；该水准改用范围内的其他控制点（如有）。",
+    ),
+    "site_class_estimated": Text(
+        "Site class {site_class} ({how}) is not a measurement. In the worst class, values would "
+        "reach {worst}.",
+        "场地类别 {site_class} 并非实测（{how}）。按最不利类别，参数可达：{worst}。",
+    ),
+    "site_class_not_given": Text(
+        "The site class was not given. Design needs the class from the site's own investigation "
+        "(Tianjin 10.5.2).",
+        "未给定场地类别。设计应采用本场地勘察报告给出的类别（天津规范 10.5.2）。",
+    ),
+    "class_from_borehole": Text(
+        "The site class is that of the nearest borehole within 200 m{nearest}.",
+        "场地类别取自 200 m 内最近的钻孔{nearest}。",
+    ),
+    "class_near_boundary": Text(
+        "That borehole's Vse or overburden is within 15% of a boundary between classes.",
+        "该钻孔的等效剪切波速或覆盖层厚度距类别分界值不足 15%。",
+    ),
+    "borehole_class_differs": Text(
+        "The nearest borehole, within 200 m, is of class {measured}, not the class given.",
+        "200 m 内最近的钻孔为 {measured} 类场地，与给定的类别不同。",
+    ),
+    "site_class_conflict": Text(
+        "This Vse and overburden make the site class {measured} (GB 50011 Table 4.1.6), but "
+        "class {site_class} was used. Give the site class if they are measured.",
+        "按所给等效剪切波速和覆盖层厚度，场地应为 {measured} 类（GB 50011 表 4.1.6），"
+        "而计算采用了 {site_class} 类。如为实测值，请给定场地类别。",
+    ),
+    "below_national": Text(
+        "Lower than GB 18306-2015, which is mandatory and newer than the paper: {shortfalls}.",
+        "低于强制性国家标准 GB 18306-2015（该标准晚于本文献）：{shortfalls}。",
+    ),
+    "control_inversion": Text(
+        "At {ids}, PGA is lower at a rarer level than at a more frequent one. Check the study's "
+        "control points.",
+        "控制点 {ids} 较低超越概率的峰值加速度反而较小，请核对控制点数据。",
+    ),
+    "level_inversion": Text(
+        "PGA is lower at a rarer level than at a more frequent one ({pairs}). The zoning map "
+        "raises only the 50-year levels.",
+        "较低超越概率的峰值加速度反而较小（{pairs}）。区划图只对 50 年的三个水准起下限作用。",
+    ),
+    "map_only_level": Text(
+        "The study has no control-point values at {levels}; the zoning map alone gives them. "
+        "Their spectra may lie below those of more frequent levels.",
+        "本项目的控制点没有 {levels} 的结果，该水准仅按区划图取值，其反应谱可能低于更常遇的水准。",
+    ),
+    "depth_floor": Text(
+        "Control-point values are at a depth of {depth_m:g} m. The zoning map's values, which "
+        "they are compared with, are for the surface.",
+        "控制点取 {depth_m:g} m 深度处的结果；与之比较的区划图参数为地表值。",
+    ),
+    "parcel": Text(
+        "The site is a parcel. Each value is the highest, and the status, rule and class the "
+        "least favourable, that any part of it gets.",
+        "场地为地块：各参数取地块内的最高值，状态、规则和场地类别取最不利者。",
+    ),
+    "zone_border": Text(
+        "The site is on a border or an overlap in the {layer}; each parameter takes the higher "
+        "value.",
+        "场点位于{layer}的分界线或重叠处，各参数取高值。",
+    ),
+    "category_assumed": Text(
+        "No building category was given; C (丙类, 50 years) is used.",
+        "未给定建筑抗震设防类别，按丙类（50 年）计算。",
+    ),
+    "hazard_zone_unknown": Text(
+        "The hazard zone is unknown (the paper's Figure 1 is not available). Each level takes the "
+        "highest of zones I, II and III.",
+        "地震危险性特征分区未知（文献图 1 不可得），各水准取 I、II、III 区中的最高值。",
+    ),
+    "a10_given": Text(
+        "a10 was given as {a10_g:g} g. The national values use the higher of it and the zoning "
+        "map's ({map_g}).",
+        "a10 按给定值 {a10_g:g} g 计算；国标参数取该值与区划图值（{map_g}）中的高者。",
+    ),
+    "a10_beyond_tables": Text(
+        "a10 is {a10_g:g} g. The paper tabulates 0.05 to 0.20 g; its ratios are extended.",
+        "a10 为 {a10_g:g} g，超出文献表列的 0.05～0.20 g，按其比例关系外推。",
+    ),
+    "tg_from_table": Text(
+        "Figure 5 needs the overburden and a velocity. Tg comes from GB 18306's table instead, "
+        "with the Tg zone standing for the design group.",
+        "图 5 需要覆盖层厚度和波速；现改按 GB 18306 的调整表取特征周期，"
+        "以特征周期分区代替设计地震分组。",
+    ),
+    "vse_from_vs30": Text(
+        "No Vse was given; an estimated Vs30 of {vs30_mps:.0f} m/s stands in for it.",
+        "未给定等效剪切波速，以 Vs30 估计值 {vs30_mps:.0f} m/s 代替。",
+    ),
+    "beyond_figure_5": Text(
+        "Vse or the overburden lies beyond Figure 5 (30-510 m/s, 2-90 m); its edge value is used.",
+        "等效剪切波速或覆盖层厚度超出图 5 的范围（30～510 m/s，2～90 m），取边界值。",
+    ),
+    "tg_zone_from_rule": Text(
+        "No Tg zone is mapped here; it comes from the site class and Vs30 by the paper's rule.",
+        "此处没有特征周期分区图，按文献的分区原则由场地类别和 Vs30 确定。",
+    ),
+    "tg_zone_unknown": Text(
+        "No Tg zone is mapped here and there is no Vs30; the highest, zone 3, is used.",
+        "此处没有特征周期分区图，也没有 Vs30，按最高的三区取值。",
+    ),
+    "tg_zone_misprint": Text(
+        "Table 4 prints Tg zone {printed} for {town}, which is used; the paper's own rule gives "
+        "zone {by_rule}.",
+        "表 4 中{town}为特征周期 {printed} 区，现按此取值；按文献自身的分区原则应为 {by_rule} 区。",
+    ),
+    "nearest_town_cells": Text(
+        "Site and Tg zones are nearest-town cells of Table 4 in Jiang et al. 2010, not "
+        "surveyed boundaries.{nearest}",
+        "场地分区和特征周期分区按姜慧等（2010）表 4 的最近城镇划分，并非实测界线。{nearest}",
+    ),
+    "hazard_from_points": Text(
+        "Hazard zones are the cells of the nearest K_LS point within 50 km.{nearest}",
+        "地震危险性特征分区按 50 km 内最近的 K_LS 计算点划分。{nearest}",
+    ),
+    "vs30_from_slope": Text(
+        "Vs30 is a regional estimate from topographic slope. It never falls below 180 m/s, so it "
+        "can never show class IV.",
+        "Vs30 是由地形坡度得到的区域性估计，下限为 180 m/s，因此无法识别 IV 类场地。",
+    ),
+    "vs30_biased_low": Text(
+        "The DEM is coarser than the 30″ that the slope table holds for, so Vs30 is biased low.",
+        "数字高程模型的格网大于坡度系数表适用的 30″，Vs30 估计值偏低。",
+    ),
+    "vs30_biased_high": Text(
+        "The DEM is finer than the 30″ that the slope table holds for, so Vs30 is biased high.",
+        "数字高程模型的格网小于坡度系数表适用的 30″，Vs30 估计值偏高。",
+    ),
+    "vs30_corrected": Text(
+        "Vs30 is an estimate corrected to boreholes, and is measured only at them.",
+        "Vs30 为经钻孔校正的估计值，仅钻孔处为实测。",
+    ),
+    "slopes_too_coarse": Text(
+        "The DEM's cells are over 35 m. It flattens real slopes, so the hazard is understated.",
+        "数字高程模型的格网大于 35 m，坡度被平滑，危险性会被低估。",
+    ),
+    "county_values": Text(
+        "County values (GB 50011-2010, 2016 edition, Appendix A) stand in for GB 18306's map, "
+        "which is finer. Check the township's value.",
+        "以县级取值（GB 50011-2010，2016 年版，附录 A）代替更精细的 GB 18306 区划图，"
+        "请核对所在乡镇的取值。",
+    ),
+    "smoothed_model": Text(
+        "The source model is a smoothed catalogue. It knows no faults and does not meet Tianjin "
+        "9.2: for screening only.",
+        "震源模型由地震目录空间平滑得到，未考虑断层，不满足天津规范 9.2 的要求，仅供初步筛查。",
+    ),
+    "beyond_sources": Text(
+        "The source model does not reach 150 km round every site (Tianjin 4.1.1), so the hazard "
+        "may be understated.",
+        "震源模型未覆盖各场点外延 150 km 的范围（天津规范 4.1.1），危险性可能被低估。",
+    ),
+    "off_curve": Text(
+        "A level is more frequent than the sources allow, or too rare to be read from the hazard "
+        "curve. It has no value.",
+        "有概率水准超出超越概率曲线的范围（过于频繁或过于罕遇），未给出数值。",
+    ),
+    "scale_taken": Text(
+        "The source model states no magnitude scale. Its magnitudes are taken as the attenuation "
+        "model's (Ms, for Yu 2013).",
+        "震源模型未注明震级标度，按衰减关系的标度取用（俞言祥等 2013 为面波震级 Ms）。",
+    ),
+    "scales_equated": Text(
+        "Magnitudes on one scale were used as another, unconverted, as the study chose.",
+        "按项目设置，不同标度的震级未经换算而直接等同使用。",
+    ),
+    "scale_unstated": Text(
+        "The catalogue's magnitude scale is not stated. Magnitudes are as listed.",
+        "地震目录未注明震级标度，震级按原值使用。",
+    ),
+    "completeness_estimated": Text(
+        "The years of completeness are a statistical proposal, for a seismologist to review.",
+        "资料完整的起始年份为统计估计，应由地震专业人员复核。",
+    ),
+    "intensity_doubtful": Text(
+        "An observed intensity is over two degrees above the ellipse's. The column must give the "
+        "target area's intensity, not the epicentre's.",
+        "有实际影响烈度比烈度衰减椭圆的结果高 2 度以上。该列应为目标区的烈度，而非震中烈度。",
+    ),
+    "spectrum_from_peaks": Text(
+        "Yu 2013 gives only aE and vE. The spectrum is formula (1) with Tg = 2π·vE/aE, not a "
+        "uniform-hazard spectrum; contributions at 0.2 s and 1.0 s are those of aE and vE.",
+        "俞言祥等（2013）只给出 aE 和 vE。反应谱按式 (1) 取 Tg = 2π·vE/aE，并非一致概率谱；"
+        "0.2 s 和 1.0 s 的贡献分别为 aE 和 vE 的贡献。",
+    ),
+    "no_spectrum": Text(
+        "The attenuation's periods do not run from 0.1 s to 6 s, so there is no spectrum "
+        "(Tianjin 9.4.1).",
+        "衰减关系的周期未覆盖 0.1～6 s，未给出反应谱（天津规范 9.4.1）。",
+    ),
+    "depths_unused": Text(
+        "The sources' depths are not used: the attenuation takes epicentral distance.",
+        "衰减关系采用震中距，未使用潜在震源区的深度。",
+    ),
+    "response_failed": Text(
+        "Some of the study's boreholes have no result, so their ground is not allowed for.",
+        "本项目部分钻孔未得到计算结果，控制点未能反映这些位置的场地条件。",
+    ),
+    "not_converged": Text(
+        "At some of the study's control points the site response did not converge, so their "
+        "values are unreliable.",
+        "本项目部分控制点的土层反应计算未收敛，其结果不可靠。",
+    ),
+    "large_strain": Text(
+        "At some of the study's control points strain passes 1%, beyond the equivalent-linear "
+        "method. It may understate PGA there.",
+        "本项目部分控制点的剪应变超过 1%，超出等效线性化方法的适用范围，峰值加速度可能偏低。",
+    ),
+    "uneven_ground": Text(
+        "At some of the study's control points the ground is too uneven for the one-dimensional "
+        "model that was used (Tianjin 10.1.1).",
+        "本项目部分控制点处地面或基岩面起伏较大，不宜采用所用的一维模型（天津规范 10.1.1）。",
+    ),
+    "soil_interface": Text(
+        "At some of the study's control points the bedrock motion enters soil under 500 m/s, "
+        "which holds only if the velocity jumps markedly there (Tianjin 10.1.2c).",
+        "本项目部分控制点的输入界面位于波速小于 500 m/s 的土层，须确认该处波速有明显跃升"
+        "（天津规范 10.1.2c）。",
+    ),
+    "untested_soil": Text(
+        "Darendeli's (2001) curves stand in for soils that were not tested (Tianjin 7.3.3).",
+        "未经动力试验（天津规范 7.3.3）的土类以 Darendeli（2001）模型曲线代替。",
+    ),
+    "datum_shift": Text(
+        "Positions ({layer}) came from an older datum without local parameters, and may be off "
+        "by tens of metres or more.",
+        "坐标（{layer}）由旧基准转换而来且未用当地参数，位置偏差可达数十米以上。",
+    ),
+    "edited_layer": Text(
+        "The stored layer ({layer}) was edited after the study was built; its checksums no "
+        "longer describe it.",
+        "图层（{layer}）在项目生成后被修改过，原校验值已不再对应。",
+    ),
+    "zone_note": Text("{note}", "{note}"),
+    "layer_note": Text("{layer}: {note}", "{layer}：{note}"),
+}
+NOTE_ORDER = {code: place for place, code in enumerate(SENTENCES)}
+NEAREST_BOREHOLE = Text(": {name}, {metres:.0f} m away", "（{name}，相距 {metres:.0f} m）")
+NEAREST = Text(" The nearest is {name}, {km:.1f} km away.", "最近的是{name}，相距 {km:.1f} km。")
+
+
+@dataclass(frozen=True)
+class Note:
+    """A caveat: a stable code, and a sentence in English and in Chinese."""
+
+    code: str
+    message: str
+    message_zh: str
+
+
+def make_note(code: str, **values: object) -> Note:
+    return Note(code, *SENTENCES[code].fill(**{"nearest": "", **values}))
+
+
+def note_text(note: Note) -> Text:
+    return Text(note.message, note.message_zh)
+
+
+def note_json(note: Note) -> dict[str, str]:
+    return dict(vars(note))
+
+
+def in_order(notes: list[Note]) -> tuple[Note, ...]:
+    return tuple(sorted(dict.fromkeys(notes), key=lambda note: NOTE_ORDER[note.code]))

@@ -1,0 +1,1 @@
+"""Ask a study about one site or many."""

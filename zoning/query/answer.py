@@ -1,0 +1,129 @@
+"""One site's answer, as immutable objects and as JSON."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from zoning.geohazards.findings import Geohazards, geohazards_json
+from zoning.notes.sentences import Note
+from zoning.standards import gb18306, gb50011, tianjin
+from zoning.units import FloatArray
+
+
+@lru_cache(maxsize=4096)
+def _alpha_max(pga_g: float) -> float:
+    return float(gb18306.alpha_max(pga_g))
+
+
+@dataclass(frozen=True)
+class LevelValues:
+    """The ground motion at one probability level, and what governed each parameter."""
+
+    pga_g: float
+    tg_s: float
+    pga_source: str
+    tg_source: str
+    vertical_pga_g: float | None = None
+
+    @property
+    def alpha_max(self) -> float:
+        """The spectrum's plateau, 2.5 times PGA (GB 18306 F.1)."""
+        return _alpha_max(self.pga_g)
+
+    def spectrum(self, period_s: ArrayLike) -> FloatArray:
+        """Return the 5%-damped spectrum in g, by Tianjin formula (1)."""
+        return tianjin.spectrum(period_s, self.pga_g, self.tg_s)
+
+    def design_curve(self, period_s: ArrayLike, *, damping: float = 0.05) -> FloatArray:
+        """Return α by GB 50011 5.1.5, for any damping ratio."""
+        return gb50011.design_curve(period_s, self.alpha_max, self.tg_s, damping=damping)
+
+
+@dataclass(frozen=True)
+class ControlPoint:
+    """A control point that was used, and its ground distance from the site."""
+
+    id: str
+    distance_m: float
+
+
+Levels = Mapping[str, LevelValues]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A site's design ground motion. docs/query.md describes each field."""
+
+    lon: float
+    lat: float
+    status: str
+    rule: str
+    site_class: str
+    site_class_source: str
+    control_points: tuple[ControlPoint, ...]
+    levels: Levels
+    notes: tuple[Note, ...]
+    depth_m: float
+    intensity: int | None
+    national: Levels
+    control_levels: Levels
+    by_hazard_zone: Mapping[str, Levels]
+    _extras: Mapping[str, Any]
+    geohazards: Geohazards | None = None
+
+    @property
+    def town(self) -> str | None:
+        return self._extras.get("town")
+
+    @property
+    def tg_zone(self) -> int | None:
+        return self._extras.get("tg_zone")
+
+    @property
+    def hazard_zone(self) -> str | None:
+        return self._extras.get("hazard_zone")
+
+    @property
+    def category(self) -> str | None:
+        return self._extras.get("category")
+
+    @property
+    def below_national(self) -> bool | None:
+        return self._extras.get("below_national")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `zoning query --json` prints."""
+        answer = {
+            "lon": self.lon,
+            "lat": self.lat,
+            "status": self.status,
+            "rule": self.rule,
+            "site_class": self.site_class,
+            "site_class_source": self.site_class_source,
+            "control_points": [asdict(point) for point in self.control_points],
+            "levels": _plain(self.levels),
+            "notes": [asdict(note) for note in self.notes],
+            "depth_m": self.depth_m,
+            "intensity": self.intensity,
+            "national": _plain(self.national),
+            "control_levels": _plain(self.control_levels),
+            "geohazards": self.geohazards and geohazards_json(self.geohazards),
+            **self._extras,
+        }
+        if "hazard_zone" in self._extras:
+            zones = self.by_hazard_zone.items()
+            answer["by_hazard_zone"] = {zone: _plain(levels) for zone, levels in zones}
+        return answer
+
+
+def _plain(levels: Levels) -> dict[str, dict[str, Any]]:
+    return {
+        level: {
+            **{key: value for key, value in vars(values).items() if value is not None},
+            "alpha_max": values.alpha_max,
+        }
+        for level, values in levels.items()
+    }

@@ -1,0 +1,222 @@
+"""A batch of a frame or a file: streamed where the formats allow, and over a cluster if asked."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+
+from zoning.errors import InputError
+from zoning.io import sinks
+from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file, staged_new_folder
+from zoning.io.columns import CLASH_SUFFIX, unused_name
+from zoning.io.crs import LON_LAT, is_offset, parse_crs
+from zoning.io.csv_parts import csv_parts
+from zoning.io.locations import Locations, has_geometry
+from zoning.io.parquet_parts import Piece, is_parquet, parquet_pieces
+from zoning.io.read import PARQUET, read_table
+from zoning.io.table import Part, Table
+from zoning.io.vectors import files_of, geo_metadata
+from zoning.io.write import SHEET_SUFFIXES, TABLE_SUFFIXES, write_table
+from zoning.query.batch_rows import Request as Request
+from zoning.query.batch_rows import answer_table, beside, with_geometry
+from zoning.query.batch_summary import Tally
+from zoning.rules import find_rule
+from zoning.rules.engine import Engine
+from zoning.rules.sites import OPTIONS
+from zoning.study.data import Contents
+from zoning.study.index import StudyIndex
+from zoning.workers import ordered_map
+
+Progress = Callable[[float], None]
+Writer = Callable[[Part, pd.DataFrame, Locations], None]
+
+_own = threading.local()  # an engine's indexes serve one thread
+
+
+def query_frame(
+    engine: Engine, frame: pd.DataFrame, request: Request, *, geometry: bool = True
+) -> pd.DataFrame:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"Sites must be a DataFrame or GeoDataFrame, not {type(frame).__name__}.")
+    if not frame.columns.is_unique:
+        raise InputError("The table has two columns of one name. Rename one.")
+    table = Table(frame, "The table", np.arange(1, len(frame) + 1))
+    results, locations = answer_table(engine, table, request, tally := Tally())
+    tally.report()
+    joined = beside(frame, results)
+    return with_geometry(joined, frame, locations) if geometry else joined
+
+
+def query_file(
+    engine: Engine,
+    sites: Path,
+    output: Path,
+    request: Request,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> dict[str, int]:
+    """Answer a file into a file, and return the number of rows with each status."""
+    progress = progress or (lambda share: None)
+    is_split = not output.suffix and is_parquet(sites)
+    if scheduler is not None and not is_split:
+        raise InputError(
+            "--scheduler takes Parquet input, and a new folder, with no extension, as output."
+        )
+    if sites.is_dir() and output.resolve().is_relative_to(sites.resolve()):
+        raise InputError(f"{output}: is inside the input. Choose another place.")
+    if is_split:
+        tally = _into_folder(engine, sites, output, request, scheduler, progress)
+    else:
+        suffix = require_suffix(output, TABLE_SUFFIXES)
+        inputs = [*files_of(sites), *engine.contents.paths]
+        refuse_overwriting(output, inputs)
+        parts = _parts(engine, sites, suffix, request)
+        if parts is None:
+            tally = _whole(engine, sites, output, request, inputs)
+        else:
+            with staged_file(output, inputs) as path:
+                tally = _stream(engine, parts, path, request, progress)
+    progress(1.0)
+    tally.report()
+    return dict(tally.statuses.most_common())
+
+
+def _fields(engine: Engine) -> list[Any]:
+    return [OPTIONS[name].field for name in engine.rule.options]
+
+
+def _whole(
+    engine: Engine, sites: Path, output: Path, request: Request, inputs: Sequence[Path]
+) -> Tally:
+    table, tally = read_table(sites, _fields(engine), request.options), Tally()
+    results, locations = answer_table(engine, table, request, tally)
+    joined = beside(table.frame, results)
+    if has_geometry(table.frame) or output.suffix.lower() not in SHEET_SUFFIXES:
+        joined = with_geometry(joined, table.frame, locations)
+    write_table(joined, output, "sites", inputs)
+    return tally
+
+
+def _parts(engine: Engine, sites: Path, suffix: str, request: Request) -> Iterator[Part] | None:
+    """Return None where the file must be held whole."""
+    if suffix not in (".csv", *PARQUET):
+        return None
+    if not is_parquet(sites):
+        return csv_parts(sites, _fields(engine), request.options)
+    pieces = parquet_pieces(sites) if request.options.header_row is None else None
+    # In CSV, whether shapes go as lon and lat or as wkt depends on all of them.
+    if pieces is None or (suffix == ".csv" and geo_metadata(pieces[0].schema)):
+        return None
+    return _joined(pieces)
+
+
+def _joined(pieces: Sequence[Piece]) -> Iterator[Part]:
+    total, done = max(sum(piece.rows for piece in pieces), 1), 0
+    for piece in pieces:
+        for part in piece.parts():
+            yield replace(part, share=(done + part.share * piece.rows) / total)
+        done += piece.rows
+
+
+def _stream(
+    engine: Engine, parts: Iterable[Part], path: Path, request: Request, progress: Progress
+) -> Tally:
+    """Each part is written while the next is answered."""
+    tally = Tally()
+    writing: Future[None] | None = None
+    with _writer(path) as write, ThreadPoolExecutor(1) as background:
+        for part in parts:
+            results, locations = answer_table(engine, part.table, request, tally)
+            if writing is not None:
+                writing.result()
+            writing = background.submit(write, part, results, locations)
+            progress(part.share)
+        if writing is not None:
+            writing.result()
+    return tally
+
+
+@contextmanager
+def _writer(path: Path) -> Iterator[Writer]:
+    if path.suffix.lower() == ".csv":
+        with sinks.csv_sink(path) as write_csv:
+            yield lambda part, results, _: write_csv(beside(part.table.frame, results))
+    else:
+        with sinks.parquet_sink(path) as write_parquet:
+            yield lambda *answered: write_parquet(*_as_arrow(*answered))
+
+
+def _as_arrow(part: Part, results: pd.DataFrame, locations: Locations) -> tuple[pa.Table, str, Any]:
+    frame = part.table.frame
+    table = pa.Table.from_pandas(frame, preserve_index=False) if part.arrow is None else part.arrow
+    for name, values in results.items():
+        column = pa.array(values)
+        if pa.types.is_dictionary(column.type):  # the same type, whichever words a part has
+            column = column.cast(pa.dictionary(pa.int32(), pa.string()))
+        table = table.append_column(unused_name(name, table.column_names, CLASH_SUFFIX), column)
+    if has_geometry(frame):
+        shapes, name = (
+            with_geometry(frame.copy(deep=False), frame, locations).geometry,
+            frame.active_geometry_name,
+        )
+        if is_offset(locations.source_crs):
+            table = table.set_column(
+                table.column_names.index(name), name, pa.array(shapes.to_wkb(), pa.binary())
+            )
+        return table, name, shapes.crs
+    if shapely.is_missing(locations.polygons).all():
+        wkb = sinks.points_as_wkb(locations.lon, locations.lat)
+    else:
+        wkb = pa.array(shapely.to_wkb(locations.shapes()), pa.binary())
+    name = unused_name("geometry", table.column_names, CLASH_SUFFIX)
+    return table.append_column(name, wkb), name, parse_crs(LON_LAT)
+
+
+@dataclass(frozen=True)
+class _Job:
+    contents: Contents
+    rules: str
+    request: Request
+    folder: Path
+
+
+def _answer_piece(job: _Job, numbered: tuple[int, Piece]) -> Tally:
+    """The same on this machine and on a cluster. Run twice, it writes the same file."""
+    number, piece = numbered
+    if not job.folder.is_dir():
+        raise InputError(f"A worker cannot see {job.folder.parent}. All must share that folder.")
+    if getattr(_own, "job", None) is not job:
+        _own.engine, _own.job = Engine(StudyIndex(job.contents), find_rule(job.rules)), job
+    with staged_file(job.folder / f"part-{number:06}.parquet") as path:
+        return _stream(_own.engine, piece.parts(), path, job.request, lambda share: None)
+
+
+def _into_folder(
+    engine: Engine,
+    sites: Path,
+    output: Path,
+    request: Request,
+    scheduler: str | None,
+    progress: Progress,
+) -> Tally:
+    if (pieces := parquet_pieces(sites)) is None:
+        raise InputError(f"{sites.name}: its shapes are not WKB. Write it with that encoding.")
+    tally = Tally()
+    with staged_new_folder(output) as staging:
+        job = _Job(engine.contents, engine.rule.name, request, staging.absolute())
+        workers = None if scheduler else 1  # one piece already keeps every core busy
+        done = ordered_map(
+            _answer_piece, enumerate(pieces), shared=job, workers=workers, scheduler=scheduler
+        )
+        for count, own in enumerate(done, start=1):
+            tally.add(own)
+            progress(count / len(pieces))
+    return tally

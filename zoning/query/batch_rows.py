@@ -1,0 +1,199 @@
+"""Many sites: one result row for each input row, in order, whatever is wrong with some."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError
+from zoning.geohazards.columns import geohazard_parts
+from zoning.geohazards.sites import site_hazards
+from zoning.io import limits
+from zoning.io.columns import CLASH_SUFFIX, fold, how_to_choose, lookalikes, unused_name
+from zoning.io.crs import LON_LAT, has_old_datum, is_offset, shapes_to_lon_lat
+from zoning.io.locations import Locations, has_geometry, locate, location_fields
+from zoning.io.remarks import quietly, remark
+from zoning.io.table import ReadOptions, Table
+from zoning.io.values import Faults, match_table
+from zoning.query.batch_summary import Tally
+from zoning.query.fast.large_batch import point_results
+from zoning.rules.engine import Engine, parcel_sites
+from zoning.rules.result_frames import in_rows, results_frame, words
+from zoning.rules.results import Results
+from zoning.rules.sites import OPTIONS, Sites
+from zoning.study.layers.zoning import DEPTH
+from zoning.study.plausibility import OUTSIDE_STATUSES, warn_of_sites_outside
+from zoning.units import FloatArray, IntArray, ObjectArray
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What applies to every row of a batch."""
+
+    defaults: Mapping[str, float]
+    depth_m: float
+    options: ReadOptions
+
+
+def beside(frame: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+    names = list(frame.columns)
+    for name in results:
+        names.append(unused_name(name, names, CLASH_SUFFIX))
+    ours = results.set_axis(names[len(frame.columns) :], axis=1).set_axis(frame.index)
+    return pd.concat([frame, ours], axis=1)
+
+
+def with_geometry(
+    joined: pd.DataFrame, frame: pd.DataFrame, locations: Locations
+) -> gpd.GeoDataFrame:
+    if has_geometry(frame) and is_offset(locations.source_crs):  # which no GIS would recognise
+        shapes = shapes_to_lon_lat(frame.geometry.to_numpy(), locations.source_crs)
+        joined[frame.active_geometry_name] = gpd.array.from_shapely(shapes)
+        return joined.set_crs(LON_LAT, allow_override=True)
+    if has_geometry(frame):
+        return joined.set_crs(locations.source_crs, allow_override=True)
+    name = unused_name("geometry", joined.columns, CLASH_SUFFIX)
+    joined[name] = gpd.array.from_shapely(locations.shapes(), crs=LON_LAT)
+    return gpd.GeoDataFrame(joined, geometry=name)
+
+
+def answer_table(
+    engine: Engine, table: Table, request: Request, tally: Tally
+) -> tuple[pd.DataFrame, Locations]:
+    """Answer a table, or the next part of one, and add what there is to say of it to the tally."""
+    is_first = not tally.statuses
+    limits.SITE_ROWS.require(table.label, tally.statuses.total() + len(table.frame))
+    fields = [*(OPTIONS[name].field for name in engine.rule.options), *location_fields(table)]
+    with quietly() as understood:
+        columns = match_table(table, fields, request.options.columns)
+        locations = locate(table, columns, request.options.crs, request.options.angles)
+        _report_option_columns(engine, table, columns, request, warns=is_first)
+    if is_first:
+        _refuse_if_misread(table, locations)
+
+    bad_input: Faults = {}
+    own_options = {}
+    for name in engine.rule.options:
+        if name in columns:
+            own_options[name], faults = OPTIONS[name].read_column(table, columns[name])
+            bad_input = faults | bad_input
+    bad_input |= table.faults
+    bad_location = {row: why for row, why in locations.faults.items() if row not in table.faults}
+    sites = Sites(locations.lon, locations.lat, request.defaults, own_options, request.depth_m)
+
+    is_good = np.ones(len(sites), dtype=bool)
+    is_good[[*bad_input, *bad_location]] = False
+    parcel_rows = np.flatnonzero(is_good & np.isnan(sites.lon))
+    tally.parcels += len(parcel_rows)
+    limits.PARCELS.require(table.label, tally.parcels)
+    frame = _answer_rows(
+        engine,
+        sites,
+        locations,
+        np.flatnonzero(is_good & ~np.isnan(sites.lon)),
+        parcel_rows,
+        bad_location,
+    )
+    if is_first:
+        is_outside = frame["status"].isin(OUTSIDE_STATUSES).to_numpy()
+        warn_of_sites_outside(table.label, engine.contents, locations, is_outside)
+    if request.depth_m:
+        frame["depth_m"] = request.depth_m
+    causes = _mark_bad_rows(frame, bad_input, bad_location)
+    if has_geometry(table.frame) and len(frame):  # the output can name only one
+        tally.add(Tally(system=(locations.source_crs, table.where(0))))
+    tally.count(table, frame["status"], causes, understood)
+    return frame, locations
+
+
+def _answer_rows(
+    engine: Engine,
+    sites: Sites,
+    locations: Locations,
+    point_rows: IntArray,
+    parcel_rows: IntArray,
+    bad_location: Faults,
+) -> pd.DataFrame:
+    extra_notes = ["datum_shift"] if has_old_datum(locations.source_crs) else []
+    points = sites if len(point_rows) == len(sites) else sites.take(point_rows)
+    parts = [(point_rows, point_results(engine, points, extra_notes))]
+    for rows, results in _parcels(engine, sites, parcel_rows, locations.polygons, bad_location):
+        parts.append((np.array(rows), results_frame(engine, results, extra_notes)))
+    frame = in_rows(parts, len(sites))
+    if (hazards := site_hazards(engine)) is None:
+        return frame
+    parcels = {
+        row: locations.polygons[row] for row in parcel_rows.tolist() if row not in bad_location
+    }
+    found = in_rows(geohazard_parts(hazards, points, point_rows, parcels), len(sites))
+    return pd.concat([frame, found], axis=1)
+
+
+def _report_option_columns(
+    engine: Engine, table: Table, columns: Mapping[str, str], request: Request, *, warns: bool
+) -> None:
+    unused = [header for header in table.headers if header not in columns.values()]
+    unused = [header for header in unused if not header.endswith(("_used", "_source"))]
+    warn = _log.warning if warns else _log.debug
+    for name in engine.rule.options:
+        if name in columns and name in request.defaults:
+            warn(
+                "%s: the column %s overrides the %s given, except in its empty cells.",
+                *(table.label, columns[name], name),
+            )
+        elif name in columns:
+            remark(
+                table.label, f"{name} is taken from the column {table.full_header(columns[name])}."
+            )
+        else:
+            for header in lookalikes(unused, OPTIONS[name].field):
+                warn(
+                    "%s: the column %s is not used. If it is the %s, %s.",
+                    *(table.label, header, name, how_to_choose(name)),
+                )
+    for header in lookalikes(unused, DEPTH):
+        if len(engine.index.depths_m()) > 1 or fold(header) == fold(DEPTH.name):
+            warn(
+                "%s: the column %s is not used; --depth sets one depth for all rows.",
+                *(table.label, header),
+            )
+
+
+def _refuse_if_misread(table: Table, locations: Locations) -> None:
+    """With no usable place in any row, a swap or a wrong CRS is the whole file's fault."""
+    if locations.misread and len(locations.faults) == len(table.frame):
+        row = min(locations.misread)
+        raise InputError(f"{table.where(row)}: {locations.faults[row]}")
+
+
+def _parcels(
+    engine: Engine, sites: Sites, rows: IntArray, polygons: ObjectArray, bad_location: Faults
+) -> Iterator[tuple[list[int], Results]]:
+    pending: dict[int, FloatArray] = {}
+    count, limit = 0, engine.sites_at_once(sites.depth_m)
+    for row in map(int, rows):
+        try:
+            pending[row] = engine.parcel_points(polygons[row], sites, row)
+            count += len(pending[row])
+        except InputError as error:
+            bad_location[row] = str(error)
+        if pending and (count >= limit or row == rows[-1]):
+            yield list(pending), engine.evaluate(*parcel_sites(sites, pending))[0]
+            pending, count = {}, 0
+
+
+def _mark_bad_rows(frame: pd.DataFrame, bad_input: Faults, bad_location: Faults) -> Faults:
+    causes = bad_input | bad_location
+    codes = np.full(len(frame), -1)
+    codes[list(causes)] = np.arange(len(causes))
+    frame["problem"] = words(list(causes.values()), codes)
+    for status, faults in (("bad_input", bad_input), ("bad_location", bad_location)):
+        for name in ("status", "notes") if faults else ():
+            frame[name] = frame[name].cat.add_categories(status)
+            frame.loc[list(faults), name] = status
+    return causes

@@ -1,0 +1,103 @@
+"""One surface site's answer as JSON, from answers that the engine gave before for like ground."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from zoning.geohazards.sites import site_hazards
+from zoning.notes.sentences import NOTE_ORDER, STATUSES, make_note, note_json
+from zoning.query.fast.control_points import Json, Picker
+from zoning.query.fast.geohazards import QuickHazards
+from zoning.query.fast.ground_answers import Ground, grounds_at
+from zoning.query.fast.ground_keys import NO_VS30, GroundKeys
+from zoning.query.one_site import Peaks, estimated_class_note
+from zoning.rules.context import NAMES_NEAREST, nearest_centre
+from zoning.rules.engine import ABOUT_VALUES, Engine
+from zoning.standards._categories import SITE_CLASSES
+from zoning.study.boreholes import NO_CLASS
+
+# The options with few enough values to be tabulated.
+CHOICES = ("site_class", "category", "hazard_zone")
+# Each class in turn, then none given.
+_CLASSES = np.append(np.arange(len(SITE_CLASSES.names)), np.nan)
+
+
+def picker_for(engine: Engine) -> Picker | None:
+    return Picker(engine) if engine.rule.radii_m and engine.index.control_points(0.0).ids else None
+
+
+class QuickAnswers:
+    """For one thread. What it remembers is bounded by the study's kinds of ground."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._keys, self._picker = engine, GroundKeys(engine), picker_for(engine)
+        self._hazards = QuickHazards(engine, hazards) if (hazards := site_hazards(engine)) else None
+        self._known: dict[tuple[object, ...], list[Ground]] = {}
+
+    def answer(self, lon: float, lat: float, options: Mapping[str, float]) -> Json | None:
+        """Return what `Answer.to_dict` would, or None if only the engine can tell."""
+        key, town, reads_vs30 = self._keys.of_zones(lon, lat)
+        vs30, holes = self._keys.vs30, self._engine.index.boreholes
+        drilled = (
+            holes.class_kind(found[1]) if (found := holes.nearest_classed(lon, lat)) else NO_CLASS
+        )
+        reads_vs30 &= drilled == NO_CLASS or self._keys.wants_velocity
+        if any(name not in CHOICES for name in options) or (reads_vs30 and vs30 is None):
+            return None
+        kind = vs30.at(lon, lat) if reads_vs30 and vs30 else NO_VS30
+        others = {name: options[name] for name in CHOICES[1:] if name in options}
+        memo = key, kind, drilled, *others.items()
+        if memo not in self._known:
+            columns = {name: np.full(len(_CLASSES), value) for name, value in others.items()}
+            grounds, like = grounds_at(
+                self._engine,
+                np.array([[lon, lat]]),
+                vs30.velocities_mps[kind] if vs30 else np.nan,
+                drilled,
+                {"site_class": _CLASSES, **columns},
+            )
+            self._known[memo] = [grounds[each] for each in like[0]]
+        by_class = self._known[memo]
+
+        answer = {**by_class[int(options.get("site_class", -1))], "lon": lon, "lat": lat}
+        if self._picker and any(note["code"] == "no_control" for note in answer["notes"]):
+            self._picker.apply(answer, lon, lat)
+        if "town" in answer:
+            names = self._engine.index.names("towns", "name")
+            answer["town"] = names[town] if answer["town"] and town is not None else None
+        self._finish_notes(answer, by_class[:-1])
+        if self._hazards:
+            answer["geohazards"] = self._hazards.at(
+                lon, lat, answer["status"] != "outside_target_area"
+            )
+        return answer
+
+    def _finish_notes(self, answer: Json, by_class: Sequence[Ground]) -> None:
+        notes: list[Json] = []
+        for note in sorted(answer["notes"], key=lambda note: NOTE_ORDER[note["code"]]):
+            code = note["code"]
+            if code in ABOUT_VALUES and not answer["levels"]:
+                continue
+            if code == "site_class_estimated":
+                note = self._estimated_class(answer, by_class)
+            elif code in NAMES_NEAREST:
+                nearest = nearest_centre(self._engine.index, code, answer["lon"], answer["lat"])
+                note = note_json(make_note(code, nearest=nearest))
+            if note not in notes:
+                notes.append(note)
+        codes = [note["code"] for note in notes]
+        answer.update(notes=notes, status=next((s for s in STATUSES if s in codes), "ok"))
+
+    def _estimated_class(self, answer: Json, by_class: Sequence[Ground]) -> Json:
+        def worst(table: str) -> Peaks:
+            peaks = {}
+            for level in list(answer[table])[:3]:
+                known = [each[table][level] for each in (answer, *by_class) if level in each[table]]
+                peaks[level] = max(v["pga_g"] for v in known), max(v["tg_s"] for v in known)
+            return peaks
+
+        national = worst("national") if "national" in self._engine.rule.batch_tables else {}
+        source = answer["site_class_source"]
+        return note_json(
+            estimated_class_note(answer["site_class"], source, worst("levels"), national)
+        )

@@ -1,0 +1,200 @@
+"""Answer very many points: the engine runs once for each kind, and a compiled loop picks values."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.levels import return_period_years, sort_levels
+from zoning.query.fast.click import CHOICES
+from zoning.query.fast.ground_keys import GroundKeys
+from zoning.rules import is_built_in
+from zoning.rules.engine import Engine
+from zoning.rules.result_frames import results_frame, stacked
+from zoning.rules.results import distinct_rows
+from zoning.rules.sites import Sites
+from zoning.spatial.geodesy import ELLIPSOID, metres_per_degree, to_cartesian
+from zoning.spatial.patches import NEAR_A_BORDER, patches_of
+from zoning.standards import tianjin
+from zoning.study.index import ControlPoints
+from zoning.study.layers.zoning import ZONING_MAP_SOURCE
+from zoning.units import FloatArray, IntArray
+
+# Below this, the engine alone is done before compiled code would have loaded.
+FEWEST_SITES = 50_000
+_CELLS_A_RADIUS, _MOST_CELLS = 6, 4_000_000
+_SITES_A_TASK = 65_536
+_BEYOND_DEG = 1.0  # within the margin to which towns' cells are drawn
+
+
+def point_results(engine: Engine, sites: Sites, extra_notes: Sequence[str]) -> pd.DataFrame:
+    """Return a batch's result columns for these points, by whichever path is quicker."""
+    is_tabulated = set(CHOICES) >= {*sites.defaults, *sites.columns} and sites.depth_m == 0
+    if len(sites) >= FEWEST_SITES and is_tabulated and is_built_in(engine.rule):
+        return engine.shared(Bulk).results(sites, extra_notes)
+    return _by_engine(engine, sites, extra_notes)
+
+
+def _by_engine(engine: Engine, sites: Sites, extra_notes: Sequence[str]) -> pd.DataFrame:
+    return stacked(
+        [results_frame(engine, each, extra_notes) for each in engine.evaluate_many(sites)]
+    )
+
+
+def _dense(codes: IntArray) -> tuple[IntArray, IntArray]:
+    """Do `distinct_rows` for small whole numbers, without hashing."""
+    if codes.max() > 4 * len(codes):
+        return distinct_rows(codes)
+    example = np.full(codes.max() + 1, -1)
+    example[codes] = np.arange(len(codes))
+    is_used = example >= 0
+    return example[is_used], (np.cumsum(is_used) - 1).take(codes)
+
+
+class Bulk:
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._keys = engine, engine.shared(GroundKeys)
+        points = engine.index.control_points(0.0)
+        self._picker = (
+            _Picker(points, engine.rule.radii_m) if engine.rule.radii_m and points.ids else None
+        )
+
+    def results(self, sites: Sites, extra_notes: Sequence[str]) -> pd.DataFrame:
+        """Statuses, notes and all else come from the engine, run on one site of each kind."""
+        examples, kind = _dense(self._kinds(sites))
+        picked: dict[str, Any] = {}
+        if self._picker is not None:
+            from zoning.query.fast.kernels import OUTCOMES
+
+            picked, outcomes = self._picker.pick(sites, kind, *self._floors(sites.take(examples)))
+            examples, kind = _dense(kind * OUTCOMES + outcomes)
+        frame = _by_engine(self._engine, sites.take(examples), extra_notes)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            rest = {name: frame[name] for name in frame if name not in picked}
+            picked |= zip(rest, pool.map(partial(_spread, kind=kind), rest.values()), strict=True)
+        return pd.DataFrame({name: picked[name] for name in frame}, copy=False)
+
+    @cached_property
+    def _borders(self) -> tuple[list[shapely.Geometry], FloatArray]:
+        corners = np.reshape([zones.bounds for zones in self._keys.zones] or [np.zeros(4)], (-1, 2))
+        bounds = np.concatenate(
+            [corners.min(axis=0) - _BEYOND_DEG, corners.max(axis=0) + _BEYOND_DEG]
+        )
+        return self._engine.cutter.zone_borders(shapely.box(*bounds)), bounds
+
+    def _kinds(self, sites: Sites) -> IntArray:
+        """Number the sites, so that those of one number differ only in their control points."""
+        lon, lat, keys, index = sites.lon, sites.lat, self._keys, self._engine.index
+        has_class = "site_class" in sites.defaults or not np.isnan(sites.option("site_class")).any()
+        wants_vs30 = keys.has_vs30 and (keys.wants_velocity or not has_class)
+        with ThreadPoolExecutor(1) as beside:
+            by_vs30 = [beside.submit(keys.vs30_kinds_at, lon, lat)] if wants_vs30 else []
+            kind = patches_of(*self._borders, lon, lat).astype(np.intp)
+            if len(rows := np.flatnonzero(kind == NEAR_A_BORDER)):
+                kind[rows] = kind.max() + 1 + keys.of_many(lon[rows], lat[rows])
+
+        others = [np.nan_to_num(own, nan=-1).astype(np.intp) + 1 for own in sites.columns.values()]
+        others += [each.result() for each in by_vs30]
+        if index.boreholes.ids:
+            others.append(index.borehole_classes(lon, lat) + 1)
+        for codes in others:
+            kind = kind * (int(codes.max()) + 1) + codes
+        return kind
+
+    def _floors(self, examples: Sites) -> tuple[Any, dict[str, FloatArray]]:
+        """Return whether each kind is in the target area, and the zoning map's values for it."""
+        parts = list(self._engine.evaluate_many(examples))
+        floors = {
+            f"{name}_{level}": np.concatenate(
+                [getattr(p.tables["national"][level], name) for p in parts]
+            )
+            for level in tianjin.ZONING_MAP_LEVELS
+            for name in ("pga_g", "tg_s")
+        }
+        return ~np.concatenate([part.applies("outside_target_area") for part in parts]), floors
+
+
+def _spread(column: pd.Series, kind: IntArray) -> Any:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return pd.Categorical.from_codes(
+            column.array.codes.take(kind), dtype=column.dtype, validate=False
+        )
+    return column.to_numpy().take(kind) if column.dtype == np.float64 else column.array.take(kind)
+
+
+class _Picker:
+    """The control points, laid out for the compiled loop."""
+
+    def __init__(self, points: ControlPoints, radii_m: tuple[float, ...]) -> None:
+        from zoning.query.fast import kernels
+
+        lon, lat, (near_m, far_m) = points.places.lon, points.places.lat, radii_m
+        self._levels = sort_levels([*points.levels, *tianjin.ZONING_MAP_LEVELS])
+        absent = np.full(len(lon) + 1, np.nan)
+        values = [
+            each.get(k, absent)[:-1] for k in self._levels for each in (points.pga_g, points.tg_s)
+        ]
+        is_incomplete = np.isnan([each[:-1] for each in points.pga_g.values()]).any(axis=0)
+        falls = np.ascontiguousarray(points.falls_when_rarer[:-1])
+        table = np.column_stack(values)
+        ranks = np.where(np.isnan(table), 0, np.searchsorted(np.unique(table), table) + 1)
+        step = 1 << (62 - int(ranks.max()).bit_length())
+        self._points = to_cartesian(lon, lat), table, ranks * step, step, is_incomplete, falls
+        self._constants = float(ELLIPSOID.a), float(ELLIPSOID.es), near_m, far_m
+        self._sources = pd.CategoricalDtype(pd.array([ZONING_MAP_SOURCE, *points.ids], dtype="str"))
+
+        poleward = min(np.abs(lat).max() + 0.1, 89.0)
+        shortest_m = np.array([metres_per_degree(poleward)[0], metres_per_degree(0.0)[1]])
+        reach_deg = 1.001 * far_m / shortest_m
+        low, high = (
+            np.array([lon.min(), lat.min()]) - reach_deg,
+            np.array([lon.max(), lat.max()]) + reach_deg,
+        )
+        cells = min(_CELLS_A_RADIUS, np.sqrt(_MOST_CELLS / np.prod((high - low) / reach_deg)))
+        per_deg = cells / reach_deg
+        columns, rows = map(int, np.ceil((high - low) * per_deg))
+        self._grid = (*map(float, (*low, *per_deg)), columns, rows)
+        x, y = (lon - low[0]) * per_deg[0], (lat - low[1]) * per_deg[1]
+        starts, listed = kernels.list_candidates(x, y, (float(cells), float(cells)), columns, rows)
+        self._candidates = starts, listed, int(np.diff(starts).max())
+
+    def pick(
+        self, sites: Sites, kind: IntArray, is_inside: Any, floors: dict[str, FloatArray]
+    ) -> tuple[dict[str, Any], Any]:
+        """Return the columns of values and sources, and each site's outcome."""
+        from zoning.query.fast import kernels
+
+        names = [f"{name}_{level}" for level in self._levels for name in ("pga_g", "tg_s")]
+        no_floor = np.full(len(is_inside), np.nan)
+        grounds = is_inside, np.column_stack([floors.get(name, no_floor) for name in names])
+        by_rarity = 2 * np.argsort([return_period_years(k) for k in self._levels], kind="stable")
+        shape = len(names), len(sites)
+        is_few = len(self._sources.categories) < 2**15 - 1
+        narrow = np.int16 if is_few else np.int32  # as pandas keeps them
+        values, sources = np.empty(shape), np.empty(shape, narrow)
+        out = values, sources, np.empty(len(sites), np.uint8)
+        # Writable and contiguous, so that one compiled form serves every caller.
+        placed = (
+            np.require(sites.lon, requirements=["C", "W"]),
+            np.require(sites.lat, requirements=["C", "W"]),
+            kind,
+        )
+        fixed: Any = self._grid, self._candidates, self._points, self._constants, by_rarity, out
+
+        def run(first: int) -> None:
+            kernels.pick(first, min(first + _SITES_A_TASK, len(sites)), placed, grounds, *fixed)
+
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(run, range(0, len(sites), _SITES_A_TASK)))
+        columns: dict[str, Any] = dict(zip(names, values, strict=True))
+        for name, codes in zip(names, sources, strict=True):
+            what, _, level = name.split("_")
+            columns[f"{what}_source_{level}"] = pd.Categorical.from_codes(
+                codes, dtype=self._sources, validate=False
+            )
+        return columns, out[2]

@@ -1,0 +1,135 @@
+"""Run the engine on one site or parcel, and put its results and notes into words."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from zoning.frozen import FrozenMap
+from zoning.geohazards.sites import site_hazards
+from zoning.i18n import SITE_CLASS_SOURCES, Text, joined
+from zoning.io.crs import has_old_datum
+from zoning.io.locations import Locations
+from zoning.notes.sentences import Note, in_order, make_note
+from zoning.query.answer import Answer, ControlPoint, Levels, LevelValues
+from zoning.rules.engine import Engine, parcel_sites
+from zoning.rules.guangdong import ZONE_TABLES
+from zoning.rules.results import PointsUsed, Results
+from zoning.rules.sites import Sites
+from zoning.standards import tianjin
+from zoning.standards._categories import SITE_CLASSES
+from zoning.study.plausibility import OUTSIDE_STATUSES, warn_of_sites_outside
+
+# PGA in g and Tg in s, by level.
+Peaks = Mapping[str, tuple[float, float]]
+WORST = Text("{level} {pga_g:.3f} g and {tg_s:.2f} s", "{level} {pga_g:.3f} g、{tg_s:.2f} s")
+WORST_SEPARATOR = Text(", ", "，")
+NATIONALLY = Text("{own}; by GB 18306, {national}", "{own}；按 GB 18306 为 {national}")
+_STANDARD_COLUMNS = ("rule", "site_class", "site_class_source", "intensity")
+
+
+def answer(engine: Engine, place: Locations, defaults: dict[str, float], depth_m: float) -> Answer:
+    sites = Sites(place.lon, place.lat, defaults, depth_m=depth_m)
+    parcel_of = None
+    if place.polygons[0] is not None:
+        points = engine.parcel_points(place.polygons[0], sites, 0)
+        sites, parcel_of = parcel_sites(sites, {0: points})
+    results, used = engine.evaluate(sites, parcel_of)
+
+    notes = [
+        _worst_class_note(engine, sites, results)
+        if flag.code == "site_class_estimated"
+        else make_note(flag.code, **flag.details(0))
+        for flag in results.flags
+        if flag.applies[0]
+    ]
+    if has_old_datum(place.source_crs):
+        notes.append(make_note("datum_shift", layer=Text("the site", "场点")))
+    if place.source_crs.is_projected:  # where a wrong meridian leaves no other sign
+        is_outside = np.array([results.status().at(0) in OUTSIDE_STATUSES])
+        warn_of_sites_outside("The site", engine.contents, place, is_outside)
+    bare = answer_at(engine, sites, results, 0, results.status().at(0))
+    if hazards := site_hazards(engine):
+        parcel = place.polygons[0]
+        lon, lat = (place.lon, place.lat) if parcel is None else hazards.parcel_points(parcel).T
+        bare = replace(bare, geohazards=hazards.of_one(lon, lat))
+    return replace(bare, control_points=_control_points(used), notes=in_order(notes))
+
+
+def answer_at(engine: Engine, sites: Sites, results: Results, row: int, status: str) -> Answer:
+    """Return one row of the results, as yet without its notes and control points."""
+    found = {name: column.at(row) for name, column in results.columns.items()}
+    by_zone = {zone: _levels(results, table, row) for zone, table in ZONE_TABLES.items()}
+    return Answer(
+        lon=float(sites.lon[row]),
+        lat=float(sites.lat[row]),
+        status=status,
+        rule=found["rule"],
+        site_class=found["site_class"],
+        site_class_source=found["site_class_source"],
+        control_points=(),
+        levels=_levels(results, "levels", row, engine.vertical_ratio),
+        notes=(),
+        depth_m=sites.depth_m,
+        intensity=found.get("intensity"),
+        national=_levels(results, "national", row),
+        control_levels=_levels(results, "control_levels", row),
+        by_hazard_zone=FrozenMap({zone: levels for zone, levels in by_zone.items() if levels}),
+        _extras=FrozenMap({k: v for k, v in found.items() if k not in _STANDARD_COLUMNS}),
+    )
+
+
+def _levels(results: Results, table: str, row: int, vertical_ratio: float | None = None) -> Levels:
+    levels = {}
+    for level, motion in results.tables.get(table, {}).items():
+        pga_g = float(motion.pga_g[row])
+        if not np.isnan(pga_g):
+            levels[level] = LevelValues(
+                pga_g,
+                float(motion.tg_s[row]),
+                results.sources[motion.pga_source[row]],
+                results.sources[motion.tg_source[row]],
+                vertical_ratio and float(tianjin.vertical_pga(pga_g, ratio=vertical_ratio)),
+            )
+    return FrozenMap(levels)
+
+
+def _control_points(used: PointsUsed | None) -> tuple[ControlPoint, ...]:
+    if used is None:
+        return ()
+    distance_m = np.full(len(used.ids) + 1, np.inf)
+    np.minimum.at(distance_m, used.index, used.distance_m)
+    points = np.unique(used.index[used.is_used])
+    ordered = points[np.argsort(distance_m[points], kind="stable")]
+    return tuple(ControlPoint(used.ids[point], float(distance_m[point])) for point in ordered)
+
+
+def _worst_class_note(engine: Engine, sites: Sites, results: Results) -> Note:
+    count = len(SITE_CLASSES.names)
+    every_class = replace(
+        sites.take(np.repeat(np.arange(len(sites)), count)),
+        columns={"site_class": np.tile(np.arange(count, dtype=np.float64), len(sites))},
+    )
+    worst = engine.evaluate(every_class, np.zeros(len(every_class), dtype=np.intp))[0]
+
+    def peaks(table: str) -> Peaks:
+        return {k: (v.pga_g, v.tg_s) for k, v in _levels(worst, table, 0).items()}
+
+    national = peaks("national") if "national" in engine.rule.batch_tables else {}
+    site_class, source = (results.columns[k].at(0) for k in ("site_class", "site_class_source"))
+    return estimated_class_note(site_class, source, peaks("levels"), national)
+
+
+def estimated_class_note(site_class: str, source: str, worst: Peaks, national: Peaks) -> Note:
+    """Say how high the first three levels would be in the worst class."""
+
+    def listed(peaks: Peaks) -> Text:
+        first_three = list(peaks.items())[:3]
+        texts = [WORST.fill(level=k, pga_g=pga_g, tg_s=tg_s) for k, (pga_g, tg_s) in first_three]
+        return joined(texts, *WORST_SEPARATOR)
+
+    values = listed(worst)
+    if national:
+        values = NATIONALLY.fill(own=values, national=listed(national))
+    how = SITE_CLASS_SOURCES[source]
+    return make_note("site_class_estimated", site_class=site_class, how=how, worst=values)

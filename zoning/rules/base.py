@@ -1,0 +1,45 @@
+"""What the engine asks of a jurisdiction's rule."""
+
+from abc import ABC, abstractmethod
+
+from zoning.i18n import Text
+from zoning.rules.context import Survey
+from zoning.rules.results import Results
+
+ZONING_MAP_CLAUSE = Text("GB 18306 6.2, 7.2, 8", "GB 18306 6.2、7.2、8")
+ZONING_MAP_METHOD = Text(
+    "The zoning map gives the basic PGA and Tg for site class II. By GB 18306, the PGA is scaled "
+    "to each level (6.2) and then multiplied by the site factor Fa, read at the scaled PGA (8.1, "
+    "Appendix E). Tg is adjusted to the site class (8.2), and is 0.05 s longer at the rare and "
+    "very rare levels (7.2).",
+    "区划图给出 II 类场地的基本峰值加速度和特征周期。按 GB 18306，峰值加速度先换算至各概率水准"
+    "（6.2），再乘以按换算值查得的场地调整系数 Fa（8.1、附录 E）；特征周期按场地类别调整（8.2），"
+    "罕遇和极罕遇水准增加 0.05 s（7.2）。",
+)
+
+
+class Rule(ABC):
+    name: str
+    title: Text
+    # How it reaches its values, in paragraphs for a report.
+    method: tuple[Text, ...] = ()
+    # The layers that it reads. A parcel is cut along the borders of all of them.
+    layers: tuple[str, ...] = ("target_area", "zoning_map", "site_zones")
+    # The distances from a control point at which its answer changes.
+    radii_m: tuple[float, ...] = ()
+    options: tuple[str, ...] = ("site_class",)
+    # Tables besides "levels" that a batch writes as columns.
+    batch_tables: tuple[str, ...] = ()
+    gives_vertical: bool = False
+
+    @abstractmethod
+    def evaluate(self, survey: Survey) -> Results:
+        """Return the table "levels" and the column "rule" for each case, and any others."""
+
+    def conclude(self, results: Results) -> Results:
+        """Add whatever depends on a site's final values, once its cases are combined."""
+        return results
+
+    def clause(self, rule: str, source: str) -> Text:
+        """Cite the clause by which `source` governs a value."""
+        return ZONING_MAP_CLAUSE

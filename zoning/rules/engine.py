@@ -1,0 +1,90 @@
+"""The one path from sites to results, for one site or millions."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeVar, cast
+
+import numpy as np
+import shapely
+
+from zoning.errors import InputError
+from zoning.rules.base import Rule
+from zoning.rules.context import Survey
+from zoning.rules.parcels import ParcelCutter
+from zoning.rules.results import PointsUsed, Results
+from zoning.rules.sites import Sites
+from zoning.study.index import StudyIndex
+from zoning.units import DEPTH_M, FloatArray, IntArray
+
+# Bounds the arrays of sites by neighbours, however densely the control points lie.
+_MOST_PAIRS_AT_ONCE = 2_000_000
+_MOST_SITES_AT_ONCE = 65_536
+ABOUT_VALUES = ("site_class_estimated", "site_class_not_given")
+Part = TypeVar("Part")
+
+
+class Engine:
+    def __init__(self, index: StudyIndex, rule: Rule) -> None:
+        self.index, self.rule, self.contents = index, rule, index.contents
+        self.cutter = ParcelCutter(index, rule)
+        self._shared: dict[object, object] = {}
+
+    def shared(self, make: Callable[["Engine"], Part]) -> Part:
+        """Return `make(self)`, made once: the parts built on an engine remember their work."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        return cast(Part, self._shared[make])
+
+    @property
+    def vertical_ratio(self) -> float | None:
+        return self.contents.settings.vertical_to_horizontal if self.rule.gives_vertical else None
+
+    def require_depth(self, depth_m: float) -> float:
+        depth_m = float(DEPTH_M.require(depth_m))
+        if depth_m != 0 and "control_points" not in self.rule.layers:
+            raise InputError(
+                f"depth does not apply under the {self.rule.name} rules. Leave it out."
+            )
+        self.index.control_points(depth_m)
+        return depth_m
+
+    def sites_at_once(self, depth_m: float) -> int:
+        neighbours = max(self.index.control_points(depth_m).most_in_reach, 1)
+        return min(max(_MOST_PAIRS_AT_ONCE // neighbours, 1), _MOST_SITES_AT_ONCE)
+
+    def evaluate(
+        self, sites: Sites, parcel_of: IntArray | None = None, *, every_note: bool = False
+    ) -> tuple[Results, PointsUsed | None]:
+        """Return a row for each site or, if sites are the points of parcels, for each parcel.
+
+        Notes about the values are dropped where there are none, unless `every_note`.
+        """
+        survey = Survey(self.index, sites)
+        cases = self.rule.evaluate(survey)
+        survey.flag("parcel", np.full(len(survey), parcel_of is not None))
+        pga_g = [motion.pga_g for motion in cases.tables["levels"].values()]
+        has_values = ~np.isnan(pga_g).all(axis=0) | every_note
+        flags = [
+            replace(flag, applies=flag.applies & has_values) if flag.code in ABOUT_VALUES else flag
+            for flag in (*cases.flags, *survey.flags)
+        ]
+        cases = replace(cases, columns={**cases.columns, **survey.class_columns()}, flags=flags)
+        owner = survey.site if parcel_of is None else parcel_of[survey.site]
+        return self.rule.conclude(cases.combined(owner)), cases.points_used
+
+    def evaluate_many(self, sites: Sites) -> Iterator[Results]:
+        """Yield the results in order, a chunk at a time; one empty chunk if there are no sites."""
+        step = self.sites_at_once(sites.depth_m)
+        for start in range(0, max(len(sites), 1), step):
+            yield self.evaluate(sites.take(np.arange(start, min(start + step, len(sites)))))[0]
+
+    def parcel_points(self, parcel: shapely.Geometry, sites: Sites, row: int) -> FloatArray:
+        has_class = not np.isnan(sites.take(np.array([row])).option("site_class")[0])
+        return self.cutter.points(parcel, sites.depth_m, has_class)
+
+
+def parcel_sites(sites: Sites, points: dict[int, FloatArray]) -> tuple[Sites, IntArray]:
+    """Give each parcel's points the options of its row. Also return each point's row."""
+    rows = np.repeat(list(points), [len(own) for own in points.values()])
+    lon, lat = np.vstack(list(points.values())).T
+    return replace(sites.take(rows), lon=lon, lat=lat), rows

@@ -1,0 +1,266 @@
+"""Jiang et al. 2010: PGA by hazard zone and building category, Tg by Tg zone and ground."""
+
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from zoning.i18n import Text, joined
+from zoning.rules.base import ZONING_MAP_METHOD, Rule
+from zoning.rules.context import Survey, intensity_column
+from zoning.rules.results import Column, Flag, Motion, Results, distinct_rows
+from zoning.standards import gb18306, gb50011, guangdong
+from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES
+from zoning.study.layers.zoning import ZONING_MAP_SOURCE
+from zoning.units import BoolArray, FloatArray, IntArray
+
+ZONE_TABLES = {zone: f"hazard_zone_{zone}" for zone in HAZARD_ZONES.names}
+_SOURCES = (ZONING_MAP_SOURCE, *ZONE_TABLES.values(), "a10", "figure_5", "tg_table")
+_FROM_A10, _FROM_FIGURE, _FROM_TABLE = map(_SOURCES.index, ("a10", "figure_5", "tg_table"))
+# A site's hazard zones are a bit set: one zone, two on a border, all three if unknown.
+_ANY_ZONE = 0b111
+_ZONE_SETS = (None, "I", "II", "I/II", "III", "I/III", "II/III", None)
+_DEFAULT_CATEGORY = BUILDING_CATEGORIES.index("C")
+_CATEGORY_NAMES = np.array(BUILDING_CATEGORIES.names)
+_CLAUSES = {
+    "figure_5": Text("Jiang 2010, 2.4, Figure 5", "姜慧等 2010，2.4，图 5"),
+    "tg_table": Text("GB 18306 Table 1", "GB 18306 表 1"),
+}
+_PGA_CLAUSE = Text("Jiang 2010, 1.2", "姜慧等 2010，1.2")
+_METHOD = Text(
+    "PGA is the basic PGA, a10, times the building category's factor (A 1.37, B 1.18, C and D 1) "
+    "and the hazard zone's ratio for the level (1.2); the site class does not change it. Tg comes "
+    "from the paper's Figure 5 by Vse and overburden, times 1, 7/6 or 4/3 by Tg zone (2.4), or "
+    "without those from "
+    "GB 18306's Table 1. It is 0.05 s longer at the rare level where the category's basic PGA "
+    "is at least 0.2 g. GB 18306 is mandatory, so its values stand beside these.",
+    "峰值加速度为基本峰值加速度 a10 乘以设防类别系数（甲类 1.37，乙类 1.18，丙、丁类 1）"
+    "和危险性分区在该水准的比值（1.2），不随场地类别调整。特征周期由等效剪切波速和覆盖层厚度"
+    "查文献图 5，再按特征周期分区乘以 1、7/6 或 4/3（2.4）；缺少这两项时按 GB 18306 表 1 取值。"
+    "该设防类别的基本峰值加速度不小于 0.2 g 时，罕遇水准增加 0.05 s。"
+    "GB 18306 为强制性标准，故同时列出其取值。",
+)
+_SHORTFALL = Text(
+    "{level} {what} {own} against {national}", "{level} {what} {own}，国标为 {national}"
+)
+
+
+class GuangdongRule(Rule):
+    name = "guangdong"
+    title = Text("Jiang et al. 2010, for Guangdong", "姜慧等（2010）广东省设计地震动参数")
+    method = (_METHOD, ZONING_MAP_METHOD)
+    layers = (*Rule.layers, "hazard_zones", "tg_zones", "towns")
+    options = (*Rule.options, "category", "hazard_zone", "a10", "vse", "overburden")
+    batch_tables = ("national",)
+
+    def evaluate(self, survey: Survey) -> Results:
+        survey.inside_target_area()
+        map_pga_g, map_tg_s = survey.zoning_map()
+        a10_g = _a10(survey, map_pga_g)
+        answered = ~np.isnan(a10_g)
+        given = survey.sites.option("category")
+        survey.flag("category_assumed", answered & np.isnan(given))
+        category = np.nan_to_num(given, nan=_DEFAULT_CATEGORY).astype(np.intp)
+        zone_bits = _hazard_zones(survey, answered)
+        town, tg_zone = _town_and_tg_zone(survey, answered, ~np.isnan(map_pga_g))
+        tg_s, tg_source = _basic_tg(survey, answered, town, tg_zone)
+
+        tables = {
+            table: _levels(survey, zone, a10_g, category, zone_bits, tg_s, tg_source)
+            for zone, table in ZONE_TABLES.items()
+        }
+        by_zone = list(tables.values())
+        tables["levels"] = {
+            level: reduce(Motion.raised_to, [levels[level] for levels in by_zone])
+            for level in by_zone[0]
+        }
+        # A lower a10 must not hide a shortfall against the map, nor a higher one against itself.
+        national_pga_g = np.maximum(a10_g, map_pga_g)
+        tables["national"] = survey.national(national_pga_g, map_tg_s)
+        columns = {
+            "rule": Column(np.zeros(len(survey), dtype=np.intp), [self.name]),
+            "intensity": intensity_column(np.fmax(a10_g, map_pga_g)),
+            "town": Column(town, survey.index.column("towns", "name").tolist(), None),
+            "tg_zone": Column(np.where(answered, tg_zone - 1, -1), (1, 2, 3)),
+            "hazard_zone": Column(np.where(answered, zone_bits, 0), _ZONE_SETS, np.bitwise_or),
+            "category": Column(category, BUILDING_CATEGORIES.names),
+        }
+        return Results(tables, _SOURCES, columns)
+
+    def conclude(self, results: Results) -> Results:
+        national = results.tables["national"]
+        comparisons = []
+        for level, own in results.tables["levels"].items():
+            other = national[guangdong.national_level(level)]
+            comparisons.append((level, "PGA", "{:.3f} g", own.pga_g, other.pga_g))
+            comparisons.append((level, "Tg", "{:.2f} s", own.tg_s, other.tg_s))
+        is_below = np.logical_or.reduce([own < other for *_, own, other in comparisons])
+        is_known = ~np.isnan(national[gb18306.LEVELS[0]].pga_g)
+
+        def details(row: int) -> dict[str, Text]:
+            shortfalls = [
+                _SHORTFALL.fill(
+                    level=level,
+                    what=what,
+                    own=style.format(own[row]),
+                    national=style.format(other[row]),
+                )
+                for level, what, style, own, other in comparisons
+                if own[row] < other[row]
+            ]
+            return {"shortfalls": joined(shortfalls, "; ", "；")}
+
+        verdict = Column(np.where(is_known, is_below, -1), (False, True))
+        return replace(
+            results,
+            columns={**results.columns, "below_national": verdict},
+            flags=[*results.flags, Flag("below_national", is_below, details)],
+        )
+
+    def clause(self, rule: str, source: str) -> Text:
+        return _CLAUSES.get(source, _PGA_CLAUSE)
+
+
+def _a10(survey: Survey, map_pga_g: FloatArray) -> FloatArray:
+    given_g = survey.sites.option("a10")
+    a10_g = np.where(np.isnan(given_g), map_pga_g, given_g)
+
+    def details(case: int) -> dict[str, object]:
+        map_g = Text("none", "无") if np.isnan(map_pga_g[case]) else f"{map_pga_g[case]:g} g"
+        return {"a10_g": a10_g[case], "map_g": map_g}
+
+    survey.flag("a10_given", ~np.isnan(given_g), details)
+    survey.flag("a10_beyond_tables", guangdong.TABULATED_A10_G.excludes(a10_g), details)
+    return a10_g
+
+
+def _hazard_zones(survey: Survey, answered: BoolArray) -> IntArray:
+    given = survey.sites.option("hazard_zone")
+    hits = survey.zones("hazard_zones", answered & np.isnan(given))
+    mapped = HAZARD_ZONES.indices(survey.index.column("hazard_zones", "hazard_zone"))
+    given_bits = 1 << np.nan_to_num(given).astype(np.intp)
+    bits = np.where(np.isnan(given), hits.category_bits(mapped), given_bits)
+    survey.flag("hazard_zone_unknown", answered & (bits == 0))
+    return np.where(bits == 0, _ANY_ZONE, bits)
+
+
+def _town_and_tg_zone(
+    survey: Survey, answered: BoolArray, on_map: BoolArray
+) -> tuple[IntArray, IntArray]:
+    hits = survey.zones("tg_zones", answered)
+    tg_zone = hits.highest(survey.index.column("tg_zones", "tg_zone"))
+    town = np.full(len(survey), -1, dtype=np.intp)
+    if (towns := survey.index.points("towns")) is not None:
+        # Off the land that the study maps, the nearest town says nothing about the ground.
+        on_land = on_map | (hits.counts > 0)
+        town[on_land] = towns.nearest(survey.sites.lon[on_land], survey.sites.lat[on_land])
+        if "nearest_town_cells" in survey.contents.caveats("tg_zones"):
+            _flag_misprints(survey, town, hits.counts > 0)
+
+    unmapped = answered & np.isnan(tg_zone)
+    cases = np.flatnonzero(unmapped)
+    vs30_mps = _vs30(survey, town, unmapped)
+    tg_zone[cases] = guangdong.tg_zone(survey.class_names(cases), vs30_mps[cases])
+    survey.flag("tg_zone_from_rule", unmapped & ~np.isnan(tg_zone))
+    survey.flag("tg_zone_unknown", unmapped & np.isnan(tg_zone))
+    return town, np.nan_to_num(tg_zone, nan=3).astype(np.intp)
+
+
+def _flag_misprints(survey: Survey, town: IntArray, from_table_4: BoolArray) -> None:
+    name, site_class, vs30_mps, printed = (
+        survey.index.column("towns", column).to_numpy()
+        for column in ("name", "site_class", "vs30_mid_mps", "tg_zone")
+    )
+    by_rule = guangdong.tg_zone(site_class, vs30_mps).astype(np.intp)
+    survey.flag(
+        "tg_zone_misprint",
+        from_table_4 & (printed != by_rule)[town],
+        lambda case: {
+            "town": name[town[case]],
+            "printed": printed[town[case]],
+            "by_rule": by_rule[town[case]],
+        },
+    )
+
+
+def _vs30(survey: Survey, town: IntArray, wanted: BoolArray) -> FloatArray:
+    """Return the town's middle Vs30 or, with no town, the study's raster."""
+    middles = np.append(survey.index.column("towns", "vs30_mid_mps").to_numpy(float), np.nan)
+    vs30_mps: FloatArray = np.where(wanted, middles[town], np.nan)
+    rest = wanted & (town < 0)
+    vs30_mps[rest] = survey.index.vs30_mps(survey.sites.lon[rest], survey.sites.lat[rest])
+    survey.note_use("towns", wanted & (town >= 0))
+    survey.note_use("vs30", rest & ~np.isnan(vs30_mps))
+    return vs30_mps
+
+
+def _basic_tg(
+    survey: Survey, answered: BoolArray, town: IntArray, tg_zone: IntArray
+) -> tuple[FloatArray, IntArray]:
+    given_mps, overburden_m = survey.sites.option("vse"), survey.sites.option("overburden")
+    has_depth = answered & ~np.isnan(overburden_m)
+    stand_in_mps = _vs30(survey, town, has_depth & np.isnan(given_mps))
+    vse_mps = np.fmax(given_mps, stand_in_mps)
+    from_figure = has_depth & ~np.isnan(vse_mps)
+    survey.flag("vse_from_vs30", ~np.isnan(stand_in_mps), lambda case: {"vs30_mps": vse_mps[case]})
+    survey.flag(
+        "beyond_figure_5", from_figure & guangdong.is_beyond_figure_5(vse_mps, overburden_m)
+    )
+    survey.flag("tg_from_table", answered & ~from_figure)
+    _flag_class_conflict(survey, np.where(answered, given_mps, np.nan), overburden_m)
+
+    examples, like = distinct_rows(vse_mps, overburden_m, tg_zone, survey.site_class)
+    zones = tg_zone[examples]
+    by_figure = guangdong.site_tg(vse_mps[examples], overburden_m[examples], zones)
+    by_table = gb18306.site_tg(np.take(gb18306.ZONE_TG_S, zones - 1), survey.class_names(examples))
+    tg_s = np.where(from_figure, by_figure[like], by_table[like])
+    return tg_s, np.where(from_figure, _FROM_FIGURE, _FROM_TABLE)
+
+
+def _flag_class_conflict(survey: Survey, vse_mps: FloatArray, overburden_m: FloatArray) -> None:
+    measured = np.full(len(survey), -1)
+    cases = np.flatnonzero(~np.isnan(vse_mps + overburden_m))
+    measured[cases] = SITE_CLASSES.indices(gb50011.site_class(vse_mps[cases], overburden_m[cases]))
+    survey.flag(
+        "site_class_conflict",
+        (measured >= 0) & (measured != survey.site_class),
+        lambda case: {
+            "measured": SITE_CLASSES.names[measured[case]],
+            "site_class": SITE_CLASSES.names[survey.site_class[case]],
+        },
+    )
+
+
+def _levels(
+    survey: Survey,
+    zone: str,
+    a10_g: FloatArray,
+    category: IntArray,
+    zone_bits: IntArray,
+    tg_s: FloatArray,
+    tg_source: IntArray,
+) -> dict[str, Motion]:
+    """Return the levels in one hazard zone, for the cases that may lie in it."""
+    examples, like = distinct_rows(a10_g, category)
+    pga_g = {
+        earthquake: guangdong.design_pga(
+            a10_g[examples], _CATEGORY_NAMES[category[examples]], zone, earthquake
+        )[like]
+        for earthquake in guangdong.PERCENT_OF_EARTHQUAKE
+    }
+    in_zone = (zone_bits >> HAZARD_ZONES.index(zone) & 1).astype(bool)
+    lives = np.array([guangdong.level_name(name, "basic") for name in _CATEGORY_NAMES])
+    # A batch's columns depend on what it could hold, not on what its rows happen to be.
+    fixed = int(survey.sites.defaults.get("category", _DEFAULT_CATEGORY))
+    possible = ("C", "B", "A") if "category" in survey.sites.columns else [_CATEGORY_NAMES[fixed]]
+    levels = {}
+    for name in possible:
+        applies = in_zone & (lives == guangdong.level_name(name, "basic"))[category]
+        for earthquake, values in pga_g.items():
+            levels[guangdong.level_name(name, earthquake)] = Motion.from_source(
+                np.where(applies, values, np.nan),
+                guangdong.rare_tg(tg_s, pga_g["basic"]) if earthquake == "rare" else tg_s,
+                _FROM_A10 if earthquake == "basic" else _SOURCES.index(ZONE_TABLES[zone]),
+                tg_source,
+            )
+    return levels

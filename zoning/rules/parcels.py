@@ -1,0 +1,106 @@
+"""Turn a parcel into the points that stand for every part of it."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from zoning.rules.base import Rule
+from zoning.spatial import pieces
+from zoning.spatial.geodesy import circles, nearest_cells
+from zoning.spatial.indexes import PointIndex, PolygonIndex, grow_to_tolerance
+from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS
+from zoning.study.index import StudyIndex, class_indices
+from zoning.units import FloatArray
+
+_TOWN_CELL_MARGIN_DEG = 2.0
+
+
+class ParcelCutter:
+    """Cuts a parcel along every line at which a rule's answer can change."""
+
+    def __init__(self, index: StudyIndex, rule: Rule) -> None:
+        self._index, self._rule = index, rule
+
+    @property
+    def wants_velocity(self) -> bool:
+        """With no towns, the Guangdong rule takes a velocity, not only a class, from the raster."""
+        return "vse" in self._rule.options and "towns" not in self._index.contents.layers
+
+    def zone_borders(self, shape: shapely.Geometry) -> list[shapely.Geometry]:
+        return [line for layer in self._zone_layers for line in layer.borders_near(shape)]
+
+    def borders(self, shape: shapely.Geometry, has_class: bool) -> list[shapely.Geometry]:
+        """Return the borders of zones, boreholes' cells and Vs30 patches that may cross a shape."""
+        borders = self.zone_borders(shape) + self._borehole_cells(shape)
+        if self.wants_velocity or not (has_class or self._site_zones_cover(shape)):
+            classify = np.asarray if self.wants_velocity else class_indices
+            borders += list(shapely.boundary(self._index.vs30_patches(shape, classify)[0]))
+        return borders
+
+    def _site_zones_cover(self, shape: shapely.Geometry) -> bool:
+        return self._site_zones is not None and self._site_zones.covers(shape)
+
+    @cached_property
+    def _site_zones(self) -> shapely.Geometry | None:
+        frame = self._index.contents.frame("site_zones")
+        if frame is None:
+            return None
+        whole = shapely.union_all(grow_to_tolerance(frame.geometry.to_numpy()))
+        shapely.prepare(whole)
+        return whole
+
+    def points(self, parcel: shapely.Geometry, depth_m: float, has_class: bool) -> FloatArray:
+        """Return rows of lon, lat. The first is well inside the parcel."""
+        borders = self.borders(parcel, has_class)
+        places = [shapely.get_coordinates(shapely.point_on_surface(parcel))]
+        for points, radii_m in (
+            (self._index.control_points(depth_m).places, self._rule.radii_m),
+            (self._index.boreholes.places, (CLASS_REACH_M,)),
+        ):
+            if radii_m and len(points):
+                rings, closest = self.circles(parcel, points, radii_m)
+                borders += rings
+                places.append(closest)
+        return np.vstack([*places, pieces.one_point_a_piece(parcel, borders)])
+
+    def circles(
+        self, parcel: shapely.Geometry, points: PointIndex, radii_m: Sequence[float]
+    ) -> tuple[list[shapely.Geometry], FloatArray]:
+        """Return the circles round these points that cross a parcel, and its places nearest them.
+
+        Those places make a radius exact where a circle barely reaches the parcel.
+        """
+        near = points.near_shape(parcel, max(radii_m))
+        centres = np.column_stack([points.lon[near], points.lat[near]])
+        closest = pieces.closest_points(parcel, *centres.T)
+        return pieces.crossing_circles(parcel, centres, closest, radii_m), closest
+
+    def _borehole_cells(self, shape: shapely.Geometry) -> list[shapely.Geometry]:
+        """Return the lines across which another borehole becomes the nearest within 200 m."""
+        holes = self._index.boreholes
+        near = holes.places.near_shape(shape, CLASS_REACH_M).tolist() if holes.ids else []
+        classed = [hole for hole in near if holes.class_kind(hole) != NO_CLASS]
+        lon, lat = np.unique([holes.places.lon[classed], holes.places.lat[classed]], axis=1)
+        if len(lon) < 2:
+            return []
+        extent = shapely.multipoints(np.column_stack([lon, lat])).envelope.buffer(0.01).envelope
+        reach = circles(lon, lat, CLASS_REACH_M + 1, tolerance_m=0.5)
+        return list(shapely.intersection(shapely.boundary(nearest_cells(lon, lat, extent)), reach))
+
+    @cached_property
+    def _zone_layers(self) -> list[PolygonIndex]:
+        return list(self._find_zone_layers())
+
+    def _find_zone_layers(self) -> Iterator[PolygonIndex]:
+        for name in self._rule.layers:
+            frame = self._index.contents.frame(name)
+            if frame is None or name == "control_points":
+                continue
+            if (frame.geom_type == "Point").all():  # read as "the nearest one"
+                extent = shapely.box(*frame.total_bounds).buffer(_TOWN_CELL_MARGIN_DEG).envelope
+                lon, lat = shapely.get_coordinates(frame.geometry.array).T
+                yield PolygonIndex(nearest_cells(lon, lat, extent))
+            elif (polygons := self._index.polygons(name)) is not None:
+                yield polygons

@@ -1,0 +1,90 @@
+"""The engine's results as the columns of a batch. Words are categories: they repeat."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoning.notes.sentences import SENTENCES
+from zoning.rules.engine import Engine
+from zoning.rules.results import Column, Results
+from zoning.units import IntArray
+
+# Or a rerun on the output would take an assumed category for a given one.
+_RENAMED = {"category": "category_used"}
+_LEADING = {
+    "rule": "rule",
+    "site_class": "site_class_used",
+    "site_class_source": "site_class_source",
+}
+
+
+def words(names: Sequence[str | None], codes: IntArray) -> pd.Categorical:
+    """Return `names[codes]`, with no value for None or for the code -1."""
+    distinct = pd.Categorical(pd.array([*names, None], dtype="str"))
+    return pd.Categorical.from_codes(
+        distinct.codes.take(codes), dtype=distinct.dtype, validate=False
+    )
+
+
+def _labels(column: Column) -> Any:
+    kinds = {type(name) for name in column.names}
+    if kinds not in ({bool}, {int}):
+        return words(column.names, column.codes)
+    dtype = "boolean" if kinds == {bool} else "Int64"
+    return pd.array([*column.names, None], dtype=dtype).take(column.codes)
+
+
+def stacked(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Put frames one under another. pandas alone would turn differing categories into objects."""
+    if len(parts) == 1:
+        return parts[0].reset_index(drop=True)
+    columns = {}
+    for name, dtype in parts[0].dtypes.items():
+        own = [part[name] for part in parts]
+        is_words = isinstance(dtype, pd.CategoricalDtype)
+        columns[name] = pd.api.types.union_categoricals(own) if is_words else pd.concat(own).array
+    return pd.DataFrame(columns, copy=False)
+
+
+def in_rows(parts: Sequence[tuple[IntArray, pd.DataFrame]], count: int) -> pd.DataFrame:
+    """Set each frame in its rows. Any other row is left empty."""
+    rows, frame = (
+        np.concatenate([rows for rows, _ in parts]),
+        stacked([frame for _, frame in parts]),
+    )
+    is_in_order = len(rows) == count and (len(parts) == 1 or bool((np.diff(rows) > 0).all()))
+    return frame if is_in_order else frame.set_axis(rows).reindex(range(count))
+
+
+def _note_codes(results: Results, extra: Sequence[str]) -> Column:
+    present = {flag.code for flag in results.flags} | set(extra)
+    codes = [code for code in SENTENCES if code in present]
+    bits = np.zeros(len(results), dtype=np.int64)
+    for place, code in enumerate(codes):
+        bits |= (results.applies(code) | (code in extra)).astype(np.int64) << place
+    like, sets = pd.factorize(bits)
+    names = [";".join(c for place, c in enumerate(codes) if each >> place & 1) for each in sets]
+    return Column(like, names)
+
+
+def results_frame(
+    engine: Engine, results: Results, extra_notes: Sequence[str] = ()
+) -> pd.DataFrame:
+    columns = {"status": _labels(results.status())}
+    columns |= {header: _labels(results.columns[name]) for name, header in _LEADING.items()}
+    columns["notes"] = _labels(_note_codes(results, extra_notes))
+    sources = pd.CategoricalDtype(pd.array(results.sources, dtype="str"))
+    for level, motion in results.tables["levels"].items():
+        columns[f"pga_g_{level}"] = motion.pga_g
+        columns[f"tg_s_{level}"] = motion.tg_s
+        columns[f"pga_source_{level}"] = pd.Categorical.from_codes(motion.pga_source, dtype=sources)
+        columns[f"tg_source_{level}"] = pd.Categorical.from_codes(motion.tg_source, dtype=sources)
+    others = {name: column for name, column in results.columns.items() if name not in _LEADING}
+    columns |= {_RENAMED.get(name, name): _labels(column) for name, column in others.items()}
+    for table in engine.rule.batch_tables:
+        for level, motion in results.tables[table].items():
+            columns[f"{table}_pga_g_{level}"] = motion.pga_g
+            columns[f"{table}_tg_s_{level}"] = motion.tg_s
+    return pd.DataFrame(columns)

@@ -1,0 +1,88 @@
+"""The sites to answer, and the options that may differ from one to the next."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from zoning.errors import InputError
+from zoning.io.columns import Field
+from zoning.io.table import Table
+from zoning.io.values import Faults, parse_number, read_numbers, read_words
+from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES, Categories
+from zoning.study.layers.zoning import HAZARD_ZONE, MAP_PGA_G, SITE_CLASS
+from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, FloatArray, IntArray, Range
+
+
+@dataclass(frozen=True)
+class Option:
+    """A query option. It is held as a float: a number, or a category's index."""
+
+    field: Field
+    allowed: Categories | Range
+
+    def parse(self, value: object) -> float:
+        if isinstance(self.allowed, Categories):
+            return float(self.allowed.index(value))
+        return float(self.allowed.require(parse_number(value, self.field.units)))
+
+    def read_column(self, table: Table, header: str) -> tuple[FloatArray, Faults]:
+        if isinstance(self.allowed, Categories):
+            indices, faults = read_words(table, header, self.parse)
+            return indices.astype(np.float64), faults
+        values, faults = read_numbers(table, header, self.field.units)
+        for row in np.flatnonzero(self.allowed.excludes(values)):
+            faults[int(row)] = self.allowed.complaint(values[row])
+        return values, faults
+
+
+OPTIONS = {
+    option.field.name: option
+    for option in (
+        Option(SITE_CLASS, SITE_CLASSES),
+        Option(
+            Field(
+                "category", "buildingcategory 设防类别 设防分类 抗震设防类别 抗震设防分类 建筑类别"
+            ),
+            BUILDING_CATEGORIES,
+        ),
+        Option(HAZARD_ZONE, HAZARD_ZONES),
+        Option(Field("a10", "a10", "g"), replace(MAP_PGA_G, name="a10")),
+        Option(
+            Field("vse", "等效剪切波速", "m/s mps 米/秒"), replace(SHEAR_VELOCITY_MPS, name="Vse")
+        ),
+        Option(Field("overburden", "覆盖层厚度", "m 米"), replace(DEPTH_M, name="The overburden")),
+    )
+}
+
+
+def parse_options(
+    given: Mapping[str, object], rules: str, known: tuple[str, ...]
+) -> dict[str, float]:
+    """Parse the options that were given, refusing any that these rules would ignore."""
+    for name, value in given.items():
+        if value is not None and name not in known:
+            raise InputError(f"{name} does not apply under the {rules} rules. Leave it out.")
+    return {name: OPTIONS[name].parse(value) for name, value in given.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Sites:
+    lon: FloatArray
+    lat: FloatArray
+    defaults: Mapping[str, float] = field(default_factory=dict)
+    columns: Mapping[str, FloatArray] = field(default_factory=dict)
+    depth_m: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.lon)
+
+    def option(self, name: str) -> FloatArray:
+        """Return each site's own value, else the one given for all, else NaN."""
+        default = self.defaults.get(name, np.nan)
+        own = self.columns.get(name)
+        return np.full(len(self), default) if own is None else np.where(np.isnan(own), default, own)
+
+    def take(self, rows: IntArray) -> "Sites":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return replace(self, lon=self.lon[rows], lat=self.lat[rows], columns=columns)

@@ -1,0 +1,141 @@
+"""A study in memory: its settings, its layers and where each came from."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from zoning.errors import InputError, choices_hint, shown
+from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, Text, joined
+from zoning.io.rasters import RasterSource
+from zoning.notes.sentences import MADE_UP, Note, in_order, make_note
+from zoning.study.settings import Settings
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    sha256: str
+
+    @classmethod
+    def of(cls, path: Path, name: str) -> "InputFile":
+        with path.open("rb") as stream:
+            return cls(name, hashlib.file_digest(stream, "sha256").hexdigest())
+
+
+@dataclass(frozen=True)
+class Provenance:
+    files: tuple[InputFile, ...] = ()
+    source_crs: str = ""
+    derived_from: str = ""
+    method: str = ""
+    inherited_from: str = ""
+    note: str = ""
+    note_zh: str = ""
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def note_text(self) -> Text:
+        return Text(self.note or self.note_zh, self.note_zh or self.note)
+
+
+@dataclass(frozen=True, eq=False)
+class VectorLayer:
+    provenance: Provenance
+    frame: gpd.GeoDataFrame
+
+    @property
+    def kind(self) -> str:
+        dimension = shapely.get_dimensions(self.frame.geometry.to_numpy()).max(initial=0)
+        return ("points", "lines", "polygons")[int(dimension)]
+
+
+@dataclass(frozen=True, eq=False)
+class TableLayer:
+    provenance: Provenance
+    frame: pd.DataFrame
+    # The file with the time histories that the table lists, which are read only on demand.
+    histories: Path | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RasterLayer:
+    provenance: Provenance
+    load: Callable[[], RasterSource]
+
+    @cached_property
+    def source(self) -> RasterSource:
+        """A derived raster is computed only if something reads it."""
+        return self.load()
+
+
+Layer = VectorLayer | TableLayer | RasterLayer
+
+
+def framed(provenance: Provenance, frame: pd.DataFrame) -> VectorLayer | TableLayer:
+    return (VectorLayer if isinstance(frame, gpd.GeoDataFrame) else TableLayer)(provenance, frame)
+
+
+def frames_of(layers: Mapping[str, Layer]) -> dict[str, pd.DataFrame]:
+    return {k: layer.frame for k, layer in layers.items() if not isinstance(layer, RasterLayer)}
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    settings: Settings
+    layers: Mapping[str, Layer]
+    recipe_text: str
+    built_at: str
+    built_by: str
+    # The files on this machine that it was read from, which no output may replace.
+    paths: tuple[Path, ...] = ()
+
+    @property
+    def title(self) -> Text:
+        return Text(self.settings.name, self.settings.name_zh or self.settings.name)
+
+    def layer(self, name: str) -> Layer:
+        if name not in self.layers:
+            raise InputError(f"The study has no layer {shown(name)}. {self._layers_hint(name)}")
+        return self.layers[name]
+
+    def _layers_hint(self, name: str) -> str:
+        return choices_hint(name, self.layers) if self.layers else "It has none at all."
+
+    def frame(self, name: str) -> gpd.GeoDataFrame | None:
+        layer = self.layers.get(name)
+        return layer.frame if isinstance(layer, VectorLayer | TableLayer) else None
+
+    def raster(self, name: str) -> RasterSource | None:
+        layer = self.layers.get(name)
+        return layer.source if isinstance(layer, RasterLayer) else None
+
+    def caveats(self, name: str) -> tuple[str, ...]:
+        return self.layers[name].provenance.caveats if name in self.layers else ()
+
+    def layers_with(self, caveat: str) -> Text:
+        inputs = [name for name in self.layers if name not in HAZARD_RESULTS]
+        return joined([LAYER_NAMES[name] for name in inputs if caveat in self.caveats(name)])
+
+    def made_up(self) -> list[str]:
+        return [caveat for caveat in MADE_UP if self.layers_with(caveat).en]
+
+    def notes(self, names: list[str]) -> tuple[Note, ...]:
+        """Return the notes that go with any use of these layers."""
+        return self.notes_of({name: self.layer(name).provenance for name in names})
+
+    def notes_of(self, layers: Mapping[str, Provenance]) -> tuple[Note, ...]:
+        notes = [make_note(caveat, layer=self.layers_with(caveat)) for caveat in self.made_up()]
+        for name, provenance in layers.items():
+            title = LAYER_NAMES.get(name, Text(name, name))
+            own = [caveat for caveat in provenance.caveats if caveat not in MADE_UP]
+            notes += [make_note(caveat, layer=title) for caveat in own]
+            if provenance.note_text.en:
+                note = provenance.note_text
+                notes.append(make_note("layer_note", layer=title, note=note))
+        return in_order(notes)

@@ -1,0 +1,60 @@
+"""An assessment's results in a study that is read from a file, or built from others."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from zoning.study.data import Contents, Layer, TableLayer
+from zoning.study.histories import holds_histories
+from zoning.study.layers.assessment import GROUND_INPUTS, RESULT_LAYERS
+from zoning.study.response_flags import with_flags
+from zoning.study.settings import Recipe
+from zoning.study.source_model import model_layers
+
+_log = logging.getLogger(__name__)
+
+
+def with_histories(layers: Mapping[str, Layer], path: Path) -> dict[str, Layer]:
+    """The time histories lie in the GeoPackage that the layer bedrock_motions comes from."""
+    motions = layers.get("bedrock_motions")
+    if not isinstance(motions, TableLayer) or not holds_histories(path):
+        return {}
+    return {"bedrock_motions": replace(motions, histories=path.resolve())}
+
+
+def given_results(layers: Mapping[str, Layer], recipe: Recipe, folder: Path) -> dict[str, Layer]:
+    """Tie together the results that a study.toml names as files."""
+    source = recipe.layers.get("bedrock_motions")
+    tied = with_histories(layers, folder / source.path[0]) if source else {}
+    points, results = layers.get("control_points"), layers.get("site_response")
+    if "site_response" in recipe.layers and points and isinstance(results, TableLayer):
+        provenance = with_flags(points.provenance, results.frame)
+        tied["control_points"] = replace(points, provenance=provenance)
+    return tied
+
+
+def inherited_results(base: Contents, recipe: Recipe) -> dict[str, Layer]:
+    """Return the base's results while they hold: not once anything that they came from changes."""
+    results = {k: base.layers[k] for k in ("control_points", *RESULT_LAYERS) if k in base.layers}
+    if not set(results) & set(RESULT_LAYERS) or set(results) & set(recipe.layers):
+        return {}
+    changed = [
+        name for name in (*GROUND_INPUTS, *model_layers(base)) if name in recipe.inputs()
+    ] + [
+        name
+        for name in ("assessment", "hazard", "gal_per_g")
+        if getattr(recipe, name) != getattr(base.settings, name)
+    ]
+    if not changed:
+        return {
+            name: replace(layer, provenance=replace(layer.provenance, inherited_from=base.title.en))
+            for name, layer in results.items()
+        }
+    if any(layer.provenance.derived_from for layer in results.values()):
+        _log.warning(
+            "This study changes %s, so the base's control points and time histories are left out. "
+            "Run `zoning assess` on it.",
+            changed[0],
+        )
+    return {}

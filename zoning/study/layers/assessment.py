@@ -1,0 +1,127 @@
+"""The layers of an assessment: the soil curves that it takes, and the tables that it leaves."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError, shown
+from zoning.ground.soils import BEDROCK, read_soil
+from zoning.io.columns import Field
+from zoning.io.values import as_text, plain
+from zoning.levels import parse_level
+from zoning.study.layers.ground import SOIL
+from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
+from zoning.study.settings import Settings
+from zoning.units import Range
+
+RESULT_LAYERS = ("site_response", "bedrock_motions")
+GROUND_INPUTS = ("boreholes", "borehole_layers", "soil_curves")
+RESPONSE_WORDS = ("borehole", "level", "method", "interface", "flags", "curves", "message")
+RESPONSE_NUMBERS = (
+    "depth_m",
+    "bedrock_zone",
+    "interface_m",
+    "bedrock_pga_g",
+    "mean_pga_g",
+    "fitted_pga_g",
+    "fitted_tg_s",
+    "unrounded_tg_s",
+    "shortfall",
+    "shortfall_period_s",
+    "peak_strain",
+)
+_MOTION_WORDS = ("level", "source")
+_MOTION_NUMBERS = (
+    "bedrock_zone",
+    "number",
+    "magnitude",
+    "distance_km",
+    "spectrum_error",
+    "spectrum_error_period_s",
+    "pga_error",
+    "correlation",
+    "velocity_drift",
+    "displacement_drift",
+    "pga_g",
+    "pgv_mps",
+    "pgd_m",
+    "arias_duration_s",
+)
+_ALWAYS_GIVEN = ("borehole", "level", "method", "depth_m", "bedrock_zone", "number")
+_STRAIN = Range("The strain, as a decimal (1% is 0.01),", 1e-9, 0.2)
+_MODULUS_RATIO = Range("G/Gmax, as a decimal,", 0.001, 1.05)
+_DAMPING = Range("The damping, as a decimal (5% is 0.05),", 0.0, 0.45)
+_SCALED = re.compile(r"(?i)[%‰μ]|10|e-|pct|percent|百分")
+_ANY = Range("The value", -1e6, 1e6)
+# No soil keeps this share of its stiffness at this strain, but it may at a hundredth of it.
+_STIFF_RATIO, _LARGE_STRAIN = 0.7, 0.01
+
+
+def soil_key(name: str) -> str:
+    """Logs and laboratories spell one soil in slightly different ways."""
+    return "".join(plain(name).lower().replace("粘", "黏").split())
+
+
+def read_soil_curves(rows: LayerRows, settings: Settings | None = None) -> pd.DataFrame:
+    for name in ("strain", "modulus_ratio", "damping"):
+        if _SCALED.search(plain(header := rows.table.full_header(rows.header(name)))):
+            raise InputError(
+                f"{rows.table.label}: the column {shown(header)} is in % or a power of ten. "
+                "Give plain decimals (1% is 0.01), and take the unit out of its header."
+            )
+    soil, strain = rows.words("soil", as_text), rows.numbers("strain", _STRAIN)
+    ratio = rows.numbers("modulus_ratio", _MODULUS_RATIO)
+    damping = rows.numbers("damping", _DAMPING)
+    rows.refuse_bad_rows()
+    keys = np.array([soil_key(name) for name in soil], dtype=object)
+    rows.reject_repeats(first_alike(keys, strain), "soil and strain")
+    too_stiff = []
+    for key in pd.unique(keys):
+        own = np.flatnonzero(keys == key)
+        first, last = (int(each) for each in own[np.argsort(strain[own])][[0, -1]])
+        name, is_rock = shown(soil[last]), read_soil(soil[last]).kind in BEDROCK
+        if ratio[last] > ratio[first]:
+            cause = f"the modulus of {name} rises with strain. Are modulus and damping swapped?"
+            rows.complain({last: cause})
+        if first == last and not is_rock:
+            rows.complain({last: f"is the only row of {name}. Give a row for each tested strain."})
+        is_stiff = (strain[own] >= _LARGE_STRAIN) & (ratio[own] > _STIFF_RATIO)
+        too_stiff += [soil[last]] * bool(is_stiff.any() and not is_rock)
+    rows.warn_of(too_stiff, "hardly softer at 1% strain. If the strains are in %, divide by 100")
+    return rows.finish(soil=soil, strain=strain, modulus_ratio=ratio, damping=damping)
+
+
+def _result_kind(words: tuple[str, ...], numbers: tuple[str, ...]) -> LayerKind:
+    """Only `zoning assess` makes these, but an exported copy can be read back."""
+
+    def read(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+        columns: dict[str, Any] = {}
+        for name in (*words, *numbers):
+            rows.header(name)
+            optional = name not in _ALWAYS_GIVEN
+            columns[name] = (
+                rows.words(name, parse_level if name == "level" else as_text, optional=optional)
+                if name in words
+                else rows.numbers(name, _ANY, optional=optional)
+            )
+        return rows.finish(**columns)
+
+    return LayerKind(tuple(Field(name, "") for name in (*words, *numbers)), read, geometry="none")
+
+
+ASSESSMENT_KINDS = {
+    "soil_curves": LayerKind(
+        (
+            SOIL,
+            Field("strain", "应变 剪应变 剪应变幅值"),
+            Field("modulus_ratio", "ggmax 模量比 剪切模量比 剪变模量比 动剪切模量比"),
+            Field("damping", "dampingratio 阻尼比"),
+        ),
+        read_soil_curves,
+        geometry="none",
+    ),
+    "site_response": _result_kind(RESPONSE_WORDS, RESPONSE_NUMBERS),
+    "bedrock_motions": _result_kind(_MOTION_WORDS, _MOTION_NUMBERS),
+}

@@ -1,0 +1,235 @@
+"""The layers that describe the ground: boreholes, their logs and tests, and faults."""
+
+import re
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError, shown
+from zoning.ground.faults import FAULT_AGES, known_name
+from zoning.ground.profile import DENSITY_T_M3
+from zoning.ground.soils import SoilKind, read_soil
+from zoning.ground.terrain import LAND_ELEVATION_M
+from zoning.io.columns import Field, fold
+from zoning.io.values import as_text
+from zoning.standards import gb50011, wells_coppersmith
+from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
+from zoning.study.settings import Settings
+from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, Range
+
+_M = "m 米"
+_HOLE_NAMES = "孔号 钻孔 钻孔号 钻孔编号 勘探点编号"
+_CORRECTED, _UNCORRECTED = "修正|校正|correct", "未|不|前|uncorrect|not correct"
+_BOREHOLE = Field("borehole", f"hole boreholeid {_HOLE_NAMES}")
+SOIL = Field("soil", "土名 土类 岩性 岩土名称 土层名称 土类名称 地层名称")
+VS = Field("vs_mps", "vs 波速 剪切波速 剪切波速度", "m/s mps 米/秒")
+DENSITY = Field("density_t_m3", "density 密度 天然密度", "t/m3 g/cm3")
+_WATER_DEPTH_M = Range("The depth to the water table", 0.0, 500.0, "m")
+_MAGNITUDE = Range("The magnitude", 4.0, 9.5)
+_BAND_WIDTH_M = Range("The band's width", 0.0, 5000.0, "m")
+_YES_OR_NO = {
+    **dict.fromkeys(("1", "true", "yes", "y", "是", "有", "√", "取样", "取样孔"), 1.0),
+    **dict.fromkeys(("0", "false", "no", "n", "否", "无", "×"), 0.0),
+}
+_SAME_DEPTH_M = 0.005
+
+
+def _yes_or_no(cell: object) -> float:
+    if (word := fold(as_text(cell))) not in _YES_OR_NO:
+        raise InputError(f"{shown(cell)} is neither yes nor no. Write yes or no (是 or 否).")
+    return _YES_OR_NO[word]
+
+
+def _boreholes(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.require_points()
+    ids = rows.words("id", as_text)
+    rows.reject_repeats(first_alike(ids), "id")
+    rows.header("water_depth_m")  # the column is needed; an empty cell is "not measured"
+    return rows.finish(
+        id=ids,
+        water_depth_m=rows.numbers("water_depth_m", _WATER_DEPTH_M, optional=True),
+        elevation_m=rows.numbers("elevation_m", LAND_ELEVATION_M, optional=True),
+        sampled=pd.array(
+            rows.words("sampled", _yes_or_no, optional=True).astype(float), dtype="boolean"
+        ),
+    )
+
+
+def _borehole_layers(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    holes = rows.keys_of("borehole", "boreholes")
+    bottom_m, top_m = (
+        rows.numbers("bottom_m", DEPTH_M),
+        rows.numbers("top_m", DEPTH_M, optional=True),
+    )
+    previous = pd.Series(np.arange(len(holes))).groupby(holes).shift().fillna(-1).to_numpy(int)
+    above_m = np.where(previous < 0, 0.0, bottom_m[previous])
+
+    def above(row: int) -> str:
+        if previous[row] < 0:
+            return "the surface is at 0 m"
+        return f"the layer above, in {rows.name_of(previous[row])}, ends at {above_m[row]:g} m"
+
+    is_named = ~pd.isna(holes)
+    is_unordered = is_named & (bottom_m <= above_m)
+    rows.reject(
+        is_unordered,
+        lambda row: (
+            f"ends at {bottom_m[row]:g} m, but {above(row)}. List a borehole's layers "
+            "from the top down, each by the depth of its bottom."
+        ),
+    )
+    rows.reject(
+        is_named & ~is_unordered & (np.abs(top_m - above_m) > _SAME_DEPTH_M),
+        lambda row: (
+            f"starts at {top_m[row]:g} m, but {above(row)}, so they "
+            f"{'overlap' if top_m[row] < above_m[row] else 'leave a gap'}. Correct the depths."
+        ),
+    )
+    soil = rows.words("soil", as_text)
+    _warn_of_unknown_soils(rows, soil)
+    return rows.finish(
+        borehole=holes,
+        bottom_m=bottom_m,
+        soil=soil,
+        vs_mps=rows.numbers("vs_mps", SHEAR_VELOCITY_MPS),
+        density_t_m3=rows.numbers("density_t_m3", DENSITY_T_M3, optional=True),
+    )
+
+
+def _warn_of_unknown_soils(rows: LayerRows, names: Any) -> None:
+    unknown = [n for n in pd.unique(names) if n and read_soil(n).kind is SoilKind.UNKNOWN]
+    rows.warn_of(unknown, "not understood as soils, so geohazards there are not assessed")
+
+
+def _spt(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    holes, depth_m = rows.keys_of("borehole", "boreholes"), rows.numbers("depth_m", DEPTH_M)
+    rows.reject(depth_m == 0, lambda _: "is at a depth of 0 m. Give the test's depth.")
+    rows.reject_repeats(first_alike(holes, depth_m), "borehole and depth")
+    clay_pct = rows.numbers("clay_pct", gb50011.CLAY_PCT, optional=True)
+    soil = rows.words("soil", as_text, optional=True)
+    _warn_of_unknown_soils(rows, soil)
+    _compare_with_logs(rows, holes, depth_m, soil)
+    header = rows.table.full_header(rows.header("blows"))
+    if re.search(_CORRECTED, header.lower()) and not re.search(_UNCORRECTED, header.lower()):
+        raise InputError(
+            f"{rows.table.label}: {shown(header)} holds corrected blows, but Tianjin 11.2.1 "
+            "takes them uncorrected. Give those (实测击数)."
+        )
+    return rows.finish(
+        borehole=holes,
+        depth_m=depth_m,
+        blows=rows.numbers("blows", gb50011.BLOWS),
+        clay_pct=clay_pct,
+        soil=soil,
+        age=rows.words("age", _deposit_age, optional=True),
+    )
+
+
+def _compare_with_logs(rows: LayerRows, holes: Any, depth_m: Any, soil: Any) -> None:
+    """A slip in a test's depth or soil would change the liquefaction index unseen."""
+    if (logs := rows.others.get("borehole_layers")) is None:
+        return
+    bottoms_m, names = logs["bottom_m"].to_numpy(), logs["soil"].to_numpy()
+    layers_of, below, unlike = logs.groupby("borehole").indices, [], []
+    for row, hole in enumerate(holes):
+        if (own := layers_of.get(hole)) is None or np.isnan(depth_m[row]):
+            continue
+        # A test on a border belongs to either side.
+        first, last = (
+            np.searchsorted(bottoms_m[own], depth_m[row]),
+            np.searchsorted(bottoms_m[own], depth_m[row], "right"),
+        )
+        logged = {read_soil(name).may_liquefy for name in names[own[first : last + 1]]}
+        if not logged:
+            below.append(rows.name_of(row))
+        elif soil[row] and read_soil(soil[row]).may_liquefy not in logged:
+            unlike.append(rows.name_of(row))
+    rows.warn_of(below, "below the end of the borehole's log. Check the depth")
+    rows.warn_of(unlike, "sand or silt in the test or the log, not both. The test's soil is used")
+
+
+def _deposit_age(cell: object) -> str:
+    # Logs add the origin to the age: Q4al, Q3m.
+    age = known_name(FAULT_AGES, str(cell).strip().rstrip("abcdefghijklmnopqrstuvwxyz+"))
+    return age or FAULT_AGES.name(cell)
+
+
+def _faults(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+    rows.header("name")
+    rows.header("age")
+    names = rows.words("name", as_text, optional=True)
+    for row in np.flatnonzero(pd.isna(names)):  # regional maps leave many faults unnamed
+        names[row] = f"#{rows.table.row_numbers[row]}"
+    age, slip = (rows.words(name, as_text, optional=True) for name in ("age", "slip_type"))
+    for words, known, outcome in (
+        (age, FAULT_AGES, "not understood as ages, so those faults are never exempt"),
+        (
+            slip,
+            wells_coppersmith.SLIP_TYPES,
+            "not understood as slip types; the fit to all is used",
+        ),
+    ):
+        rows.warn_of([w for w in pd.unique(words) if w and not known_name(known, w)], outcome)
+    return rows.finish(
+        name=names,
+        age=age,
+        m_max=rows.numbers("m_max", _MAGNITUDE, optional=True),
+        slip_type=slip,
+        band_width_m=rows.numbers("band_width_m", _BAND_WIDTH_M, optional=True),
+    )
+
+
+GROUND_KINDS = {
+    "boreholes": LayerKind(
+        (
+            Field("id", f"borehole 编号 {_HOLE_NAMES}"),
+            Field(
+                "water_depth_m",
+                "waterdepth 水位埋深 地下水位埋深 地下水埋深 地下水位深度 稳定水位埋深",
+                _M,
+            ),
+            Field("elevation_m", "elevation 高程 标高 孔口标高 孔口高程 地面标高 地面高程", _M),
+            Field("sampled", "取样 是否取样 取样孔"),
+        ),
+        _boreholes,
+    ),
+    "borehole_layers": LayerKind(
+        (
+            _BOREHOLE,
+            Field("bottom_m", "bottom 层底深度 层底埋深 底板埋深", _M),
+            Field("top_m", "top 层顶深度 层顶埋深 顶板埋深", _M),
+            SOIL,
+            VS,
+            DENSITY,
+        ),
+        _borehole_layers,
+        geometry="none",
+        refers_to=("boreholes",),
+    ),
+    "spt": LayerKind(
+        (
+            _BOREHOLE,
+            Field("depth_m", "depth 深度 标贯深度 试验深度 标贯点深度", _M),
+            Field("blows", "n 击数 标贯击数 实测击数 锤击数 标准贯入锤击数"),
+            Field("clay_pct", "clay 黏粒含量 粘粒含量", "% pct"),
+            SOIL,
+            Field("age", "时代 年代 地质年代 地质时代"),
+        ),
+        _spt,
+        geometry="none",
+        refers_to=("boreholes",),
+    ),
+    "faults": LayerKind(
+        (
+            Field("name", "名称 断层名称 断裂名称"),
+            Field("age", "时代 活动时代 最新活动时代 最晚活动时代"),
+            Field("m_max", "震级上限 最大潜在震级"),
+            Field("slip_type", "性质 断层性质 活动性质 运动性质"),
+            Field("band_width_m", "bandwidth 影响带宽度 变形带宽度", _M),
+        ),
+        _faults,
+        geometry="lines",
+    ),
+}

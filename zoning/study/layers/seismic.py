@@ -1,0 +1,273 @@
+"""The layers of seismicity: a catalogue, a source model and a team's attenuation table."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError
+from zoning.hazard.attenuation import table_problems
+from zoning.hazard.dates import YEAR, date_problems
+from zoning.hazard.records import Problem
+from zoning.hazard.scales import SCALES
+from zoning.hazard.validation import DEPTH_KM, STRIKE_DEG
+from zoning.io.columns import Field, fold
+from zoning.io.values import as_text, parse_number, plain
+from zoning.standards import yu2013
+from zoning.standards._categories import Categories
+from zoning.study.layers import catalogue_cells
+from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
+from zoning.study.settings import Settings
+from zoning.units import FloatArray, Range
+
+_log = logging.getLogger(__name__)
+
+DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
+_KM, _DEG = "km 千米 公里", "° deg 度"
+# The model as a whole is judged by `model_problems`, which names each limit.
+_ANY = Range("The value", -1e9, 1e9)
+_AXES = Categories("axis", {"major": "long 长轴", "minor": "short 短轴"})
+_PEAK_VELOCITY = -1.0
+_M_MAX = Field("m_max", "mu muz 震级上限")
+_DEPTH = Field("depth_km", "depth 深度 震源深度", _KM)
+_MAG = Field("mag", "magnitude m ms mw ml mb 震级 面波震级 矩震级")
+
+
+def _parsed(
+    rows: LayerRows, name: str, parse: Callable[[Any], Any], allowed: Range, *, optional: bool
+) -> FloatArray:
+    values: FloatArray = rows.words(name, parse, optional=optional).astype(np.float64)
+    rows.reject(allowed.excludes(values), lambda row: allowed.complaint(values[row]))
+    return values
+
+
+def _complain(rows: LayerRows, problems: Iterable[Problem], positions: Any) -> None:
+    for problem in problems:
+        cause = re.sub(r"^Earthquake \d+: ", "", problem.message)
+        if not problem.rows:
+            raise InputError(f"{rows.table.label}: {cause} Add them.")
+        rows.complain({int(positions[row]): cause for row in problem.rows})
+
+
+def _dates(rows: LayerRows) -> FloatArray:
+    parts = np.zeros((len(rows), len(DATE_PARTS)))
+    name = "time" if "time" in rows.columns and "date" not in rows.columns else "date"
+    if "year" not in rows.columns:
+        rows.header(name, "date, or for year, month and day")
+    else:
+        parts[:, 0] = rows.words("year", catalogue_cells.parse_year).astype(np.float64)
+        for column, part in enumerate(DATE_PARTS[1:], 1):
+            parts[:, column] = np.nan_to_num(rows.numbers(part, _ANY, optional=True))
+        # A year column beside a whole date must not cost the earthquake its day.
+        name = name if name in rows.columns and "month" not in rows.columns else ""
+        if not name and "month" not in rows.columns:
+            _log.warning(
+                "%s: has no column for month, so one year's earthquakes are taken to be at one "
+                "time, and declustering removes too many.",
+                rows.table.label,
+            )
+    if name:
+        dates = [date or (np.nan,) * 6 for date in rows.words(name, catalogue_cells.parse_date)]
+        years, parts = parts[:, 0], np.array(dates)
+        differ = ("year" in rows.columns) & (np.abs(years - parts[:, 0]) > 0)
+        rows.reject(differ, lambda _: "its year and its date disagree. Correct one.")
+    if name == "date":
+        for row, clock in enumerate(rows.words("time", catalogue_cells.parse_clock, optional=True)):
+            parts[row, 3:] = clock or parts[row, 3:]
+    read = np.flatnonzero(~np.isnan(parts[:, 0]))
+    _complain(rows, date_problems(*parts[read].T), read)
+    return parts
+
+
+def _catalogue(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    rows.require_points()
+    parts = _dates(rows)
+    mag = _parsed(rows, "mag", catalogue_cells.parse_magnitude, yu2013.MAGNITUDE, optional=False)
+    scale = rows.words("mag_scale", SCALES.name, optional=True)
+    scale[pd.isna(scale)] = catalogue_cells.scale_in_header(rows.columns["mag"])
+    depth_km = _parsed(rows, "depth_km", catalogue_cells.parse_depth_km, DEPTH_KM, optional=True)
+    intensity = rows.words("intensity", catalogue_cells.parse_intensity, optional=True).astype(
+        np.float64
+    )
+    mechanism = {
+        "strike_deg": rows.numbers("strike_deg", STRIKE_DEG, optional=True),
+        "dip_deg": rows.numbers("dip_deg", Range("The dip", 0, 90, "degrees"), optional=True),
+        "rake_deg": rows.numbers(
+            "rake_deg", Range("The rake", -180, 360, "degrees"), optional=True
+        ),
+    }
+    rows.refuse_bad_rows()
+    return rows.finish(
+        **{name: parts[:, at].astype(np.int64) for at, name in enumerate(DATE_PARTS[:5])},
+        second=parts[:, 5],
+        mag=mag,
+        mag_scale=scale,
+        depth_km=depth_km,
+        intensity=intensity,
+        **mechanism,
+    )
+
+
+def _completeness(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    mag = rows.numbers("mag", yu2013.MAGNITUDE)
+    rows.reject_repeats(first_alike(mag), "magnitude")
+    rows.reject(
+        np.abs(mag - mag.round(1)) > 1e-6, lambda _: "Give the magnitude in tenths, such as 4.7."
+    )
+    start_year = _parsed(rows, "start_year", catalogue_cells.parse_year, YEAR, optional=False)
+    return rows.finish(mag=mag, start_year=start_year)
+
+
+def _belts(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    m_min = np.nan_to_num(rows.numbers("m_min", _ANY, optional=True), nan=4.0)
+    header = plain(rows.table.full_header(rows.header("rate_m4")))
+    if stated := re.search(r"\(.*?([3-9](?:\.[0-9]+)?)", header):  # as in 年发生率(M≥5)
+        rows.reject(
+            m_min != float(stated[1]),
+            lambda row: (
+                f"{header} counts from M {stated[1]}, but m_min is {m_min[row]:g}. "
+                "Give that magnitude in a column m_min."
+            ),
+        )
+    return rows.finish(
+        id=rows.words("id", as_text),
+        b=rows.numbers("b", _ANY),
+        rate_m4=rows.numbers("rate_m4", _ANY),
+        m_max=rows.numbers("m_max", _ANY),
+        m_min=m_min,
+    )
+
+
+def _depths(cell: object) -> str:
+    words = re.split(r"[;,、|\s]+", plain(cell).strip("[]() "))
+    return ";".join(f"{parse_number(word, _KM):g}" for word in words)
+
+
+def _sources(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    rows.require_polygons()
+    return rows.finish(
+        id=rows.words("id", as_text),
+        belt=rows.keys_of("belt", "seismic_belts"),
+        m_max=rows.numbers("m_max", _ANY),
+        strike1_deg=rows.numbers("strike1_deg", _ANY),
+        weight1=rows.numbers("weight1", _ANY),
+        strike2_deg=rows.numbers("strike2_deg", _ANY, optional=True),
+        weight2=rows.numbers("weight2", _ANY, optional=True),
+        depth_km=rows.words("depth_km", _depths, optional=True),
+    )
+
+
+def _weights(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    return rows.finish(
+        source=rows.keys_of("source", "sources"),
+        **{name: rows.numbers(name, _ANY) for name in ("m_low", "m_high", "weight")},
+    )
+
+
+def _period_s(cell: object) -> float:
+    word = fold(cell)
+    if word in ("pga", "ae", "峰值加速度"):
+        return 0.0
+    if word in ("pgv", "ve", "峰值速度"):
+        return _PEAK_VELOCITY
+    return parse_number(re.sub(r"(?i)^sa\((.*)\)$", r"\1", plain(cell)), "s 秒")
+
+
+def _attenuation(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    region = rows.words("region", as_text, optional="region" not in rows.columns)
+    axis = rows.words("axis", _AXES.name)
+    period_s = rows.words("period_s", _period_s).astype(np.float64)
+    table = np.column_stack([rows.numbers(name.lower(), _ANY) for name in yu2013.COEFFICIENTS])
+    rows.refuse_bad_rows()
+    kept = np.flatnonzero(period_s != _PEAK_VELOCITY)  # a spectral table has no use for PGV
+    for name in dict.fromkeys(region):
+        own = kept[region[kept] == name]
+        _complain(rows, table_problems(period_s[own], axis[own] == "major", table[own]), own)
+    return rows.finish(
+        kept,
+        region=region[kept],
+        axis=axis[kept],
+        period_s=period_s[kept],
+        **{name.lower(): table[kept, at] for at, name in enumerate(yu2013.COEFFICIENTS)},
+    )
+
+
+SEISMIC_KINDS = {
+    "catalogue": LayerKind(
+        (
+            Field("date", "datetime origintime 日期 发震日期 发震时刻 地震日期"),
+            Field("time", "时间 时刻 发震时间"),
+            Field("year", "yr 年 年份"),
+            Field("month", "mo mon 月 月份"),
+            Field("day", "dy 日"),
+            Field("hour", "hr 时"),
+            Field("minute", "min 分"),
+            Field("second", "sec 秒"),
+            _MAG,
+            Field("mag_scale", "magtype 震级类型 震级标度"),
+            _DEPTH,
+            # Not 烈度 or 震中烈度: in a catalogue those are the epicentre's.
+            Field("intensity", "影响烈度 场地烈度 目标区烈度"),
+            Field("strike_deg", "strike 走向", _DEG),
+            Field("dip_deg", "dip 倾角", _DEG),
+            Field("rake_deg", "rake 滑动角", _DEG),
+        ),
+        _catalogue,
+    ),
+    "completeness": LayerKind(
+        (Field("mag", "magnitude m 震级 起始震级"), Field("start_year", "year 起始年 起始年份")),
+        _completeness,
+        geometry="none",
+        refers_to=("catalogue",),
+    ),
+    "seismic_belts": LayerKind(
+        (
+            Field("id", "belt 编号 地震带 地震带编号 地震统计区 统计区 统计区编号"),
+            Field("b", "bvalue b值"),
+            Field("rate_m4", "v4 ν4 年发生率 年平均发生率"),
+            _M_MAX,
+            Field("m_min", "m0 震级下限 起算震级"),
+        ),
+        _belts,
+        geometry="none",
+    ),
+    "sources": LayerKind(
+        (
+            Field("id", "source 编号 潜源编号 潜在震源区编号"),
+            Field("belt", "地震带 地震带编号 所属地震带 地震统计区 统计区 统计区编号"),
+            _M_MAX,
+            Field("strike1_deg", "strike1 strike1de 走向1 方向1", _DEG),
+            Field("weight1", "权重1 概率1"),
+            Field("strike2_deg", "strike2 strike2de 走向2 方向2", _DEG),
+            Field("weight2", "权重2 概率2"),
+            _DEPTH,
+        ),
+        _sources,
+        refers_to=("seismic_belts",),
+    ),
+    "source_weights": LayerKind(
+        (
+            Field("source", "sourceid 潜源 潜源编号 潜在震源区 潜在震源区编号"),
+            Field("m_low", "震级下限 震级档下限"),
+            Field("m_high", "震级上限 震级档上限"),
+            Field("weight", "权重 空间分布函数"),
+        ),
+        _weights,
+        geometry="none",
+        refers_to=("sources",),
+    ),
+    "attenuation": LayerKind(
+        (
+            Field("region", "分区 区域"),
+            Field("axis", "轴 轴向 方向"),
+            Field("period_s", "period imt t 周期", "s 秒"),
+            *(Field(name.lower(), "") for name in yu2013.COEFFICIENTS[:-1]),
+            Field("sigma_lg", "sigma σ 标准差"),
+        ),
+        _attenuation,
+        geometry="none",
+    ),
+}

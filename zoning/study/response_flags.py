@@ -1,0 +1,78 @@
+"""What can be amiss with a control point, and how that reaches the answers."""
+
+from dataclasses import replace
+from enum import StrEnum, auto
+
+import pandas as pd
+
+from zoning.i18n import Text, joined
+from zoning.levels import sort_levels
+from zoning.study.data import Provenance
+
+_MOST_NAMED = 12
+
+
+class Flag(StrEnum):
+    RESPONSE_FAILED = auto()
+    NOT_CONVERGED = auto()
+    LARGE_STRAIN = auto()
+    UNEVEN_GROUND = auto()
+    SOIL_INTERFACE = auto()
+    UNTESTED_SOIL = auto()
+    OVERRIDDEN = auto()
+
+
+FLAG_NAMES = {
+    Flag.RESPONSE_FAILED: Text("no result", "未得到结果"),
+    Flag.NOT_CONVERGED: Text("not converged", "迭代未收敛"),
+    Flag.LARGE_STRAIN: Text("strain over 1%", "剪应变超过 1%"),
+    Flag.UNEVEN_GROUND: Text("uneven ground", "地面或界面起伏较大"),
+    Flag.SOIL_INTERFACE: Text("input in soil", "输入界面位于土层中"),
+    Flag.UNTESTED_SOIL: Text("untested soil", "土类无试验曲线"),
+    Flag.OVERRIDDEN: Text("set by the team", "人工取值"),
+}
+# Each of these is also a caveat of the control points, with a sentence in `notes`.
+CAVEATS = tuple(flag for flag in Flag if flag is not Flag.OVERRIDDEN)
+_ALL_BUT = Text("all but {ids}", "除 {ids} 外的各点")
+_MANY = Text("{count} points, listed by zoning check", "{count} 个点，详见 zoning check")
+_WHERE = Text("{flag} at {levels}: {points}", "{levels} {flag}：{points}")
+
+
+def flag_names(flags: object) -> Text:
+    """Put a row's flags into words. Untested soil is said once for the whole study."""
+    own = set(str(flags).split(";")) - {Flag.UNTESTED_SOIL}
+    return joined([FLAG_NAMES[flag] for flag in Flag if flag in own])
+
+
+def rows_with(results: pd.DataFrame, flag: Flag) -> pd.DataFrame:
+    return results[results["flags"].astype("str").str.contains(flag, regex=False, na=False)]
+
+
+def with_flags(provenance: Provenance, results: pd.DataFrame) -> Provenance:
+    """Give the control points a caveat for each kind of doubt, and a note of where it applies."""
+    found = {flag: rows for flag in CAVEATS if len(rows := rows_with(results, flag))}
+    parts = [
+        _WHERE.fill(
+            flag=FLAG_NAMES[flag],
+            levels=", ".join(sort_levels(rows["level"].unique())),
+            points=_named(list(rows["borehole"].unique()), list(results["borehole"].unique())),
+        )
+        for flag, rows in found.items()
+        if flag is not Flag.UNTESTED_SOIL
+    ]
+    note = joined([provenance.note_text] * bool(provenance.note_text.en) + parts, "; ", "；")
+    caveats = tuple(dict.fromkeys([*provenance.caveats, *map(str, found)]))
+    if not parts:
+        return replace(provenance, caveats=caveats)
+    return replace(provenance, caveats=caveats, note=f"{note.en}.", note_zh=f"{note.zh}。")
+
+
+def _named(ids: list[str], every: list[str]) -> Text:
+    others = [each for each in every if each not in ids]
+    if len(ids) <= _MOST_NAMED:
+        return Text(", ".join(ids), "、".join(ids))
+    if not others:
+        return Text("every point", "全部控制点")
+    if len(others) <= _MOST_NAMED:
+        return _ALL_BUT.fill(ids=Text(", ".join(others), "、".join(others)))
+    return _MANY.fill(count=len(ids))
