@@ -12,7 +12,7 @@ from processes import ZONING, in_turns
 from rasterio.windows import Window
 from scipy import ndimage
 
-from zoning.io.raster_output import FLOAT_OPTIONS
+from zoning.io.raster.output import FLOAT_OPTIONS
 from zoning.standards import slope
 
 SIDE, CELL_M, STRIP = 10_800, 30.0, 1200

@@ -14,7 +14,7 @@ from zoning.ground.codes import Code
 from zoning.notes.reasons import REASONS
 from zoning.notes.sentences import SENTENCES
 from zoning.render.figures.api import FIGURES
-from zoning.render.themes import THEMES
+from zoning.render.maps.themes import THEMES
 from zoning.study.settings import INPUT_LAYERS, LayerSource, Recipe
 
 ROOT = Path(__file__).resolve().parents[1]

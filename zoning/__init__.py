@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from zoning.query.answer import Answer, ControlPoint, LevelValues
     from zoning.render.demo import run_demo
     from zoning.render.figures.api import draw_figure
-    from zoning.render.maps import draw_map
+    from zoning.render.map_files import draw_map
     from zoning.render.motions.response import site_response
     from zoning.render.motions.site import write_motions
     from zoning.render.motions.synthesis import synthesize_motions
@@ -78,7 +78,7 @@ _HOMES = {
     "assess_study": "analysis.assess.run",
     "build_study": "api",
     "draw_figure": "render.figures.api",
-    "draw_map": "render.maps",
+    "draw_map": "render.map_files",
     "estimate_vs30": "study.vs30",
     "init_study": "study.template",
     "open_study": "api",

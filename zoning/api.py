@@ -12,8 +12,8 @@ import shapely
 from zoning.analysis.bedrock.result import Hazard
 from zoning.errors import InputError
 from zoning.hazard.attenuation import Relation
-from zoning.io.atomic import refuse_overwriting, require_suffix
-from zoning.io.table import ReadOptions
+from zoning.io.files.atomic import refuse_overwriting, require_suffix
+from zoning.io.tables.table import ReadOptions
 from zoning.query import locate
 from zoning.query.answer import Answer
 from zoning.query.one_site import answer

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from zoning import OutputError
-from zoning.io.atomic import staged_file, staged_folder
+from zoning.io.files.atomic import staged_file, staged_folder
 
 
 def listing(folder):

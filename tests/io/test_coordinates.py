@@ -12,8 +12,8 @@ from pyproj import CRS, Transformer
 
 from helpers import CGCS2000, DATA, make_study, one_zone, points, polygons, square
 from zoning import InputError
-from zoning.io import gauss_kruger, offsets
-from zoning.io.crs import parse_crs
+from zoning.io.coordinates import gauss_kruger, gcj02
+from zoning.io.coordinates.crs import parse_crs
 from zoning.query.locate import locate_point
 
 CLEAN = pd.read_csv(DATA / "inputs" / "clean.csv")
@@ -40,11 +40,11 @@ def gauss_kruger_metres(lon, lat, meridian, zone=0):
     ("convert", "plain", "offset"),
     [
         # The test values of the open converters eviltransform and coordtransform.
-        (offsets.to_gcj02, (121.5272106, 31.1774276), (121.531541859215, 31.17530398364597)),
-        (offsets.to_gcj02, (113.912316, 22.543847), (113.9171764808363, 22.540796131694766)),
-        (offsets.to_gcj02, (116.404, 39.915), (116.41024449916938, 39.91640428150164)),
-        (offsets.to_bd09, (116.404, 39.915), (116.41662724378733, 39.922699552216216)),
-        (offsets.to_gcj02, (2.35, 48.85), (2.35, 48.85)),
+        (gcj02.to_gcj02, (121.5272106, 31.1774276), (121.531541859215, 31.17530398364597)),
+        (gcj02.to_gcj02, (113.912316, 22.543847), (113.9171764808363, 22.540796131694766)),
+        (gcj02.to_gcj02, (116.404, 39.915), (116.41024449916938, 39.91640428150164)),
+        (gcj02.to_bd09, (116.404, 39.915), (116.41662724378733, 39.922699552216216)),
+        (gcj02.to_gcj02, (2.35, 48.85), (2.35, 48.85)),
     ],
 )
 def test_offsets_match_independent_converters(convert, plain, offset):
@@ -220,7 +220,7 @@ def test_decimals_that_all_look_packed_draw_a_warning(example, caplog):
 
 
 def test_an_offset_layer_is_answered_and_written_in_cgcs2000(example, tmp_path):
-    moved = gpd.points_from_xy(*offsets.to_gcj02(CLEAN["lon"], CLEAN["lat"]))
+    moved = gpd.points_from_xy(*gcj02.to_gcj02(CLEAN["lon"], CLEAN["lat"]))
     gpd.GeoDataFrame(geometry=moved, crs=4326).to_file(tmp_path / "amap.geojson")
     example.batch(tmp_path / "amap.geojson", tmp_path / "out.gpkg", crs="gcj02")
     found = gpd.read_file(tmp_path / "out.gpkg")
@@ -243,8 +243,8 @@ def test_a_polygon_with_swapped_axes_in_the_far_west_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("lon", "lat", "crs", "cause"),
     [
-        (*offsets.to_gcj02(*SITE), None, "--crs gcj02"),
-        (*offsets.to_bd09(*SITE), None, "--crs bd09"),
+        (*gcj02.to_gcj02(*SITE), None, "--crs gcj02"),
+        (*gcj02.to_bd09(*SITE), None, "--crs bd09"),
         (*SITE, "gcj02", "--crs cgcs2000"),
         (117.4230, 39.0130, None, "--angles packed"),
         (*gauss_kruger_metres(*SITE, 117), "EPSG:4547", "3° further east"),
@@ -268,7 +268,7 @@ def test_half_the_sites_outside_draw_no_warning(example, caplog):
 
 
 def test_control_points_from_amap_are_noticed_at_the_build(tmp_path, caplog):
-    rows = points(("a", tuple(map(float, offsets.to_gcj02(117.7, 39.0))), {"50y10": (0.2, 0.5)}))
+    rows = points(("a", tuple(map(float, gcj02.to_gcj02(117.7, 39.0))), {"50y10": (0.2, 0.5)}))
     make_study(tmp_path, target_area=polygons([square(0, 0, 400)]), control_points=rows)
     assert "outside the target area. They would lie inside it if they were from Amap" in caplog.text
 

@@ -19,7 +19,7 @@ import zoning
 from helpers import DATA, make_study, write_raster, write_recipe
 from zoning import InputError
 from zoning.io.read import read_table
-from zoning.io.table import ReadOptions
+from zoning.io.tables.table import ReadOptions
 
 NAMES = ["厂房A", "学校"]
 SITES = gpd.GeoDataFrame(

@@ -19,10 +19,10 @@ from affine import Affine
 import zoning
 from helpers import DATA, make_study, one_zone, write_raster
 from zoning import InputError
-from zoning.io import limits
-from zoning.io.rasters import RasterSource
+from zoning.io.files import limits
+from zoning.io.raster.mosaic import RasterSource
 from zoning.io.read import read_table
-from zoning.io.table import ReadOptions
+from zoning.io.tables.table import ReadOptions
 
 TRANSFORM = Affine(1 / 120, 0, 117, 0, -1 / 120, 39)
 HEIGHTS = np.arange(64, dtype=np.float32).reshape(8, 8)

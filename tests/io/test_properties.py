@@ -13,11 +13,11 @@ from pyproj import Transformer
 
 from helpers import DATA
 from zoning import InputError
-from zoning.io.angles import parse_angle
-from zoning.io.locations import LOCATION_FIELDS, locate
+from zoning.io.coordinates.angles import parse_angle
+from zoning.io.coordinates.locations import LOCATION_FIELDS, locate
 from zoning.io.read import read_table
-from zoning.io.table import ReadOptions
-from zoning.io.values import match_table, parse_number
+from zoning.io.tables.table import ReadOptions
+from zoning.io.tables.values import match_table, parse_number
 from zoning.levels import find_level, parse_level
 from zoning.query.locate import locate_point
 from zoning.standards._categories import BUILDING_CATEGORIES, SITE_CLASSES

@@ -5,9 +5,9 @@ import pytest
 
 from helpers import DATA
 from zoning import InputError
-from zoning.io.angles import parse_angle
+from zoning.io.coordinates.angles import parse_angle
 from zoning.io.read import read_table
-from zoning.io.table import ReadOptions
+from zoning.io.tables.table import ReadOptions
 from zoning.levels import parse_level
 
 INPUTS = DATA / "inputs"

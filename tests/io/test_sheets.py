@@ -12,8 +12,8 @@ import pytest
 from helpers import DATA
 from zoning import InputError
 from zoning.io.read import read_table
-from zoning.io.table import ReadOptions
-from zoning.io.values import parse_number
+from zoning.io.tables.table import ReadOptions
+from zoning.io.tables.values import parse_number
 from zoning.study.layers.zoning import SITE_CLASS
 
 HEADER = "编号,经度,纬度,场地类别\n"

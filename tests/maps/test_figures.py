@@ -19,10 +19,10 @@ import zoning
 from helpers import at, make_study, points
 from zoning.analysis.zonation.map_data import Zoner
 from zoning.api import engine_of
-from zoning.render.content import ramp
-from zoning.render.paper import sheets
-from zoning.render.themes import THEMES
-from zoning.render.themes.common import Choice
+from zoning.render.maps.content import ramp
+from zoning.render.maps.paper import sheets
+from zoning.render.maps.themes import THEMES
+from zoning.render.maps.themes.common import Choice
 
 
 def render_pdf(path, pixels_per_mm):

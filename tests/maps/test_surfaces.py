@@ -4,9 +4,9 @@ import shapely
 from pykrige.ok import OrdinaryKriging as PyKrige
 from scipy.spatial.distance import cdist
 
+from zoning.spatial.boundary_points import rim_of
 from zoning.spatial.kriging import OrdinaryKriging
 from zoning.spatial.natural_neighbour import NaturalNeighbours
-from zoning.spatial.rim import rim_of
 from zoning.spatial.surfaces import METHODS
 
 BOUNDS = np.array([-500, -500, 1500, 1500.0])

@@ -8,7 +8,7 @@ import shapely
 from clicking import KINDS, trial
 from helpers import CLASSES
 from zoning.query.fast import large_batch
-from zoning.spatial.patches import NEAR_A_BORDER, patches_of
+from zoning.spatial.cell_index import NEAR_A_BORDER, patches_of
 
 
 def many_sites(study, tried, random):

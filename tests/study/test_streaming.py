@@ -9,7 +9,7 @@ import pytest
 
 from helpers import at, scattered_sites
 from zoning import InputError
-from zoning.io import csv_parts, parquet_parts
+from zoning.io.streams import csv_parts, parquet_parts
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from playwright.sync_api import expect
 import zoning
 from clicking import AWKWARD, KINDS, assert_same, awkward_study, trial
 from helpers import at, away, make_study, one_zone, points, polygons, square
-from zoning.io.offsets import to_gcj02
+from zoning.io.coordinates.gcj02 import to_gcj02
 from zoning.render.page.tiles import online_tiles
 
 # Metres from the middle of the park, with the rule and status that the standard gives there.

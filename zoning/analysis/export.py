@@ -7,9 +7,9 @@ from typing import Any
 from zoning.analysis.derived import derived_names, find_layer
 from zoning.analysis.derived.vs30 import CorrectedVs30
 from zoning.errors import InputError
-from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
-from zoning.io.columns import CLASH_SUFFIX, unused_name
-from zoning.io.raster_output import GEOTIFF_SUFFIXES, copy_to_geotiff
+from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
+from zoning.io.raster.output import GEOTIFF_SUFFIXES, copy_to_geotiff
+from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.write import write_table
 from zoning.levels import sort_levels
 from zoning.rules.engine import Engine

@@ -31,7 +31,7 @@ from zoning.cli import (
     vs30,
 )
 from zoning.cli import map as map_
-from zoning.cli.remarks import held_remarks
+from zoning.cli.log import held_remarks
 from zoning.errors import ZoningError
 
 REFUSED = 2

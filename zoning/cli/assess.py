@@ -7,8 +7,8 @@ import typer
 
 import zoning
 from zoning.cli import options
+from zoning.cli.log import print_remarks_at_once
 from zoning.cli.options import text_option
-from zoning.cli.remarks import print_remarks_at_once
 
 _STAGES = {"motions": "Sets of motions", "boreholes": "Boreholes"}
 _LINES_A_STAGE = 10

@@ -6,7 +6,7 @@ import typer
 
 import zoning
 from zoning.cli import options
-from zoning.io.columns import column_choices
+from zoning.io.tables.columns import column_choices
 
 _FORMATS = "csv, xlsx, gpkg, geojson, shp or parquet."
 

@@ -15,7 +15,7 @@ def run(
 
     Example: zoning check example
     """
-    from zoning.render.text import check_text
+    from zoning.render.text.terminal import check_text
 
     lang = options.language(lang)
     found = zoning.open_study(study).check()

@@ -33,7 +33,7 @@ def run(
               zoning hazard example -o with_hazard.gpkg
     """
     from zoning.api import engine_of
-    from zoning.render.hazard_text import hazard_text
+    from zoning.render.text.hazard import hazard_text
 
     lang = options.language(lang)
     if output is not None:

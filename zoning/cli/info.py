@@ -9,7 +9,7 @@ def run(
 
     Example: zoning info guangdong
     """
-    from zoning.render.text import info_text
+    from zoning.render.text.terminal import info_text
 
     lang = options.language(lang)
     info = zoning.open_study(study).info()

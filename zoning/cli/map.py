@@ -56,7 +56,7 @@ def run(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from zoning.io.values import parse_number
+    from zoning.io.tables.values import parse_number
 
     console = Console(stderr=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()

@@ -29,7 +29,7 @@ def run(
               zoning query guangdong --town 汕头 --category B --hazard-zone II
     """
     from zoning.api import engine_of
-    from zoning.render.text import answer_text
+    from zoning.render.text.terminal import answer_text
 
     lang = options.language(lang)
     opened = zoning.open_study(study, rules=rules)

@@ -5,7 +5,7 @@ import typer
 
 import zoning
 from zoning.cli import options
-from zoning.cli.remarks import print_remarks_at_once
+from zoning.cli.log import print_remarks_at_once
 from zoning.cli.tiles import Tiles, TilesCrs, TilesKey
 
 

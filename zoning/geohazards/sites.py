@@ -23,7 +23,7 @@ from zoning.ground.codes import Verdict
 from zoning.notes.sentences import MADE_UP
 from zoning.rules.engine import Engine
 from zoning.rules.results import distinct_rows
-from zoning.spatial import pieces
+from zoning.spatial import overlay
 from zoning.spatial.geodesy import metres_per_degree
 from zoning.standards import tianjin
 from zoning.standards.tianjin import RADII_M
@@ -186,7 +186,9 @@ class SiteHazards:
         borders, closest = self._engine.cutter.circles(parcel, self.holes.boreholes.places, RADII_M)
         places = [
             closest,
-            pieces.one_point_a_piece(parcel, [*borders, *self._engine.cutter.zone_borders(parcel)]),
+            overlay.one_point_a_piece(
+                parcel, [*borders, *self._engine.cutter.zone_borders(parcel)]
+            ),
         ]
         if self.faults is not None:
             places.append(self.faults.lines.closest_points(parcel))

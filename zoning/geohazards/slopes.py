@@ -10,7 +10,7 @@ from zoning.geohazards.findings import Finding, not_assessed
 from zoning.ground import landslides
 from zoning.ground.codes import Verdict
 from zoning.ground.terrain import Terrain
-from zoning.io.rasters import RasterSource
+from zoning.io.raster.mosaic import RasterSource
 from zoning.spatial.slope import cell_shape_at
 from zoning.units import FloatArray, IntArray
 

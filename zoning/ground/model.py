@@ -16,9 +16,9 @@ from scipy.spatial import KDTree
 
 from zoning.errors import InputError
 from zoning.ground.profile import DECIMALS, Profile
+from zoning.spatial.boundary_points import rim_of
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.planar import merge_coincident, require_points
-from zoning.spatial.rim import rim_of
 from zoning.spatial.surfaces import enclosing_bounds
 from zoning.standards import tianjin
 from zoning.units import DEPTH_M, FloatArray, IntArray, Range

@@ -20,7 +20,7 @@ from zoning.hazard.records import (
 )
 from zoning.hazard.scales import SCALES
 from zoning.spatial.geodesy import ELLIPSOID
-from zoning.spatial.pieces import closest_points
+from zoning.spatial.overlay import closest_points
 from zoning.standards.yu2013 import MAGNITUDE
 from zoning.units import BoolArray, FloatArray, IntArray, Range, denoise
 

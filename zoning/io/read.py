@@ -5,13 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from zoning.errors import InputError
-from zoning.io import archives, dxf, kml, limits, sheets, vectors
-from zoning.io.columns import Field
-from zoning.io.locations import LOCATION_FIELDS
-from zoning.io.remarks import remark
-from zoning.io.table import ReadOptions, Table
-from zoning.io.text import first_bytes, require_file
-from zoning.io.workbooks import XLS_MARK
+from zoning.io.coordinates.locations import LOCATION_FIELDS
+from zoning.io.files import archives, limits
+from zoning.io.files.read_log import remark
+from zoning.io.files.text import first_bytes, require_file
+from zoning.io.tables import sheets
+from zoning.io.tables.columns import Field
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.io.tables.workbooks import XLS_MARK
+from zoning.io.vector import dxf, gis_files, kml
 
 _DELIMITED = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -39,7 +41,9 @@ def read_table(path: Path, fields: Sequence[Field], options: ReadOptions) -> Tab
         remedy = _REMEDIES.get(suffix, f"Save it as one of: {', '.join(READ_SUFFIXES)}.")
         raise InputError(f"{path.name}: this kind of file is not read. {remedy}")
     if suffix != ".gdb":  # of which only one layer is read
-        limits.FILE_BYTES.require(path.name, sum(p.stat().st_size for p in vectors.files_of(path)))
+        limits.FILE_BYTES.require(
+            path.name, sum(p.stat().st_size for p in gis_files.files_of(path))
+        )
     if suffix in _ARCHIVES:
         return _read_packed(path, fields, options)
     if suffix in (*_DELIMITED, *_WORKBOOKS):
@@ -50,7 +54,9 @@ def read_table(path: Path, fields: Sequence[Field], options: ReadOptions) -> Tab
         return kml.read_kml(path, options)
     if suffix == ".dxf":
         return dxf.read_dxf(path, options)
-    return vectors.read_parquet(path) if suffix in PARQUET else vectors.read_vector(path, options)
+    return (
+        gis_files.read_parquet(path) if suffix in PARQUET else gis_files.read_vector(path, options)
+    )
 
 
 def landmarks_of(fields: Sequence[Field], options: ReadOptions) -> list[Field]:

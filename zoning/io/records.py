@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from zoning.errors import InputError, choices_hint, shown
-from zoning.io.text import read_text
+from zoning.io.files.text import read_text
 from zoning.units import GAL_PER_G, PGA_G, FloatArray, Range
 
 G_PER_UNIT = {

@@ -17,15 +17,15 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from zoning.errors import OutputError, shown
-from zoning.io import shapefiles
-from zoning.io.atomic import cut_short, require_suffix, staged_file
-from zoning.io.columns import CLASH_SUFFIX, unused_name
-from zoning.io.crs import LON_LAT, is_lon_lat
-from zoning.io.gdal_guard import is_taken_literally
-from zoning.io.locations import has_geometry
+from zoning.io.coordinates.crs import LON_LAT, is_lon_lat
+from zoning.io.coordinates.locations import has_geometry
+from zoning.io.files.atomic import cut_short, require_suffix, staged_file
+from zoning.io.files.gdal_guard import is_taken_literally
+from zoning.io.files.read_log import gdal_remarks
 from zoning.io.read import PARQUET
-from zoning.io.remarks import gdal_remarks
-from zoning.io.sinks import csv_sink, in_words
+from zoning.io.streams.sinks import csv_sink, in_words
+from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
+from zoning.io.vector import shapefiles
 
 _log = logging.getLogger(__name__)
 

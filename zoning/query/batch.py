@@ -14,16 +14,21 @@ import pyarrow as pa
 import shapely
 
 from zoning.errors import InputError
-from zoning.io import sinks
-from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file, staged_new_folder
-from zoning.io.columns import CLASH_SUFFIX, unused_name
-from zoning.io.crs import LON_LAT, is_offset, parse_crs
-from zoning.io.csv_parts import csv_parts
-from zoning.io.locations import Locations, has_geometry
-from zoning.io.parquet_parts import Piece, is_parquet, parquet_pieces
+from zoning.io.coordinates.crs import LON_LAT, is_offset, parse_crs
+from zoning.io.coordinates.locations import Locations, has_geometry
+from zoning.io.files.atomic import (
+    refuse_overwriting,
+    require_suffix,
+    staged_file,
+    staged_new_folder,
+)
 from zoning.io.read import PARQUET, read_table
-from zoning.io.table import Part, Table
-from zoning.io.vectors import files_of, geo_metadata
+from zoning.io.streams import sinks
+from zoning.io.streams.csv_parts import csv_parts
+from zoning.io.streams.parquet_parts import Piece, is_parquet, parquet_pieces
+from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
+from zoning.io.tables.table import Part, Table
+from zoning.io.vector.gis_files import files_of, geo_metadata
 from zoning.io.write import SHEET_SUFFIXES, TABLE_SUFFIXES, write_table
 from zoning.query.batch_rows import Request as Request
 from zoning.query.batch_rows import answer_table, beside, with_geometry

@@ -11,13 +11,13 @@ import pandas as pd
 from zoning.errors import InputError
 from zoning.geohazards.columns import geohazard_parts
 from zoning.geohazards.sites import site_hazards
-from zoning.io import limits
-from zoning.io.columns import CLASH_SUFFIX, fold, how_to_choose, lookalikes, unused_name
-from zoning.io.crs import LON_LAT, has_old_datum, is_offset, shapes_to_lon_lat
-from zoning.io.locations import Locations, has_geometry, locate, location_fields
-from zoning.io.remarks import quietly, remark
-from zoning.io.table import ReadOptions, Table
-from zoning.io.values import Faults, match_table
+from zoning.io.coordinates.crs import LON_LAT, has_old_datum, is_offset, shapes_to_lon_lat
+from zoning.io.coordinates.locations import Locations, has_geometry, locate, location_fields
+from zoning.io.files import limits
+from zoning.io.files.read_log import quietly, remark
+from zoning.io.tables.columns import CLASH_SUFFIX, fold, how_to_choose, lookalikes, unused_name
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.io.tables.values import Faults, match_table
 from zoning.query.batch_summary import Tally
 from zoning.query.fast.large_batch import point_results
 from zoning.rules.engine import Engine, parcel_sites

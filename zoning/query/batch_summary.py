@@ -9,9 +9,9 @@ import pandas as pd
 from pyproj import CRS
 
 from zoning.errors import InputError
-from zoning.io.remarks import remark
-from zoning.io.table import Table
-from zoning.io.values import Faults
+from zoning.io.files.read_log import remark
+from zoning.io.tables.table import Table
+from zoning.io.tables.values import Faults
 
 _log = logging.getLogger(__name__)
 

@@ -12,14 +12,14 @@ import pandas as pd
 import shapely
 
 from zoning.errors import InputError, choices_hint, shown
-from zoning.io.angles import marked_axis
-from zoning.io.crs import LON_LAT, parse_crs
-from zoning.io.gauss_kruger import zone_of_system
-from zoning.io.locations import Locations, locate
+from zoning.io.coordinates.angles import marked_axis
+from zoning.io.coordinates.crs import LON_LAT, parse_crs
+from zoning.io.coordinates.gauss_kruger import zone_of_system
+from zoning.io.coordinates.locations import Locations, locate
+from zoning.io.files.read_log import quietly
 from zoning.io.read import read_table
-from zoning.io.remarks import quietly
-from zoning.io.table import ReadOptions, Table
-from zoning.io.values import plain
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.io.tables.values import plain
 from zoning.study.data import Contents
 from zoning.study.layers.rows import LayerRows
 

@@ -1,1 +1,1 @@
-"""Answers and layers into text, figures and Folium maps."""
+"""Results into text, tables, maps, figures, reports and the page."""

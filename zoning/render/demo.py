@@ -7,10 +7,10 @@ from typing import Any
 import gisdata
 from zoning.api import engine_of, open_study
 from zoning.i18n import require_language
-from zoning.io.atomic import staged_folder
+from zoning.io.files.atomic import staged_folder
 from zoning.io.write import write_table
-from zoning.render.maps import draw_map
-from zoning.render.text import answer_text
+from zoning.render.map_files import draw_map
+from zoning.render.text.terminal import answer_text
 from zoning.study.vs30 import estimate_vs30
 
 # Each with the command that gives the same answer.

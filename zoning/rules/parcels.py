@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from zoning.rules.base import Rule
-from zoning.spatial import pieces
+from zoning.spatial import overlay
 from zoning.spatial.geodesy import circles, nearest_cells
 from zoning.spatial.indexes import PointIndex, PolygonIndex, grow_to_tolerance
 from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS
@@ -63,7 +63,7 @@ class ParcelCutter:
                 rings, closest = self.circles(parcel, points, radii_m)
                 borders += rings
                 places.append(closest)
-        return np.vstack([*places, pieces.one_point_a_piece(parcel, borders)])
+        return np.vstack([*places, overlay.one_point_a_piece(parcel, borders)])
 
     def circles(
         self, parcel: shapely.Geometry, points: PointIndex, radii_m: Sequence[float]
@@ -74,8 +74,8 @@ class ParcelCutter:
         """
         near = points.near_shape(parcel, max(radii_m))
         centres = np.column_stack([points.lon[near], points.lat[near]])
-        closest = pieces.closest_points(parcel, *centres.T)
-        return pieces.crossing_circles(parcel, centres, closest, radii_m), closest
+        closest = overlay.closest_points(parcel, *centres.T)
+        return overlay.crossing_circles(parcel, centres, closest, radii_m), closest
 
     def _borehole_cells(self, shape: shapely.Geometry) -> list[shapely.Geometry]:
         """Return the lines across which another borehole becomes the nearest within 200 m."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from zoning.errors import InputError
-from zoning.io.columns import Field
-from zoning.io.table import Table
-from zoning.io.values import Faults, parse_number, read_numbers, read_words
+from zoning.io.tables.columns import Field
+from zoning.io.tables.table import Table
+from zoning.io.tables.values import Faults, parse_number, read_numbers, read_words
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES, Categories
 from zoning.study.layers.zoning import HAZARD_ZONE, MAP_PGA_G, SITE_CLASS
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, FloatArray, IntArray, Range

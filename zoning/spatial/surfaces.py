@@ -11,8 +11,8 @@ from scipy.spatial.distance import cdist
 
 from zoning.errors import InputError
 from zoning.spatial import kriging
+from zoning.spatial.boundary_points import RimValues, rim_of
 from zoning.spatial.natural_neighbour import NaturalNeighbours
-from zoning.spatial.rim import RimValues, rim_of
 from zoning.units import FloatArray, IntArray
 
 Evaluate = Callable[[FloatArray], FloatArray]

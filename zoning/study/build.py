@@ -17,12 +17,12 @@ from zoning._version import __version__
 from zoning.errors import InputError, refuse_all, shown
 from zoning.ground.terrain import LAND_ELEVATION_M
 from zoning.i18n import LAYER_NAMES
-from zoning.io.crs import has_old_datum
-from zoning.io.rasters import RasterSource
+from zoning.io.coordinates.crs import has_old_datum
+from zoning.io.files.read_log import quietly, remark
+from zoning.io.raster.mosaic import RasterSource
 from zoning.io.read import read_table
-from zoning.io.remarks import quietly, remark
-from zoning.io.table import Table
-from zoning.io.vectors import files_of
+from zoning.io.tables.table import Table
+from zoning.io.vector.gis_files import files_of
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.rules import RULED_LAYERS, find_rule
 from zoning.spatial.geodesy import circles, nearest_cells, polygonal
@@ -204,7 +204,7 @@ def _take_caveats_column(frame: gpd.GeoDataFrame) -> list[str]:
 
 
 def _require_plausible_cells(name: str, raster: RasterSource, label: str) -> None:
-    from zoning.io.raster_output import BLOCK_CELLS
+    from zoning.io.raster.output import BLOCK_CELLS
 
     allowed = LAND_ELEVATION_M if name == "dem" else SHEAR_VELOCITY_MPS
     with raster.open() as mosaic:

@@ -12,7 +12,7 @@ import shapely
 
 from zoning.errors import InputError, choices_hint, shown
 from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, Text, joined
-from zoning.io.rasters import RasterSource
+from zoning.io.raster.mosaic import RasterSource
 from zoning.notes.sentences import MADE_UP, Note, in_order, make_note
 from zoning.study.settings import Settings
 

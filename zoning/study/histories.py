@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from zoning.errors import InputError
-from zoning.io.atomic import cut_short
-from zoning.io.gdal_guard import SQLITE_MARK, read_only
-from zoning.io.text import first_bytes
+from zoning.io.files.atomic import cut_short
+from zoning.io.files.gdal_guard import SQLITE_MARK, read_only
+from zoning.io.files.text import first_bytes
 from zoning.units import FloatArray
 
 TABLE = "zoning_histories"

@@ -9,8 +9,8 @@ import shapely
 from pyproj import CRS
 
 from zoning.errors import InputError, shown
-from zoning.io.locations import Locations
-from zoning.io.misplaced import likely_cause
+from zoning.io.coordinates.diagnose import likely_cause
+from zoning.io.coordinates.locations import Locations
 from zoning.levels import BASIC
 from zoning.spatial.geodesy import metres_per_degree, to_cartesian
 from zoning.spatial.indexes import PointIndex

@@ -10,10 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from zoning.errors import InputError, choices_hint, refuse_all, shown
 from zoning.hazard.scales import SCALES
 from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES
-from zoning.io import limits
-from zoning.io.table import ReadOptions
-from zoning.io.text import decode, read_bytes
-from zoning.io.values import plain
+from zoning.io.files import limits
+from zoning.io.files.text import decode, read_bytes
+from zoning.io.tables.table import ReadOptions
+from zoning.io.tables.values import plain
 from zoning.levels import parse_level
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.standards import gb18306, slope, tianjin, yu2013

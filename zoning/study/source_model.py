@@ -8,7 +8,7 @@ from zoning.errors import InputError, choices_hint, refuse_all, shown
 from zoning.hazard.attenuation import Attenuation, built_in, from_table
 from zoning.hazard.model import Band, Belt, Source, SourceModel
 from zoning.hazard.validation import model_problems
-from zoning.io.table import Table
+from zoning.io.tables.table import Table
 from zoning.standards import yu2013
 from zoning.study.data import Contents
 from zoning.study.settings import HazardSettings

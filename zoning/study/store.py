@@ -16,13 +16,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from zoning.errors import InputError
 from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES
-from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
-from zoning.io.gdal_guard import SQLITE_MARK, require_literal, require_self_contained_database
-from zoning.io.locations import has_geometry
-from zoning.io.rasters import RasterSource
-from zoning.io.remarks import gdal_remarks
-from zoning.io.text import first_bytes, require_file
-from zoning.io.vectors import read_layer
+from zoning.io.coordinates.locations import has_geometry
+from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
+from zoning.io.files.gdal_guard import SQLITE_MARK, require_literal, require_self_contained_database
+from zoning.io.files.read_log import gdal_remarks
+from zoning.io.files.text import first_bytes, require_file
+from zoning.io.raster.mosaic import RasterSource
+from zoning.io.vector.gis_files import read_layer
 from zoning.io.write import refuse_losing_layers, write_geopackage_layer
 from zoning.study import histories
 from zoning.study.data import (
@@ -78,7 +78,7 @@ def require_writable(contents: Contents, output: Path) -> None:
 
 
 def write(contents: Contents, output: Path) -> None:
-    from zoning.io.raster_output import add_to_geopackage
+    from zoning.io.raster.output import add_to_geopackage
 
     require_writable(contents, output)
     facts = {

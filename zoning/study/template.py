@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from zoning.errors import InputError
-from zoning.io.atomic import staged_folder
+from zoning.io.files.atomic import staged_folder
 
 _RECIPE = """\
 # Paths are relative to this file; write their folders with /. 路径相对于本文件，目录用 / 分隔。

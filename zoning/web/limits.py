@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from zoning.io import limits
+from zoning.io.files import limits
 
 
 @dataclass(frozen=True)

@@ -17,13 +17,13 @@ from zoning.analysis.zonation.map_data import Zoner
 from zoning.api import Study, engine_of
 from zoning.errors import choices_hint, shown
 from zoning.levels import BASIC
+from zoning.render.maps.themes import THEMES, levels_of, themes_for
+from zoning.render.maps.themes.common import Choice
 from zoning.render.page.document import page_html, to_json
 from zoning.render.page.study_data import study_data
 from zoning.render.page.theme_data import theme_data
 from zoning.render.page.tiles import Tiles
 from zoning.render.page.words import WORDS
-from zoning.render.themes import THEMES, levels_of, themes_for
-from zoning.render.themes.common import Choice
 from zoning.rules.sites import parse_options
 from zoning.web import parameters
 from zoning.web.jobs import Jobs

@@ -12,7 +12,7 @@ from zoning.analysis.assess.outcome import assessed
 from zoning.analysis.assess.plan import Hole, Plan, make_plan
 from zoning.api import PathLike, Study, engine_of, open_study
 from zoning.errors import InputError
-from zoning.io.gdal_guard import require_literal
+from zoning.io.files.gdal_guard import require_literal
 from zoning.motion.history import Motion
 from zoning.study import store
 from zoning.workers import ordered_map

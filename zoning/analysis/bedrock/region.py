@@ -13,7 +13,7 @@ from zoning.ground.faults import FAULT_AGES, known_name
 from zoning.hazard.catalogue import NEAR_FIELD_KM, REGION_KM
 from zoning.hazard.dates import calendar_year
 from zoning.hazard.intensity import intensities_at
-from zoning.io.columns import unused_name
+from zoning.io.tables.columns import unused_name
 from zoning.notes.sentences import make_note
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import ELLIPSOID, local_projection

@@ -9,7 +9,7 @@ import shapely
 
 from zoning.errors import InputError
 from zoning.hazard.curves import parse_levels
-from zoning.io.crs import LON_LAT
+from zoning.io.coordinates.crs import LON_LAT
 from zoning.levels import sort_levels
 from zoning.spatial.geodesy import local_projection
 from zoning.standards import tianjin

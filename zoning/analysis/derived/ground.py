@@ -15,8 +15,8 @@ from zoning.geohazards.shaking import basic_map, bedrock_pga_g
 from zoning.geohazards.sites import SiteHazards
 from zoning.ground.classification import Classification
 from zoning.ground.codes import Code, Verdict
-from zoning.io.columns import unused_name
-from zoning.io.crs import LON_LAT
+from zoning.io.coordinates.crs import LON_LAT
+from zoning.io.tables.columns import unused_name
 from zoning.levels import BASIC
 from zoning.rules.context import Survey
 from zoning.rules.engine import Engine

@@ -4,7 +4,7 @@ import geopandas as gpd
 import shapely
 
 from zoning.analysis.check.spread import main_spread
-from zoning.io.crs import LON_LAT
+from zoning.io.coordinates.crs import LON_LAT
 from zoning.rules.engine import Engine
 from zoning.study.data import Provenance, VectorLayer
 

@@ -11,7 +11,7 @@ from zoning.geohazards.findings import Finding, known, not_assessed
 from zoning.geohazards.shaking import bedrock_pga_g
 from zoning.geohazards.sites import SiteHazards
 from zoning.geohazards.slopes import FLAT, NO_SLOPE, slope_findings
-from zoning.io.crs import LON_LAT
+from zoning.io.coordinates.crs import LON_LAT
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import polygonal
 from zoning.study.data import Provenance, VectorLayer

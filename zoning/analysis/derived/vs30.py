@@ -9,8 +9,8 @@ from zoning.errors import InputError
 from zoning.ground.profile import VS30_DEPTH_M
 from zoning.ground.vs30_correction import fit_correction
 from zoning.i18n import Text
-from zoning.io.raster_output import BLOCK_CELLS, new_geotiff, write_block
-from zoning.io.rasters import Grid, RasterSource
+from zoning.io.raster.mosaic import Grid, RasterSource
+from zoning.io.raster.output import BLOCK_CELLS, new_geotiff, write_block
 from zoning.rules.engine import Engine
 from zoning.study.data import Provenance, RasterLayer
 from zoning.units import SHEAR_VELOCITY_MPS, FloatArray

@@ -8,11 +8,11 @@ import pandas as pd
 
 from zoning.errors import InputError
 from zoning.ground.profile import DENSITY_T_M3
-from zoning.io.columns import Field
 from zoning.io.read import read_table
 from zoning.io.records import read_record
-from zoning.io.table import ReadOptions
-from zoning.io.values import as_text
+from zoning.io.tables.columns import Field
+from zoning.io.tables.table import ReadOptions
+from zoning.io.tables.values import as_text
 from zoning.motion.history import Motion
 from zoning.motion.target import Target
 from zoning.study.layers.assessment import ASSESSMENT_KINDS, read_soil_curves

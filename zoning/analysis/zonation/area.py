@@ -8,8 +8,8 @@ import shapely
 from pyproj import CRS, Proj
 
 from zoning.errors import InputError, shown
-from zoning.io import crs as systems
-from zoning.io.locations import repaired
+from zoning.io.coordinates import crs as systems
+from zoning.io.coordinates.locations import repaired
 from zoning.spatial.geodesy import circles
 from zoning.standards import tianjin
 from zoning.study.data import Contents

@@ -13,7 +13,7 @@ from zoning.analysis.zonation.area import MapArea, discs
 from zoning.rules.engine import Engine
 from zoning.rules.result_frames import results_frame, stacked
 from zoning.rules.sites import Sites
-from zoning.spatial import pieces
+from zoning.spatial import overlay
 from zoning.standards import tianjin
 from zoning.study.boreholes import CLASS_REACH_M
 from zoning.study.index import ControlPoints
@@ -47,7 +47,7 @@ class DesignFaces:
             borders += list(shapely.boundary(discs(places.lon, places.lat, radius_m)))
         if "site_class" not in defaults and len(holes := engine.index.boreholes.places):
             borders += list(shapely.boundary(discs(holes.lon, holes.lat, CLASS_REACH_M)))
-        faces, inner = pieces.split(area.lon_lat, borders, _PRECISION_DEG)
+        faces, inner = overlay.split(area.lon_lat, borders, _PRECISION_DEG)
         # Layers that share a coast rarely share its vertices. Their slivers join a neighbour.
         is_sliver = 2 * shapely.area(faces) < _SLIVER_WIDTH_DEG * shapely.length(faces)
         if not is_sliver.all():

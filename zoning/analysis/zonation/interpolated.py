@@ -11,8 +11,8 @@ import shapely
 from zoning.analysis.zonation.area import MapArea
 from zoning.analysis.zonation.coverage import Coverage
 from zoning.errors import InputError
-from zoning.io import limits
-from zoning.spatial import pieces
+from zoning.io.files import limits
+from zoning.spatial import overlay
 from zoning.spatial.contours import Contours, Mesh, band_edges
 from zoning.spatial.surfaces import METHODS, Evaluate, Surface, enclosing_bounds, group_coincident
 from zoning.study.layers.zoning import SAME_PLACE_M
@@ -89,7 +89,7 @@ def into_bands(layout: Layout, evaluate: Evaluate, step: float | None, unit: str
     lines, levels = traced.lines, traced.levels
     # Short edges keep neighbours flush when the zones are turned into degrees.
     borders = shapely.segmentize([*lines, layout.covered.boundary], _LONGEST_EDGE_M)
-    faces, inner = pieces.split(area.shape, borders, PRECISION_M)
+    faces, inner = overlay.split(area.shape, borders, PRECISION_M)
     band = traced.band_at(inner)
     covered = shapely.contains_xy(layout.covered, *inner.T)
     zones = area.frame({"low": edges[band], "high": edges[band + 1], "covered": covered}, faces)

@@ -10,7 +10,7 @@ from zoning.geohazards import findings, sites
 from zoning.geohazards.findings import BOREHOLE_HAZARDS, finding_json, gravity
 from zoning.geohazards.sites import SiteHazards
 from zoning.geohazards.slopes import KIND_COUNT
-from zoning.io.rasters import Grid
+from zoning.io.raster.mosaic import Grid
 from zoning.notes.reasons import REASONS
 from zoning.notes.sentences import note_json
 from zoning.query.fast.packing import Pool, raster_table

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from zoning.io.raster_output import BLOCK_CELLS
-from zoning.io.rasters import Grid
+from zoning.io.raster.mosaic import Grid
+from zoning.io.raster.output import BLOCK_CELLS
 from zoning.rules.engine import Engine
 from zoning.rules.results import distinct_rows
 from zoning.spatial.indexes import PolygonIndex

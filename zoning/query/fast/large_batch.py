@@ -18,8 +18,8 @@ from zoning.rules.engine import Engine
 from zoning.rules.result_frames import results_frame, stacked
 from zoning.rules.results import distinct_rows
 from zoning.rules.sites import Sites
+from zoning.spatial.cell_index import NEAR_A_BORDER, patches_of
 from zoning.spatial.geodesy import ELLIPSOID, metres_per_degree, to_cartesian
-from zoning.spatial.patches import NEAR_A_BORDER, patches_of
 from zoning.standards import tianjin
 from zoning.study.index import ControlPoints
 from zoning.study.layers.zoning import ZONING_MAP_SOURCE

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from zoning.io.crs import is_lon_lat
-from zoning.io.rasters import Grid
+from zoning.io.coordinates.crs import is_lon_lat
+from zoning.io.raster.mosaic import Grid
 from zoning.units import FloatArray
 
 _MOST_RUNS = 1_000_000

@@ -21,7 +21,7 @@ from zoning.rules import is_built_in
 from zoning.rules.context import CELL_CENTRES, NAMES_NEAREST
 from zoning.rules.engine import ABOUT_VALUES, Engine
 from zoning.rules.sites import OPTIONS
-from zoning.spatial import pieces
+from zoning.spatial import overlay
 from zoning.spatial.indexes import BORDER_TOLERANCE_DEG
 from zoning.standards._categories import Categories
 from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS
@@ -88,7 +88,7 @@ def _places(engine: Engine, keys: GroundKeys) -> dict[str, tuple[list[float], bo
     everything = shapely.multipoints(np.reshape(bounds or [np.zeros(4)], (-1, 2)))
     extent = everything.envelope.buffer(_BEYOND_DEG).envelope
     places: dict[str, tuple[list[float], bool]] = {}
-    for place in pieces.every_kind_of_place(extent, engine.cutter.zone_borders(extent)).tolist():
+    for place in overlay.every_kind_of_place(extent, engine.cutter.zone_borders(extent)).tolist():
         key, _, reads_vs30 = keys.of_zones(*place)
         places.setdefault(key, (place, reads_vs30))
     return places

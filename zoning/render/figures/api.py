@@ -15,15 +15,15 @@ from matplotlib.figure import Figure
 from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, choices_hint, shown
 from zoning.i18n import require_language
-from zoning.io.atomic import require_suffix, staged_file
+from zoning.io.files.atomic import require_suffix, staged_file
 from zoning.io.write import write_table
 from zoning.notes.sentences import Note, in_order, make_note, note_text
 from zoning.query.locate import locate_line, locate_point
-from zoning.render.content import STAMPS
 from zoning.render.figures import bedrock, logs, regional, response, sections, seismicity
 from zoning.render.figures.chart import Chart, Request
-from zoning.render.paper import lettering
+from zoning.render.maps.content import STAMPS
 from zoning.render.report.plots import DOTS_PER_INCH, WIDTH_MM, chart_style
+from zoning.render.style import lettering
 from zoning.rules.engine import Engine
 from zoning.study.data import Contents
 

@@ -18,7 +18,7 @@ from zoning.levels import BASIC, return_period_years
 from zoning.notes.sentences import SENTENCES
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.figures.regional import frame_axes, outline, table_of
-from zoning.render.labels import level_words
+from zoning.render.text.labels import level_words
 from zoning.rules.engine import Engine
 from zoning.study.source_model import model_layers
 

@@ -17,7 +17,7 @@ from zoning.i18n import Text, joined
 from zoning.notes.reasons import REASONS
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.figures.soils import soil_colours
-from zoning.render.paper.lettering import INK
+from zoning.render.style.lettering import INK
 from zoning.rules.engine import Engine
 
 DEPTH = Text("Depth (m)", "深度 (m)")

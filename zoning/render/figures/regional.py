@@ -17,8 +17,8 @@ from zoning.analysis.derived import find_frame
 from zoning.errors import InputError
 from zoning.hazard.catalogue import DESTRUCTIVE_MAGNITUDE, MAGNITUDE_SLACK
 from zoning.i18n import Text
-from zoning.render.content import ramp
 from zoning.render.figures.chart import Chart, Request
+from zoning.render.maps.content import ramp
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import local_projection, metres_per_degree
 from zoning.study.data import Contents

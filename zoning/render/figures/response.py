@@ -12,9 +12,9 @@ from zoning.analysis.assess import results
 from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.motion.spectra import PERIODS_S, response_spectrum
-from zoning.render import labels
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.motions.plots import spectrum_axes
+from zoning.render.text import labels
 from zoning.rules.engine import Engine
 from zoning.standards import tianjin
 

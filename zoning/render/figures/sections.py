@@ -17,7 +17,7 @@ from zoning.i18n import Text
 from zoning.render.figures.chart import Chart, Request
 from zoning.render.figures.logs import DEPTH, VS
 from zoning.render.figures.soils import soil_colours
-from zoning.render.paper.lettering import INK
+from zoning.render.style.lettering import INK
 from zoning.rules.engine import Engine
 from zoning.units import FloatArray
 

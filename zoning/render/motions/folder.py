@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from zoning.errors import OutputError
-from zoning.io.atomic import staged_folder
+from zoning.io.files.atomic import staged_folder
 from zoning.motion.history import Motion
 
 SUMMARY = "summary"

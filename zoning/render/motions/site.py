@@ -10,7 +10,7 @@ from zoning.levels import parse_level
 from zoning.motion.history import Motion
 from zoning.motion.selection import MOST_MISFIT
 from zoning.notes.sentences import note_json
-from zoning.render.content import STAMPS
+from zoning.render.maps.content import STAMPS
 from zoning.render.motions.folder import write_folder
 from zoning.render.motions.plots import set_png
 from zoning.render.motions.text import site_motions_text

@@ -4,9 +4,9 @@ from typing import Any
 
 from zoning.i18n import Text
 from zoning.notes.sentences import Note
-from zoning.render import labels
-from zoning.render.answer_tables import Rows
-from zoning.render.text import _note_list, _table
+from zoning.render.text import labels
+from zoning.render.text.answer_tables import Rows
+from zoning.render.text.terminal import _note_list, _table
 
 Summary = dict[str, Any]
 PGA_G, TG_S = Text("PGA (g)", "峰值加速度 (g)"), Text("Tg (s)", "特征周期 (s)")

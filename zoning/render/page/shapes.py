@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from pyproj import CRS
 
-from zoning.io import crs as systems
+from zoning.io.coordinates import crs as systems
 from zoning.spatial.slope import ToLonLat
 from zoning.units import FloatArray
 

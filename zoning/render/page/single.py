@@ -7,13 +7,13 @@ from typing import Any
 
 from zoning.analysis.zonation.map_data import Zoner
 from zoning.query.fast.page_tables import choices_of, lookup_tables
-from zoning.render.content import MapContent
+from zoning.render.maps.content import MapContent
 from zoning.render.page.document import page_html, to_json
 from zoning.render.page.study_data import study_data
 from zoning.render.page.theme_data import theme_data
 from zoning.render.page.tiles import Tiles
 from zoning.render.page.words import WORDS
-from zoning.render.webfont import font_face
+from zoning.render.style.webfont import font_face
 
 _log = logging.getLogger(__name__)
 

@@ -15,12 +15,12 @@ from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, SITE_CLASS_SOURCES, Text
 from zoning.levels import sort_levels
 from zoning.notes.sentences import note_text
 from zoning.query.fast.page_tables import choices_of
-from zoning.render import geohazard_tables, labels
-from zoning.render.content import STAMPS
+from zoning.render.maps.content import STAMPS
+from zoning.render.maps.picture import hillshade
+from zoning.render.maps.themes.terrain import cell_size_m, elevation_of
 from zoning.render.page import shapes
 from zoning.render.page.tiles import Tiles
-from zoning.render.picture import hillshade
-from zoning.render.themes.terrain import cell_size_m, elevation_of
+from zoning.render.text import geohazard_tables, labels
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import ELLIPSOID
 from zoning.spatial.slope import ToLonLat

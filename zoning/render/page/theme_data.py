@@ -9,9 +9,9 @@ import shapely
 from numpy.typing import NDArray
 
 from zoning.notes.sentences import MADE_UP, note_text
-from zoning.render.content import MapContent, Picture
+from zoning.render.maps.content import MapContent, Picture
+from zoning.render.maps.picture import paint
 from zoning.render.page import shapes
-from zoning.render.picture import paint
 from zoning.spatial.slope import ToLonLat
 from zoning.units import FloatArray
 

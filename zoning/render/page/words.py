@@ -1,8 +1,8 @@
 """The page's own words."""
 
 from zoning.i18n import Text
-from zoning.render import geohazard_tables, labels
-from zoning.render.atlas import APPROVAL
+from zoning.render.maps.atlas import APPROVAL
+from zoning.render.text import geohazard_tables, labels
 
 WORDS = {
     "otherLanguage": Text("中文", "English"),

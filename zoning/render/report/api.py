@@ -9,8 +9,8 @@ import shapely
 from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError
 from zoning.i18n import require_language
-from zoning.io.atomic import refuse_overwriting, require_suffix, staged_file
-from zoning.io.table import ReadOptions
+from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
+from zoning.io.tables.table import ReadOptions
 from zoning.query.locate import locate_parcel
 from zoning.render.report.document import Document
 from zoning.render.report.site import site_report

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from zoning.i18n import Text
-from zoning.render.answer_tables import Cell
 from zoning.render.report import document
 from zoning.render.report.document import Block
+from zoning.render.text.answer_tables import Cell
 
 _NUMBERED = {
     "section": Text("{number}  {text}", "{number}  {text}"),

@@ -13,14 +13,14 @@ from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC, RARE
 from zoning.notes.sentences import Note
-from zoning.render import atlas
 from zoning.render.figures.api import FIGURES, chart_notes
 from zoning.render.figures.chart import Request
-from zoning.render.paper import layout, margins, sheets
+from zoning.render.maps import atlas
+from zoning.render.maps.paper import layout, margins, sheets
+from zoning.render.maps.themes import THEMES
+from zoning.render.maps.themes.common import Choice
 from zoning.render.report.composer import Composer
 from zoning.render.report.plots import chart_style, report_figure
-from zoning.render.themes import THEMES
-from zoning.render.themes.common import Choice
 from zoning.rules.engine import Engine
 
 _log = logging.getLogger(__name__)

@@ -12,11 +12,11 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from zoning.i18n import Text
 from zoning.query.answer import Answer
-from zoning.render import labels
-from zoning.render.content import TARGET_AREA
-from zoning.render.paper.frame import BORDER, OUTLINE, polygon_path
-from zoning.render.paper.lettering import INK
+from zoning.render.maps.content import TARGET_AREA
+from zoning.render.maps.paper.frame import BORDER, OUTLINE, polygon_path
 from zoning.render.report.plots import report_figure
+from zoning.render.style.lettering import INK
+from zoning.render.text import labels
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import circle, metres_per_degree
 from zoning.units import FloatArray

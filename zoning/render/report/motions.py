@@ -4,9 +4,9 @@ from zoning.analysis.motions.site import choose_point
 from zoning.i18n import Text
 from zoning.notes.sentences import note_text
 from zoning.query.answer import Answer
-from zoning.render import labels
-from zoning.render.answer_tables import Rows
 from zoning.render.report.composer import Composer
+from zoning.render.text import labels
+from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 from zoning.study.response_flags import flag_names
 

@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 
 from zoning.i18n import Text
 from zoning.query.answer import Levels
-from zoning.render import labels
-from zoning.render.paper.sheets import map_style
+from zoning.render.maps.paper.sheets import map_style
+from zoning.render.text import labels
 
 _log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from pathlib import PurePosixPath
 
 from zoning._version import __version__
 from zoning.i18n import LAYER_NAMES, Text
-from zoning.render.answer_tables import Rows
 from zoning.render.report.composer import Composer
+from zoning.render.text.answer_tables import Rows
 from zoning.study.data import Contents
 
 _DERIVED = Text("derived from the {layer}", "由{layer}导出")

@@ -8,18 +8,18 @@ import shapely
 from zoning.i18n import Text, joined
 from zoning.notes.sentences import note_text
 from zoning.query.answer import Answer, Levels
-from zoning.render import answer_tables as tables
-from zoning.render import geohazard_tables as hazards
-from zoning.render import labels
-from zoning.render.answer_tables import Rows
-from zoning.render.atlas import APPROVAL
-from zoning.render.content import STAMPS
+from zoning.render.maps.atlas import APPROVAL
+from zoning.render.maps.content import STAMPS
 from zoning.render.report.composer import Composer
 from zoning.render.report.document import Document
 from zoning.render.report.location import location_png
 from zoning.render.report.motions import add_site_motions
 from zoning.render.report.plots import spectra_png
 from zoning.render.report.provenance import add_provenance
+from zoning.render.text import answer_tables as tables
+from zoning.render.text import geohazard_tables as hazards
+from zoning.render.text import labels
+from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 
 _TITLE = Text("Brief report of a site's design ground motion", "设定场地地震安全性评价成果简要报告")

@@ -7,17 +7,17 @@ import pandas as pd
 from zoning.analysis.check import check_study
 from zoning.i18n import LAYER_NAMES, Text, joined
 from zoning.notes.sentences import in_order, note_text
-from zoning.render import geohazard_tables as hazards
-from zoning.render import labels
-from zoning.render.answer_tables import Rows
-from zoning.render.atlas import APPROVAL
-from zoning.render.content import STAMPS
 from zoning.render.figures.chart import Request
+from zoning.render.maps.atlas import APPROVAL
+from zoning.render.maps.content import STAMPS
 from zoning.render.report import study_tables as tables
 from zoning.render.report.composer import Composer
 from zoning.render.report.document import Document
 from zoning.render.report.exhibits import Exhibits
 from zoning.render.report.provenance import add_provenance
+from zoning.render.text import geohazard_tables as hazards
+from zoning.render.text import labels
+from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 from zoning.study.response_flags import CAVEATS, Flag, rows_with
 from zoning.study.source_model import has_model

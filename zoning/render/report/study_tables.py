@@ -10,9 +10,9 @@ from zoning.analysis.assess.soils import TESTS_OF
 from zoning.analysis.derived import find_frame
 from zoning.i18n import Text, joined
 from zoning.levels import sort_levels
-from zoning.render import geohazard_tables as hazards
-from zoning.render import labels
-from zoning.render.answer_tables import Cell, Rows
+from zoning.render.text import geohazard_tables as hazards
+from zoning.render.text import labels
+from zoning.render.text.answer_tables import Cell, Rows
 from zoning.rules.engine import Engine
 from zoning.study.response_flags import flag_names
 from zoning.units import FloatArray

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 
 from zoning.render.report.document import Block, Bullets, Document, Heading, Paragraph, Table
-from zoning.render.webfont import font_face
+from zoning.render.style.webfont import font_face
 
 _STYLE = """
 @page { size: A4; margin: 20mm; @bottom-center { content: counter(page); font-size: 9pt; } }

@@ -8,8 +8,8 @@ import pandas as pd
 
 from zoning.errors import InputError, shown
 from zoning.ground.soils import BEDROCK, read_soil
-from zoning.io.columns import Field
-from zoning.io.values import as_text, plain
+from zoning.io.tables.columns import Field
+from zoning.io.tables.values import as_text, plain
 from zoning.levels import parse_level
 from zoning.study.layers.ground import SOIL
 from zoning.study.layers.rows import LayerKind, LayerRows, first_alike

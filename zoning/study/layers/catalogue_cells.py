@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 from zoning.errors import InputError, shown
-from zoning.io.columns import fold
-from zoning.io.values import as_text, parse_number, plain
+from zoning.io.tables.columns import fold
+from zoning.io.tables.values import as_text, parse_number, plain
 
 _CLOCK = r"(\d{1,2})[:时](?:(\d{1,2})(?:[:分](?:(\d{1,2}(?:\.\d+)?)秒?)?)?)?(?:z|[+-]\d\d:?\d\d)?"
 _DATE = re.compile(

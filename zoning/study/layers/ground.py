@@ -12,8 +12,8 @@ from zoning.ground.faults import FAULT_AGES, known_name
 from zoning.ground.profile import DENSITY_T_M3
 from zoning.ground.soils import SoilKind, read_soil
 from zoning.ground.terrain import LAND_ELEVATION_M
-from zoning.io.columns import Field, fold
-from zoning.io.values import as_text
+from zoning.io.tables.columns import Field, fold
+from zoning.io.tables.values import as_text
 from zoning.standards import gb50011, wells_coppersmith
 from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
 from zoning.study.settings import Settings

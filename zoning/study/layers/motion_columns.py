@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from zoning.errors import InputError, shown
-from zoning.io.columns import Field, find_header, fold, is_known, match_columns, unit_of
-from zoning.io.table import ReadOptions, Table
-from zoning.io.values import plain, unit_in_cells
+from zoning.io.tables.columns import Field, find_header, fold, is_known, match_columns, unit_of
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.io.tables.values import plain, unit_in_cells
 from zoning.levels import find_level, sort_levels
 
 _log = logging.getLogger(__name__)

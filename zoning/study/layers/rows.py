@@ -11,12 +11,12 @@ import pandas as pd
 import shapely
 
 from zoning.errors import InputError, refuse_all, shown
-from zoning.io.columns import Field, how_to_choose, list_columns, unused_name
-from zoning.io.crs import LON_LAT
-from zoning.io.locations import locate, location_fields
-from zoning.io.remarks import remark
-from zoning.io.table import ReadOptions, Table
-from zoning.io.values import Faults, as_text, match_table, read_numbers, read_words
+from zoning.io.coordinates.crs import LON_LAT
+from zoning.io.coordinates.locations import locate, location_fields
+from zoning.io.files.read_log import remark
+from zoning.io.tables.columns import Field, how_to_choose, list_columns, unused_name
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.io.tables.values import Faults, as_text, match_table, read_numbers, read_words
 from zoning.study.layers.motion_columns import LEVEL, TG, find_motion_columns
 from zoning.study.settings import Settings
 from zoning.units import BoolArray, FloatArray, IntArray, Range

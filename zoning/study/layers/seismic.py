@@ -14,8 +14,8 @@ from zoning.hazard.dates import YEAR, date_problems
 from zoning.hazard.records import Problem
 from zoning.hazard.scales import SCALES
 from zoning.hazard.validation import DEPTH_KM, STRIKE_DEG
-from zoning.io.columns import Field, fold
-from zoning.io.values import as_text, parse_number, plain
+from zoning.io.tables.columns import Field, fold
+from zoning.io.tables.values import as_text, parse_number, plain
 from zoning.standards import yu2013
 from zoning.standards._categories import Categories
 from zoning.study.layers import catalogue_cells

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from zoning.errors import InputError, shown
-from zoning.io.columns import Field
-from zoning.io.remarks import quietly
-from zoning.io.table import ReadOptions, Table
-from zoning.io.values import as_text
+from zoning.io.files.read_log import quietly
+from zoning.io.tables.columns import Field
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.io.tables.values import as_text
 from zoning.levels import (
     BASIC,
     FREQUENT,

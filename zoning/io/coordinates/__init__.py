@@ -1,0 +1,1 @@
+"""Coordinate systems, and the positions that a table gives."""

@@ -1,0 +1,188 @@
+"""Coordinate reference systems. Everything inside a study is CGCS2000 longitude and latitude."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from zoning.errors import InputError, shown
+from zoning.io.coordinates import gcj02
+from zoning.io.coordinates.gauss_kruger import BEIJING_54, CGCS2000, XIAN_80, Datum
+from zoning.units import BoolArray, FloatArray, ObjectArray
+
+LON_LAT = "EPSG:4490"
+CRS_REMEDY = (
+    "Name its coordinate system with --crs (`crs` in study.toml), such as EPSG:4490 for "
+    "longitude and latitude, or EPSG:4548 for CGCS2000 Gauss-Krüger on the meridian 117° E."
+)
+GCJ_02, BD_09 = "GCJ-02", "BD-09"
+_OFFSETS = {
+    GCJ_02: (gcj02.to_gcj02, gcj02.from_gcj02),
+    BD_09: (gcj02.to_bd09, gcj02.from_bd09),
+}
+_OFFSET_NAMES = {
+    **dict.fromkeys(("gcj02", "amap", "高德", "腾讯", "火星"), GCJ_02),
+    **dict.fromkeys(("bd09", "bd09ll", "baidu", "百度"), BD_09),
+}
+_DATUM_NAMES = {
+    **dict.fromkeys(("cgcs2000", "国家2000", "大地2000"), CGCS2000),
+    **dict.fromkeys(("xian80", "xian1980", "西安80"), XIAN_80),
+    **dict.fromkeys(("beijing54", "beijing1954", "北京54"), BEIJING_54),
+}
+_CHINA_BOUNDS = (73.0, 3.0, 136.0, 54.0)
+# A projection is often used some way beyond its zone; swapped axes land much further out.
+_ZONE_MARGIN_DEG = 6.0
+# A straight 100 m edge bends by under 0.3 mm when reprojected at China's latitudes.
+_LONGEST_EDGE_M = 100.0
+
+
+@lru_cache
+def _offset_system(name: str) -> CRS:
+    """PROJ knows no such system, so this one is told by its name and converted here alone."""
+    definition = CRS(LON_LAT).to_json_dict()
+    datum = {**definition["datum"], "name": name}
+    kept = {key: definition[key] for key in ("type", "coordinate_system")}
+    return CRS.from_json_dict({**kept, "name": name, "datum": datum})
+
+
+def _by_nickname(text: str) -> Any:
+    text = unicodedata.normalize("NFKC", text).strip()
+    nickname = re.sub(r"[\s_'’-]|坐标系?$", "", text.lower())
+    if nickname in _OFFSET_NAMES:
+        return _offset_system(_OFFSET_NAMES[nickname])
+    match = re.fullmatch(r"(.+?)(?::([0-9]{1,3}(?:\.[0-9]+)?)°?e?)?", nickname)
+    if match is None or match[1] not in _DATUM_NAMES:
+        return "EPSG:4326" if nickname == "wgs84" else re.sub(r"(?i)^epsg[: ]*", "EPSG:", text)
+    datum = _DATUM_NAMES[match[1]]
+    if match[2] is None:
+        return datum.degrees
+    if not _CHINA_BOUNDS[0] <= float(match[2]) <= _CHINA_BOUNDS[2]:
+        raise InputError(
+            f"{shown(text)}: {match[2]} is not a meridian in China. Give the central meridian "
+            "in degrees, such as cgcs2000:117, and not the zone number."
+        )
+    return datum.on_meridian(float(match[2]))
+
+
+def parse_crs(crs: Any) -> CRS:
+    """Read an EPSG code or any other form that PROJ knows, or one of our names.
+
+    >>> parse_crs("xian80:117").to_epsg(), parse_crs("GCJ02").name
+    (2384, 'GCJ-02')
+    """
+    try:
+        parsed = CRS.from_user_input(_by_nickname(crs) if isinstance(crs, str) else crs).to_2d()
+    except (CRSError, UnicodeError):
+        raise InputError(
+            f"{shown(crs)} is not a coordinate system. Use an EPSG code, such as EPSG:4548; "
+            "a datum and central meridian, such as cgcs2000:117; or gcj02 or bd09."
+        ) from None
+    if not (parsed.is_geographic or parsed.is_projected):
+        raise InputError(f"{shown(parsed.name)} is not tied to the Earth. {CRS_REMEDY}")
+    return parsed
+
+
+def settle_crs(label: str, declared: Any, given: Any) -> CRS:
+    """Return the system that the user gave, or else the one that the file declares."""
+    if given is not None:
+        return parse_crs(given)
+    if declared is None:
+        raise InputError(f"{label}: does not say its coordinate system (no .prj?). {CRS_REMEDY}")
+    try:
+        return parse_crs(declared)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
+def has_old_datum(crs: CRS) -> bool:
+    """Say whether the datum is one, like Xi'an 80, that needs local parameters to shift well."""
+    ellipsoid = crs.ellipsoid
+    return not crs.is_bound and (ellipsoid is None or abs(ellipsoid.semi_major_metre - 6378137) > 1)
+
+
+def is_offset(crs: CRS) -> bool:
+    return crs.name in _OFFSETS
+
+
+def datum_of(crs: CRS) -> Datum | None:
+    """Return the Chinese datum of a system in plain degrees."""
+    if not crs.is_geographic or is_offset(crs):
+        return None
+    if is_lon_lat(crs):
+        return CGCS2000
+    return {datum.degrees: datum for datum in (XIAN_80, BEIJING_54)}.get(crs.to_epsg() or 0)
+
+
+def is_lon_lat(crs: CRS) -> bool:
+    """Say whether coordinates can be used as they are; WGS 84 is taken as CGCS2000."""
+    plain = (("EPSG", "4490"), ("EPSG", "4326"), ("OGC", "CRS84"))
+    return crs.is_geographic and not is_offset(crs) and crs.to_authority() in plain
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError as error:
+        raise InputError(f"Cannot convert {source.name} to {target.name}: {error}") from None
+
+
+def _convert(
+    x: FloatArray, y: FloatArray, source: CRS, target: CRS
+) -> tuple[FloatArray, FloatArray]:
+    # pyproj takes an array of one for a scalar, which NumPy deprecates.
+    xs, ys = (x.tolist(), y.tolist()) if x.size == 1 else (x, y)
+    new_x, new_y = _transformer(source, target).transform(xs, ys)
+    return np.asarray(new_x, dtype=np.float64), np.asarray(new_y, dtype=np.float64)
+
+
+def to_lon_lat(x: FloatArray, y: FloatArray, crs: CRS) -> tuple[FloatArray, FloatArray]:
+    if is_offset(crs):
+        return _OFFSETS[crs.name][1](x, y)
+    return (x, y) if is_lon_lat(crs) else _convert(x, y, crs, CRS(LON_LAT))
+
+
+def from_lon_lat(lon: FloatArray, lat: FloatArray, crs: CRS) -> tuple[FloatArray, FloatArray]:
+    if is_offset(crs):
+        return _OFFSETS[crs.name][0](lon, lat)
+    return (lon, lat) if is_lon_lat(crs) else _convert(lon, lat, CRS(LON_LAT), crs)
+
+
+def shapes_to_lon_lat(shapes: ObjectArray, crs: CRS) -> ObjectArray:
+    """Reproject, keeping edges that were straight on the map where they were drawn."""
+    if crs.is_projected:
+        step = _LONGEST_EDGE_M / crs.axis_info[0].unit_conversion_factor
+        shapes = shapely.segmentize(shapes, step)
+    moved = shapely.transform(shapes, lambda x, y: to_lon_lat(x, y, crs), interleaved=False)
+    return np.asarray(moved)
+
+
+def is_in_china(lon: FloatArray, lat: FloatArray) -> BoolArray:
+    west, south, east, north = _CHINA_BOUNDS
+    return (lon >= west) & (lon <= east) & (lat >= south) & (lat <= north)
+
+
+def is_possible(lon: FloatArray, lat: FloatArray, crs: CRS) -> BoolArray:
+    """Say whether converted positions are on the Earth and, for a projection, near its zone."""
+    possible = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
+    if crs.is_geographic:
+        return np.asarray(possible)
+    west, south, east, north = _area_of_use(crs)
+    margin = _ZONE_MARGIN_DEG
+    in_zone = (lat >= south - margin) & (lat <= north + margin)
+    if west < east:
+        in_zone &= (lon >= west - margin) & (lon <= east + margin)
+    return np.asarray(possible & in_zone)
+
+
+@lru_cache(maxsize=32)
+def _area_of_use(crs: CRS) -> tuple[float, float, float, float]:
+    # A .prj does not carry the area; the registry entry that it matches does.
+    code = None if crs.area_of_use else crs.to_epsg()
+    area = (CRS.from_epsg(code) if code else crs).area_of_use
+    return area.bounds if area else _CHINA_BOUNDS

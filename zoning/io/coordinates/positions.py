@@ -1,0 +1,280 @@
+"""Positions from a table's coordinate columns, in degrees or in metres."""
+
+import logging
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from zoning.errors import InputError, shown
+from zoning.io.coordinates import angles, gauss_kruger
+from zoning.io.coordinates import crs as systems
+from zoning.io.coordinates.diagnose import fits, why_impossible
+from zoning.io.files.read_log import remark
+from zoning.io.tables.columns import Field, fold, how_to_choose, list_columns, unit_of
+from zoning.io.tables.table import Table
+from zoning.io.tables.values import Faults, parse_number, plain, read_numbers, read_words
+from zoning.units import BoolArray, FloatArray
+
+_log = logging.getLogger(__name__)
+
+_METRES = "m 米"
+_DMS_UNITS = ("度分秒", "dms", "°′′′", "°'\"")
+_DEGREES = (
+    "° 度 deg degree degrees o °e °n e n dd 十进制 十进制度 ddmmss dddmmss dmmss "
+    f"{' '.join(_DMS_UNITS)} wgs84 cgcs2000 gcj02 bd09 高德 百度"
+)
+COORDINATE_FIELDS = (
+    Field("lon", "longitude lng long 经度 东经", _DEGREES),
+    Field("lat", "latitude 纬度 北纬", _DEGREES),
+    Field("easting", "东坐标 横坐标 东坐标y 横坐标y 东坐标e", _METRES),
+    Field("northing", "北坐标 纵坐标 北坐标x 纵坐标x 北坐标n", _METRES),
+    Field("x", "x坐标 坐标x pointx", f"{_METRES} 北 东 {_DEGREES}"),
+    Field("y", "y坐标 坐标y pointy", f"{_METRES} 北 东 {_DEGREES}"),
+    Field("lon_lat", "lnglat 经纬度 经度纬度 经纬度坐标"),
+    Field("lon_minutes", "经分 经度分 东经分 经度′ 经度' lon′ lon'"),
+    Field("lon_seconds", '经秒 经度秒 东经秒 经度′′ 经度" lon′′ lon"'),
+    Field("lat_minutes", "纬分 纬度分 北纬分 纬度′ 纬度' lat′ lat'"),
+    Field("lat_seconds", '纬秒 纬度秒 北纬秒 纬度′′ 纬度" lat′′ lat"'),
+)
+# How a header for each ends, folded. The 2 is that of a repeated name.
+_PARTS = (
+    ("minutes", 60, r"(?:^\(?(?:分|′|'|m)|min|minutes)\)?2?$"),
+    ("seconds", 3600, r"(?:^\(?(?:秒|′′|''|\"|s)|sec|seconds)\)?2?$"),
+)
+# Decimal degrees this many in number all pass for DDD.MMSS about once in 30,000 tables.
+_FEWEST_TO_SUSPECT_PACKING = 20
+
+
+@dataclass(frozen=True)
+class Points:
+    lon: FloatArray
+    lat: FloatArray
+    faults: Faults
+    source_crs: CRS
+    # The faulty rows that look like swapped axes or another coordinate system.
+    misread: set[int]
+
+
+def choose_pair(columns: Mapping[str, str], crs: CRS | None) -> tuple[str, ...]:
+    """Return the names of the fields that give the position, if any do."""
+    pairs: list[tuple[str, ...]] = [("lon", "lat"), ("easting", "northing"), ("x", "y")]
+    if crs is not None and crs.is_projected:
+        pairs = pairs[1:] + pairs[:1]
+    return next((pair for pair in [*pairs, ("lon_lat",)] if set(pair) <= set(columns)), ())
+
+
+def read_points(
+    table: Table, columns: Mapping[str, str], crs: CRS | None, notation: str | None
+) -> Points:
+    pair = choose_pair(columns, crs)
+    if not pair:
+        raise InputError(
+            f"{table.label}: has no pair of coordinate columns. {list_columns(table.headers)} "
+            f"Name them lon and lat (经度, 纬度), or {how_to_choose('lon')}."
+        )
+    if pair == ("lon_lat",):
+        table, pair = _split_in_two(table, columns["lon_lat"]), ("lon", "lat")
+        columns = dict(zip(pair, table.headers, strict=True))
+    headers, system = [columns[name] for name in pair], crs or CRS(systems.LON_LAT)
+    (x, x_faults), (y, y_faults) = (
+        _read_axis(table, columns, name, system, notation) for name in pair
+    )
+    faults = y_faults | x_faults | dict(table.faults)
+    # Their cells are shifted, so they must not be drawn anywhere.
+    x[list(table.faults)] = y[list(table.faults)] = np.nan
+
+    datum = systems.datum_of(system)
+    zones = np.zeros(len(x), dtype=np.intp)
+    if has_metres := bool((x > 360).any()):
+        zones = np.maximum(gauss_kruger.zone_numbers(x, y), gauss_kruger.zone_numbers(y, x))
+    if datum and has_metres and np.count_nonzero(zones) > np.count_nonzero(np.abs(x) <= 360):
+        return _in_their_zones(table, headers, x, y, faults, datum if crs else None)
+    if pair == ("x", "y") and _x_is_northing(table.label, x, y, system):
+        x, y, headers = y, x, headers[::-1]
+    if system.is_geographic and notation is None:
+        _warn_if_packed(table.label, np.concatenate([x, y]))
+
+    possible = fits(x, y, system)
+    if zone := gauss_kruger.zone_of_system(system):  # the next zone's number could still "fit"
+        possible &= (zones == 0) | (zones == zone)
+    rows = [row for row in map(int, np.flatnonzero(~possible)) if row not in faults]
+    misread = set()
+    for row, is_swapped in zip(rows, fits(y[rows], x[rows], system), strict=True):
+        faults[row], is_misread = why_impossible(x[row], y[row], headers, system, is_swapped)
+        misread |= {row} if is_misread else set()
+    axes = "longitude and latitude" if system.is_geographic else "easting and northing"
+    remark(table.label, f"{axes} from {' and '.join(headers)}, in {system.name}.")
+    lon, lat = systems.to_lon_lat(x, y, system)
+    lon[~possible] = lat[~possible] = np.nan
+    return Points(lon, lat, faults, system, misread)
+
+
+def _split_in_two(table: Table, header: str) -> Table:
+    """A web map's picker copies a place as one text: 117.71,39.03."""
+    halves = [
+        re.split(r"\s*[,;、]\s*" if re.search("[,;、]", text) else r"\s+", text, maxsplit=1)
+        for text in (
+            plain(cell).strip("()") for cell in table.frame[header].astype("str").fillna("")
+        )
+    ]
+    halves = [each[::-1] if angles.marked_axis(each[0]) == "lat" else each for each in halves]
+    names = [f"{header} (first)", f"{header} (second)"]
+    frame = pd.DataFrame([[*each, ""][:2] for each in halves], columns=names, dtype="str")
+    return replace(table, frame=frame)
+
+
+def _angle_or_metres(cell: object, axis: str) -> float:
+    """Gauss-Krüger metres may stand where degrees were expected."""
+    try:
+        return angles.parse_angle(cell, axis)
+    except InputError:
+        if not re.match(r"[0-9,]{6}", plain(cell)):
+            raise
+    metres = parse_number(cell, _METRES)
+    if metres <= 360:
+        raise InputError(f"{shown(cell)} is not a coordinate. Write degrees, as 39.025.")
+    return metres
+
+
+def _read_axis(
+    table: Table, columns: Mapping[str, str], name: str, system: CRS, notation: str | None
+) -> tuple[FloatArray, Faults]:
+    header = columns[name]
+    if system.is_geographic:
+        parse = partial(_angle_or_metres, axis=name if name in ("lon", "lat") else "")
+        values, faults = read_numbers(table, header, parse=parse)
+    else:
+        values, faults = read_numbers(table, header, _METRES)
+    empty = np.flatnonzero(np.isnan(values))
+    faults = {int(row): f"{header.strip()} is empty." for row in empty} | faults
+    if system.is_geographic:
+        if (is_packed := _packed_rows(table, header, values, notation)).any():
+            remark(table.label, f"{header} is read as packed degrees, minutes and seconds.")
+            unpacked = np.where(is_packed, angles.unpack(values), values)
+            for row in np.flatnonzero(is_packed & np.isnan(unpacked)):
+                faults[int(row)] = (
+                    f"{header} is {values[row]:.10g}, which is not DDD.MMSS: minutes and seconds "
+                    "are under 60. Is it in decimal degrees?"
+                )
+            values = unpacked
+        for part, per_degree in _part_columns(table, columns, name, values):
+            values = _add_part(table, values, part, per_degree, faults)
+    return values, faults
+
+
+def _packed_rows(table: Table, header: str, values: FloatArray, notation: str | None) -> BoolArray:
+    is_told = notation == angles.PACKED or (
+        notation is None and re.search(r"mmss|度\.分秒", plain(header).lower()) is not None
+    )
+    if not is_told and (notation is not None or unit_of(header) not in _DMS_UNITS):
+        return np.zeros(len(values), dtype=bool)
+    is_bare = read_words(table, header, angles.is_bare)[0].astype(bool) & (np.abs(values) <= 360)
+    if is_bare.any() and not is_told:
+        row = int(np.argmax(is_bare))
+        raise InputError(
+            f"{table.where(row)}: {header} is {values[row]:.10g}, with no marks for minutes and "
+            f"seconds. If it is DDD.MMSS, give {angles.ANGLES_FLAG}; if not, --angles decimal."
+        )
+    return np.asarray(is_bare)
+
+
+def _part_columns(
+    table: Table, columns: Mapping[str, str], name: str, degrees: FloatArray
+) -> list[tuple[str, int]]:
+    """Return the columns of minutes and of seconds: named so, or following whole degrees."""
+    named = [(columns.get(f"{name}_{part}"), per_degree) for part, per_degree, _ in _PARTS]
+    if any(header for header, _ in named):
+        return [(header, per_degree) for header, per_degree in named if header]
+    following = table.headers[table.headers.index(columns[name]) + 1 :]
+    # Beside decimal degrees, m and lon_min are more likely metres and a minimum.
+    is_named = any(re.fullmatch(r"\(?(分|′|'|minutes)\)?2?", fold(k)) for k in following[:1])
+    has_decimals = any((each % 1 > 0).any() for each in (degrees[:100], degrees))
+    if not is_named and (has_decimals or (degrees > 360).any()):
+        return []
+    found = []
+    for header, (_, per_degree, ending) in zip(following, _PARTS, strict=False):
+        if not re.search(ending, fold(header)):
+            break
+        found.append((header, per_degree))
+    is_unnamed = bool(following) and re.fullmatch(r"column_[0-9]+", following[0])
+    if is_unnamed and not table.faults:
+        raise InputError(
+            f"{table.label}: {columns[name]} has whole degrees, and the column after it has no "
+            "name. If it holds minutes, head it 分, and the seconds 秒; if not, name it."
+        )
+    return found
+
+
+def _add_part(
+    table: Table, degrees: FloatArray, header: str, per_degree: int, faults: Faults
+) -> FloatArray:
+    """Add a column of minutes or of seconds."""
+    remark(table.label, f"{header} is added to the degrees.")
+    part, unread = read_numbers(table, header, "分 ′ '" if per_degree == 60 else "秒 ′′ '' \"")
+    with np.errstate(invalid="ignore"):
+        follows_whole = np.round(degrees * per_degree / 60, 9) % 1 == 0
+    is_sound = (part >= 0) & (part < 60) & (follows_whole | (part == 0))
+    for row in map(int, np.flatnonzero(~is_sound)):
+        cause = f"{header} must be from 0 to under 60, after a whole number. Correct it."
+        faults.setdefault(row, unread.get(row, cause))
+    return np.where(is_sound, degrees + np.copysign(part / per_degree, degrees), np.nan)
+
+
+def _warn_if_packed(label: str, degrees: FloatArray) -> None:
+    sample = degrees[:: max(len(degrees) // 10_000, 1)]
+    sample = np.unique(sample[np.abs(sample) <= 180])
+    with_seconds = np.count_nonzero(np.round(sample, 3) != sample)
+    if with_seconds >= _FEWEST_TO_SUSPECT_PACKING and not np.isnan(angles.unpack(sample)).any():
+        _log.warning(
+            "%s: read as decimal degrees, yet every value also fits DDD.MMSS, which is unlikely "
+            "by chance. If 116.2430 means 116°24′30″, give %s.",
+            *(label, angles.ANGLES_FLAG),
+        )
+
+
+def _in_their_zones(
+    table: Table,
+    headers: list[str],
+    x: FloatArray,
+    y: FloatArray,
+    faults: Faults,
+    datum: gauss_kruger.Datum | None,
+) -> Points:
+    """The eight digits of an easting tell both its zone and which of the two it is."""
+    easting, northing = np.maximum(x, y), np.minimum(x, y)
+    zones = gauss_kruger.zone_numbers(easting, northing)
+    commonest_first = pd.Series(zones[zones > 0]).value_counts().index.tolist()
+    lon, lat = np.full((2, len(x)), np.nan)
+    in_zone = (datum or gauss_kruger.CGCS2000).zone
+    for zone in commonest_first:
+        rows = zones == zone
+        lon[rows], lat[rows] = systems.to_lon_lat(easting[rows], northing[rows], in_zone(zone))
+    for row in map(int, np.flatnonzero(zones == 0)):
+        faults.setdefault(
+            row,
+            f"{headers[0]} {x[row]:.11g}, {headers[1]} {y[row]:.11g} is not a northing and an "
+            "easting with its zone number, as the other rows are. Correct it.",
+        )
+    ordered = headers if np.count_nonzero(x > y) >= np.count_nonzero(y > x) else headers[::-1]
+    remark(table.label, f"easting and northing from {' and '.join(ordered)}.")
+    gauss_kruger.report_zones(table.label, commonest_first, datum)
+    return Points(lon, lat, faults, in_zone(commonest_first[0]), set())
+
+
+def _x_is_northing(label: str, x: FloatArray, y: FloatArray, crs: CRS) -> bool:
+    """A Chinese surveyor's X is the northing and a GIS's the easting; the values tell which."""
+    as_gis, as_survey = (
+        (fits(*order, crs) & systems.is_in_china(*systems.to_lon_lat(*order, crs))).sum()
+        for order in ((x, y), (y, x))
+    )
+    if as_gis and as_survey and max(as_gis, as_survey) <= 2 * min(as_gis, as_survey):
+        raise InputError(
+            f"{label}: X could be the easting or the northing. Name the columns easting and "
+            "northing (or lon and lat), with every row in the same order."
+        )
+    return bool(as_survey > as_gis)

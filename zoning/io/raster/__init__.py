@@ -1,0 +1,1 @@
+"""Rasters: open, read as one mosaic, and write."""

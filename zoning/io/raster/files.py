@@ -1,0 +1,100 @@
+"""Open a raster file, in a format that holds its own cells and within the size limits."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import rasterio
+from rasterio import _base
+from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader
+
+from zoning.errors import InputError
+from zoning.io.files import limits
+from zoning.io.files.gdal_guard import (
+    SQLITE_MARK,
+    refers_elsewhere,
+    require_self_contained_database,
+)
+from zoning.io.files.read_log import collected_warnings, route_warnings
+from zoning.io.files.text import first_bytes, require_file
+
+_DRIVERS = (
+    *("GTiff", "GPKG", "HFA", "AIG", "AAIGrid", "SRTMHGT", "DTED", "USGSDEM", "EHdr", "ENVI"),
+    *("GSAG", "GSBG", "GS7BG", "SAGA", "RST", "XYZ", "JP2OpenJPEG", "PNG"),
+)
+# netCDF-4 is HDF5, which can keep its cells in any other file.
+_CLASSIC_NETCDF_MARK = b"CDF"
+_SIDECARS = (".ovr", ".msk", ".aux", ".rrd")
+_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_ERDAS_MARK = b"EHFA_HEADER_TAG\0"
+
+route_warnings(_base)
+
+
+def open_raster(path: Path, table: str | None) -> Any:
+    require_file(path)
+    head = b"" if path.is_dir() else first_bytes(path)
+    if b"<VRTDataset" in head:
+        raise refers_elsewhere(path.name, "is a virtual raster (VRT)")
+    if head.startswith(SQLITE_MARK):
+        require_self_contained_database(path)
+    for sidecar in _sidecars(path):
+        _require_plain_sidecar(sidecar)
+    drivers = ["netCDF"] if head.startswith(_CLASSIC_NETCDF_MARK) else list(_DRIVERS)
+    dataset = _open(path, drivers, **({"TABLE": table} if table else {}))
+    try:
+        _refuse_outside_overviews(path, dataset)
+        limits.RASTER_CELLS.require(path.name, dataset.width * dataset.height)
+        for height, width in dataset.block_shapes[:1]:
+            limits.RASTER_BLOCK_CELLS.require(path.name, height * width)
+    except InputError:
+        dataset.close()
+        raise
+    return dataset
+
+
+def _open(path: Path, drivers: list[str], **options: str) -> Any:
+    try:
+        # rasterio warns of a raster with no position, which the caller refuses by name.
+        with rasterio.Env(), collected_warnings():
+            # `rasterio.open` takes only one driver.
+            return DatasetReader(path.absolute(), driver=drivers, **options)
+    except (RasterioError, UnicodeError):
+        raise InputError(
+            f"{path.name}: not a raster that can be read. Export it as GeoTIFF."
+        ) from None
+
+
+def _sidecars(path: Path) -> list[Path]:
+    """List the overviews and masks beside a raster, which GDAL would open with any driver."""
+    path = path.absolute()
+    places = [(path.parent, f"{path.stem}.")]
+    if path.is_dir() or path.suffix.lower() == ".adf":  # an ArcGIS grid is a folder
+        folder = path if path.is_dir() else path.parent
+        places = [(folder, ""), (folder.parent, f"{folder.stem}.")]
+    return [
+        folder / name
+        for folder, start in places
+        for name in os.listdir(folder)  # noqa: PTH208 (a folder may hold thousands of tiles)
+        if name.lower().endswith(_SIDECARS) and name.lower().startswith(start.lower())
+    ]
+
+
+def _require_plain_sidecar(path: Path) -> None:
+    head = first_bytes(path)
+    is_auxiliary = path.suffix.lower() in (".aux", ".rrd")
+    if is_auxiliary and (head.startswith(_ERDAS_MARK) or not head.upper().startswith(b"EHFA")):
+        return  # GDAL passes over any that does not start as an ERDAS file does
+    if not head.startswith(_TIFF_MARKS):
+        raise InputError(
+            f"{path.name}: is not the overview or mask that its name says, and could refer to "
+            "other files. Delete it."
+        )
+    with _open(path, ["GTiff"]) as dataset:
+        _refuse_outside_overviews(path, dataset)
+
+
+def _refuse_outside_overviews(path: Path, dataset: Any) -> None:
+    if "OVERVIEW_FILE" in map(str.upper, dataset.tags(ns="OVERVIEWS")):
+        raise refers_elsewhere(path.name, "names another file for its overviews")

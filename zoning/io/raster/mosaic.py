@@ -1,0 +1,273 @@
+"""Read one raster, or several tiles as one, a window at a time."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from affine import Affine
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from zoning.errors import InputError
+from zoning.io.coordinates.crs import (
+    CRS_REMEDY,
+    from_lon_lat,
+    is_offset,
+    is_possible,
+    settle_crs,
+    to_lon_lat,
+)
+from zoning.io.files import limits
+from zoning.units import FloatArray, IntArray, ObjectArray, Range
+
+Cells = NDArray[np.float32]
+_ALIGNMENT_TOLERANCE_CELLS = 0.05
+_MOST_OPEN_TILES = 32
+_SAMPLING_BLOCK = 512
+_MOST_CELLS_OUTLINED = 25_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where a raster's cells are."""
+
+    crs: CRS
+    transform: Affine
+    height: int
+    width: int
+
+    def to_xy(self, columns: FloatArray, rows: FloatArray) -> tuple[FloatArray, FloatArray]:
+        a, b, c, d, e, f = self.transform[:6]
+        return a * columns + b * rows + c, d * columns + e * rows + f
+
+    def to_lon_lat(self, columns: FloatArray, rows: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Convert cell coordinates, in which (0, 0) is the first cell's outer corner."""
+        return to_lon_lat(*self.to_xy(columns, rows), self.crs)
+
+    def to_cells(self, lon: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]:
+        x, y = from_lon_lat(lon, lat, self.crs)
+        a, b, c, d, e, f = (~self.transform)[:6]
+        with np.errstate(invalid="ignore"):  # far from a projection's zone, x and y are infinite
+            return a * x + b * y + c, d * x + e * y + f
+
+    def blocks(self, height: int, width: int) -> Iterator[tuple[slice, slice]]:
+        for top in range(0, self.height, height):
+            for left in range(0, self.width, width):
+                bottom, right = min(top + height, self.height), min(left + width, self.width)
+                yield slice(top, bottom), slice(left, right)
+
+    def window(self, within: shapely.Geometry) -> tuple[slice, slice]:
+        """Return the rows and columns that hold a shape, with one to spare all round."""
+        x, y = self.to_cells(*shapely.get_coordinates(within.envelope.segmentize(0.01)).T)
+        size = (self.width, self.height)
+        left, top = np.clip(np.floor([x.min(), y.min()]) - 1, 0, size).astype(int)
+        right, bottom = np.clip(np.ceil([x.max(), y.max()]) + 1, 0, size).astype(int)
+        return slice(int(top), int(bottom)), slice(int(left), int(right))
+
+    def patches(
+        self, within: shapely.Geometry, read_classes: Callable[[slice, slice], Cells], label: str
+    ) -> tuple[ObjectArray, FloatArray]:
+        """Outline, in longitude and latitude, the patches of one class round a shape."""
+        from rasterio.features import shapes
+
+        rows, columns = self.window(within)
+        top, bottom, left, right = rows.start, rows.stop, columns.start, columns.stop
+        if (right - left) * (bottom - top) > _MOST_CELLS_OUTLINED:
+            raise InputError(
+                f"The area spans over {_MOST_CELLS_OUTLINED:,} cells of the {label} "
+                "raster. Use a smaller area or a coarser raster, or give the site class."
+            )
+        found = []
+        if left < right and top < bottom:
+            classes = read_classes(rows, columns)
+            offset = Affine.translation(left + 1, top + 1)  # GDAL warns of an identity transform
+            found = list(shapes(classes, ~np.isnan(classes), transform=offset))
+        outlines = np.array([shapely.geometry.shape(patch) for patch, _ in found], dtype=object)
+        outlines = shapely.transform(
+            shapely.segmentize(outlines, 1.0),
+            lambda x, y: self.to_lon_lat(x - 1, y - 1),
+            interleaved=False,
+        )
+        return outlines, np.array([value for _, value in found])
+
+
+@dataclass(frozen=True)
+class RasterSource:
+    """Raster files, a table in a GeoPackage, or a GeoTIFF's bytes. Holds nothing open."""
+
+    label: str
+    tiles: Sequence[Path | bytes]
+    table: str | None = None
+    crs: Any = None
+
+    def open(self) -> "Mosaic":
+        return Mosaic(self)
+
+
+class Mosaic:
+    """Tiles on one grid, read as float32 with NaN for no-data and for ground beyond them."""
+
+    def __init__(self, source: RasterSource) -> None:
+        self._source = source
+        self._open: OrderedDict[int, tuple[Any, Any]] = OrderedDict()
+        try:
+            self.tags: dict[str, str] = self._dataset(0).tags()
+            self.unit: str = self._dataset(0).units[0] or ""
+            grids = [self._grid_of(index) for index in range(len(source.tiles))]
+            origins = np.array([self._origin_on(grids[0], g, i) for i, g in enumerate(grids)])
+            left, top = origins.min(axis=0)
+            starts = origins - (left, top)
+            self._extents = np.hstack([starts, starts + [(g.width, g.height) for g in grids]])
+            width, height = self._extents[:, 2:].max(axis=0)
+            limits.RASTER_CELLS.require(f"The {source.label} tiles", int(width) * int(height))
+        except BaseException:
+            self.close()
+            raise
+        transform = grids[0].transform @ Affine.translation(left, top)
+        self.grid = Grid(grids[0].crs, transform, int(height), int(width))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def close(self, keep: int = 0) -> None:
+        while len(self._open) > keep:
+            dataset, memory = self._open.popitem(last=False)[1]
+            dataset.close()
+            if memory is not None:
+                memory.close()
+
+    def _name(self, index: int) -> str:
+        tile = self._source.tiles[index]
+        return tile.name if isinstance(tile, Path) else self._source.label
+
+    def _dataset(self, index: int) -> Any:
+        from rasterio import MemoryFile
+
+        from zoning.io.raster.files import open_raster
+
+        if index not in self._open:
+            self.close(keep=_MOST_OPEN_TILES)
+            tile = self._source.tiles[index]
+            if isinstance(tile, Path):
+                self._open[index] = open_raster(tile, self._source.table), None
+            else:
+                memory = MemoryFile(tile)
+                self._open[index] = memory.open(driver="GTiff"), memory
+        return self._open[index][0]
+
+    def _grid_of(self, index: int) -> Grid:
+        dataset, name = self._dataset(index), self._name(index)
+        if dataset.count != 1:
+            raise InputError(
+                f"{name}: has {dataset.count} bands, where one band of values is needed. "
+                "Export that band alone as GeoTIFF; a picture of the terrain will not do."
+            )
+        if dataset.transform.is_identity or dataset.transform.is_degenerate:
+            raise InputError(f"{name}: has no position on the ground. Georeference it in a GIS.")
+        # No unit means metres, and each unit has several spellings.
+        if (dataset.units[0] or "m")[0].lower() != (self.unit or "m")[0].lower():
+            raise InputError(f"{name}: has another unit than {self._name(0)}. Convert one of them.")
+        crs = settle_crs(name, dataset.crs.to_wkt() if dataset.crs else None, self._source.crs)
+        if is_offset(crs):
+            raise InputError(f"{name}: a raster cannot be in {crs.name}. Warp it to CGCS2000.")
+        grid = Grid(crs, dataset.transform, dataset.height, dataset.width)
+        centre = grid.to_lon_lat(np.array([grid.width / 2]), np.array([grid.height / 2]))
+        if not is_possible(*centre, crs)[0]:
+            raise InputError(f"{name}: its coordinates do not fit {crs.name}. {CRS_REMEDY}")
+        return grid
+
+    def _origin_on(self, first: Grid, grid: Grid, index: int) -> tuple[int, int]:
+        relative = ~first.transform @ grid.transform
+        corners = np.array([(0, 0), (grid.width, 0), (0, grid.height)])
+        moved = np.array([relative @ tuple(corner) for corner in corners])
+        origin = np.round(moved[0])
+        is_aligned = np.abs(moved - corners - origin).max() < _ALIGNMENT_TOLERANCE_CELLS
+        if not (is_aligned and first.crs.equals(grid.crs, ignore_axis_order=True)):
+            raise InputError(
+                f"{self._name(index)}: is not on the same grid as {self._name(0)}. Tiles must "
+                "share a coordinate system and cell size, and line up. Merge them in a GIS first."
+            )
+        return int(origin[0]), int(origin[1])
+
+    def read(self, rows: slice, columns: slice) -> Cells:
+        """Read a window, which may reach beyond the edges. Where tiles overlap, the first wins."""
+        cells = np.full((rows.stop - rows.start, columns.stop - columns.start), np.nan, np.float32)
+        starts = np.maximum(self._extents[:, :2], (columns.start, rows.start))
+        stops = np.minimum(self._extents[:, 2:], (columns.stop, rows.stop))
+        for index in np.flatnonzero((starts < stops).all(axis=1)):
+            (left, top), (right, bottom) = starts[index], stops[index]
+            offset = starts[index] - self._extents[index, :2]
+            part = self._read_tile(int(index), offset, offset + stops[index] - starts[index])
+            target = cells[
+                top - rows.start : bottom - rows.start, left - columns.start : right - columns.start
+            ]
+            np.copyto(target, part, where=np.isnan(target))
+        return cells
+
+    def _read_tile(self, index: int, start: IntArray, stop: IntArray) -> Cells:
+        from rasterio.errors import RasterioError
+
+        dataset = self._dataset(index)
+        try:
+            window = (start[1], stop[1]), (start[0], stop[0])
+            stored = dataset.read(1, window=window)
+            is_plain = [flag.name for flag in dataset.mask_flag_enums[0]] == ["nodata"]
+            if is_plain and stored.dtype.kind in "iu":  # GDAL's mask would read it all again
+                is_missing = stored == dataset.nodata
+            else:
+                is_missing = dataset.read_masks(1, window=window) == 0
+        except RasterioError:
+            raise InputError(
+                f"{self._name(index)}: is damaged or cut short. Download or export it again."
+            ) from None
+        with np.errstate(over="ignore"):  # a float64 raster may fill with 1e308
+            cells: Cells = stored.astype(np.float32)
+        cells[is_missing] = np.nan
+        scale, offset = dataset.scales[0], dataset.offsets[0]
+        return cells if (scale, offset) == (1, 0) else cells * scale + offset
+
+    def sample(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
+        """Return the value of the cell under each point, or NaN."""
+        return self._cells_at(*self.grid.to_cells(lon, lat))
+
+    def interpolate(self, lon: FloatArray, lat: FloatArray, valid: Range) -> FloatArray:
+        """Return values bilinear between cell centres; NaN beside a cell that is not valid."""
+        x, y = np.nan_to_num(self.grid.to_cells(lon, lat), posinf=-9, neginf=-9) - 0.5
+        across, down = x % 1, y % 1
+        corners = np.array([[self._cells_at(x + i, y + j) for j in (0, 1)] for i in (0, 1)])
+        left, right = np.where(valid.excludes(corners), np.nan, corners)
+        upper, lower = left * (1 - across) + right * across
+        return np.asarray(upper * (1 - down) + lower * down)
+
+    def _cells_at(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        height, width = self.grid.height, self.grid.width
+        inside = np.flatnonzero((x >= 0) & (x < width) & (y >= 0) & (y < height))
+        columns, rows = x[inside].astype(np.intp), y[inside].astype(np.intp)
+        block = rows // _SAMPLING_BLOCK * width + columns // _SAMPLING_BLOCK
+        order = np.argsort(block, kind="stable")
+        values = np.full(len(x), np.nan)
+        for members in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+            if len(members):
+                row, column = rows[members], columns[members]
+                top, left = row.min(), column.min()
+                cells = self.read(slice(top, row.max() + 1), slice(left, column.max() + 1))
+                values[inside[members]] = cells[row - top, column - left]
+        return values
+
+    def patches(
+        self, within: shapely.Geometry, classify: Callable[[FloatArray], FloatArray]
+    ) -> tuple[ObjectArray, FloatArray]:
+        def classes(rows: slice, columns: slice) -> Cells:
+            return classify(self.read(rows, columns).astype(np.float64)).astype(np.float32)
+
+        return self.grid.patches(within, classes, self._source.label)

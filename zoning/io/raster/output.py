@@ -1,0 +1,149 @@
+"""Write rasters: compressed, tiled GeoTIFFs, and coverages inside a GeoPackage."""
+
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from affine import Affine
+from numpy.typing import NDArray
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+from rasterio.windows import Window
+
+from zoning.errors import InputError, OutputError
+from zoning.io.files.atomic import cut_short
+from zoning.io.raster.mosaic import Grid, RasterSource
+
+GEOTIFF_SUFFIXES = (".tif", ".tiff")
+NO_DATA = -9999.0
+NO_CLASS = 0
+BLOCK_CELLS = 1024
+FLOAT_OPTIONS = {
+    "tiled": "yes",
+    "blockxsize": 256,
+    "blockysize": 256,
+    "compress": "deflate",
+    "predictor": 3,
+    "zlevel": 1,  # higher levels take twice as long, for a few percent
+    "num_threads": "all_cpus",
+    "bigtiff": "if_safer",
+}
+
+
+@contextmanager
+def _gdal_writing(path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except (RasterioError, CPLE_BaseError) as error:
+        raise OutputError(f"{Path(path).name}: could not be written ({error}).") from None
+
+
+def _profile(grid: Grid, dtype: str, bands: int) -> dict[str, Any]:
+    return {
+        "crs": grid.crs.to_wkt(),
+        "transform": grid.transform,
+        "height": grid.height,
+        "width": grid.width,
+        "count": bands,
+        "dtype": dtype,
+        "nodata": NO_DATA if dtype == "float32" else NO_CLASS,
+    }
+
+
+@contextmanager
+def new_geotiff(
+    path: Path | str, grid: Grid, tags: Mapping[str, str], *, dtype: str = "float32", bands: int = 1
+) -> Iterator[Any]:
+    """Open a GeoTIFF of float32 values or uint8 classes. The caller stages `path`."""
+    profile = _profile(grid, dtype, bands) | FLOAT_OPTIONS | {"driver": "GTiff"}
+    profile |= {} if dtype == "float32" else {"predictor": 1}
+    with _gdal_writing(path), rasterio.open(path, "w", **profile) as dataset:
+        dataset.update_tags(**tags)
+        yield dataset
+    if isinstance(path, Path):
+        _require_every_tile(path)
+
+
+def _require_every_tile(path: Path) -> None:
+    try:
+        with rasterio.open(path, driver="GTiff") as dataset:
+            ends = {
+                # `block_size` raises for a tile that was never stored.
+                dataset.block_size(band, row, column)
+                + int(dataset.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", band)): window
+                for band in dataset.indexes
+                for (row, column), window in dataset.block_windows(band)
+            }
+            dataset.read(window=ends[max(ends)])  # the last to be written
+    except (RasterioError, CPLE_BaseError):
+        raise cut_short(path) from None
+
+
+def write_block(
+    dataset: Any, cells: NDArray[Any], rows: slice, columns: slice, band: int = 1
+) -> None:
+    filled = np.where(np.isnan(cells), dataset.nodata, cells).astype(dataset.dtypes[0], copy=False)
+    dataset.write(filled, band, window=Window.from_slices(rows, columns))
+
+
+def copy_to_geotiff(source: RasterSource, path: Path, tags: Mapping[str, str]) -> None:
+    with source.open() as mosaic, new_geotiff(path, mosaic.grid, {**mosaic.tags, **tags}) as out:
+        out.units = (mosaic.unit,)
+        for rows, columns in mosaic.grid.blocks(BLOCK_CELLS, BLOCK_CELLS):
+            write_block(out, mosaic.read(rows, columns), rows, columns)
+
+
+def add_to_geopackage(source: RasterSource, path: Path, table: str) -> None:
+    """Add a lossless float coverage to a GeoPackage that is still being staged."""
+    with source.open() as mosaic, _gdal_writing(path):
+        grid, transform = mosaic.grid, mosaic.grid.transform
+        if transform.b or transform.d or transform.a < 0:
+            raise InputError(
+                f"The {table} raster is rotated, which a GeoPackage cannot hold. "
+                "Warp it to a north-up grid in a GIS."
+            )
+        is_south_up = transform.e > 0
+        if is_south_up:
+            transform @= Affine.translation(0, grid.height) @ Affine.scale(1, -1)
+        options = {"RASTER_TABLE": table, "APPEND_SUBDATASET": "YES", "TILE_FORMAT": "TIFF"}
+        options |= {"UOM": mosaic.unit} if mosaic.unit else {}
+        profile = _profile(replace(grid, transform=transform), "float32", 1)
+        filled = 0
+        with rasterio.open(path, "w", driver="GPKG", **profile, **options) as dataset:
+            for rows, columns in grid.blocks(BLOCK_CELLS, BLOCK_CELLS):
+                if is_south_up:
+                    mirrored = slice(grid.height - rows.stop, grid.height - rows.start)
+                    cells = mosaic.read(mirrored, columns)[::-1]
+                else:
+                    cells = mosaic.read(rows, columns)
+                write_block(dataset, cells, rows, columns)
+                filled += int((np.isfinite(cells) & (cells != NO_DATA)).sum())
+    _record_no_data(path, table)
+    if _count_filled(RasterSource(table, [path], table)) != filled:
+        raise cut_short(path)
+
+
+def _record_no_data(path: Path, table: str) -> None:
+    """GDAL can fail to, and then the empty tiles that it leaves out would read as 0."""
+    update = (
+        "UPDATE gpkg_2d_gridded_coverage_ancillary SET data_null = ? WHERE tile_matrix_set_name = ?"
+    )
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute(update, (NO_DATA, table))
+    except sqlite3.Error:
+        raise cut_short(path) from None
+
+
+def _count_filled(source: RasterSource) -> int | None:
+    try:
+        with source.open() as mosaic:
+            blocks = mosaic.grid.blocks(BLOCK_CELLS, BLOCK_CELLS)
+            return sum(int(np.isfinite(mosaic.read(*block)).sum()) for block in blocks)
+    except InputError:
+        return None

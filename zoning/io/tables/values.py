@@ -1,0 +1,144 @@
+"""Cells to numbers and text. A cell that cannot be read is a fault, never a default."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError, shown
+from zoning.io.tables.columns import UNITS, Field, fold, match_columns, unit_of
+from zoning.io.tables.table import Table
+from zoning.units import FloatArray
+
+Faults = dict[int, str]
+
+NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
+# Not 1,234 alone, whose comma could be decimal.
+_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})"
+_DECIMAL_COMMA = r"^(\s*[+-]?[0-9]+),([0-9]+[^,.]*)$"
+_INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\u202a\u202c\u202d\ufeff"))
+
+
+def plain(cell: object) -> str:
+    """Make full-width characters ordinary. 10² and ① are left alone: they are not 102 and 1."""
+    characters = (
+        each if unicodedata.category(each) == "No" else unicodedata.normalize("NFKC", each)
+        for each in str(cell).translate(_INVISIBLE)
+    )
+    return "".join(characters).replace("−", "-").strip()
+
+
+def split_unit(cell: object) -> tuple[str, str]:
+    """Part a number from a unit typed after it.
+
+    >>> split_unit("205 cm/s²"), split_unit("0.2")
+    (('205', 'cm/s2'), ('0.2', ''))
+    """
+    text = plain(cell)
+    match = re.match(f"{_THOUSANDS}|{NUMBER}", text)
+    # `fold` drops joiners, but "5-m" and "0.2.g" are slips.
+    if match and not text[match.end() :].startswith(tuple("-._*^")):
+        unit = fold(text[match.end() :])
+        if unit in UNITS:
+            return match[0], unit
+    return text, ""
+
+
+def parse_number(cell: object, units: str = "") -> float:
+    """Read a number, which may be followed by one of the space-separated `units`."""
+    text, unit = split_unit(cell)
+    if unit and units and unit not in units.split():
+        raise InputError(f"{shown(cell)} is not in {units.split()[0]}. Convert it.")
+    if re.fullmatch(_THOUSANDS, text):
+        text = text.replace(",", "")
+    if (unit and not units) or not re.fullmatch(NUMBER, text) or not math.isfinite(float(text)):
+        raise InputError(f"{shown(cell)} is not a number. Write plain digits, such as 0.15.")
+    return float(text)
+
+
+def unit_in_cells(column: pd.Series) -> str:
+    """Return the unit that follows every number in a column, if there is one."""
+    if pd.api.types.is_numeric_dtype(column):
+        return ""
+    units = {split_unit(cell)[1] for cell in column.dropna().astype("str").unique() if cell.strip()}
+    return units.pop() if len(units) == 1 else ""
+
+
+def match_table(
+    table: Table,
+    fields: Sequence[Field],
+    chosen: Mapping[str, str],
+    set_aside: Collection[str] = (),
+) -> dict[str, str]:
+    """Map field names to headers. A header with no unit may take the one in all its cells."""
+    headers = [header for header in table.headers if header not in set_aside]
+    read_as = {
+        header: f"{header}({unit})"
+        for header in headers
+        if not unit_of(header)
+        and any(field.needs_unit and field.is_named_by(header) for field in fields)
+        and not any(field.accepts(header) for field in fields)
+        and (unit := unit_in_cells(table.frame[header]))
+    }
+    return match_columns(table.label, headers, fields, chosen, read_as)
+
+
+def read_words(table: Table, header: str, parse: Callable[[Any], Any]) -> tuple[Any, Faults]:
+    """Parse each distinct cell once. Empty and faulty cells give None."""
+    column = table.frame[header]
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # lists or records in a Parquet column
+        codes, distinct = pd.factorize(column.map(str))
+    parsed = np.full(len(distinct) + 1, None, dtype=object)
+    causes: dict[int, str] = {}
+    for code, cell in enumerate(distinct):
+        if str(cell).strip():
+            try:
+                parsed[code] = parse(cell)
+            except InputError as error:
+                causes[code] = f"{header.strip()}: {error}"
+    bad_rows = np.flatnonzero(np.isin(codes, list(causes)))
+    return parsed[codes], {int(row): causes[codes[row]] for row in bad_rows}
+
+
+def as_text(cell: object) -> str:
+    """Give an identifier as it was typed: a GIS often stores 12 as 12.0."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return unicodedata.normalize("NFC", str(cell).translate(_INVISIBLE)).strip()
+
+
+def read_numbers(
+    table: Table, header: str, units: str = "", parse: Callable[[Any], float] | None = None
+) -> tuple[FloatArray, Faults]:
+    """Return a column as floats, NaN where empty or faulty. `parse` reads what is not plain."""
+    column = table.frame[header]
+    if pd.api.types.is_any_real_numeric_dtype(column):
+        if str(column.dtype).lower() == "float32":  # 0.35, not 0.3499999940
+            column = column.astype("str")
+        else:
+            return column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True), {}
+    text = column.astype("str").reset_index(drop=True)
+    if table.allows_decimal_comma and _has_decimal_commas(text):
+        text = text.str.replace(_DECIMAL_COMMA, r"\1.\2", regex=True)
+    is_plain = text.str.fullmatch(NUMBER).to_numpy(dtype=bool, na_value=False)
+    values = np.full(len(text), np.nan)
+    values[is_plain] = text[is_plain].astype("float64[pyarrow]").to_numpy(dtype=np.float64)
+    others = np.flatnonzero(~np.isfinite(values))
+    rest = Table(text.iloc[others].to_frame(header), table.label, others)
+    parsed, faults = read_words(rest, header, parse or partial(parse_number, units=units))
+    values[others] = parsed.astype(np.float64)
+    return values, {int(others[position]): cause for position, cause in faults.items()}
+
+
+def _has_decimal_commas(text: pd.Series) -> bool:
+    """Say whether a column proves its commas decimal: "1,234" alone could be thousands."""
+    text = text[text.str.contains(",", regex=False)]
+    grouped = text.str.fullmatch(r"\s*[+-]?[1-9][0-9]{0,2},[0-9]{3}(?:[^0-9].*)?")
+    return bool((text.str.match(_DECIMAL_COMMA) & ~grouped).any())

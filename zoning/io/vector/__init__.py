@@ -1,0 +1,1 @@
+"""Vector formats: GIS files, KML and DXF."""

@@ -1,0 +1,204 @@
+"""GIS files and Parquet, read with their text, integers and nulls intact."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
+
+from zoning.errors import InputError, choices_hint, shown
+from zoning.io.files import limits
+from zoning.io.files.archives import safe_name
+from zoning.io.files.gdal_guard import NOT_WHAT_IT_SAYS, is_taken_literally, require_vector_format
+from zoning.io.files.read_log import gdal_remarks, remark
+from zoning.io.files.text import (
+    ENCODING_REMEDY,
+    decode,
+    first_bytes,
+    read_bytes,
+    read_text,
+    require_encoding,
+)
+from zoning.io.tables.columns import unused_name
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.io.vector import geojson, shapefiles
+
+# These mean "whatever this computer uses".
+_VAGUE_CODE_PAGES = (b"", b"ANSI", b"OEM", b"SYSTEM")
+_NULLABLE_TYPES = {
+    **{
+        pa.type_for_alias(name.lower()): pd.api.types.pandas_dtype(name)
+        for bits in (8, 16, 32, 64)
+        for name in (f"Int{bits}", f"UInt{bits}")
+    },
+    pa.bool_(): pd.BooleanDtype(),
+}
+
+
+def files_of(path: Path) -> list[Path]:
+    """List the files that together are this dataset."""
+    if path.is_dir():
+        return sorted(part for part in path.rglob("*") if part.is_file())
+    if path.suffix.lower() == ".shp" and path.parent.is_dir():
+        return list(shapefiles.parts_of(path).values())
+    return [path]
+
+
+def read_vector(path: Path, options: ReadOptions) -> Table:
+    suffix = path.suffix.lower()
+    keywords: dict[str, Any] = {}
+    opened: AbstractContextManager[str | Path]
+    if suffix in geojson.SUFFIXES:
+        opened = geojson.gdal_source(path, options.encoding)
+    else:
+        if suffix == ".shp":
+            shapefiles.require_parts(path)
+        require_vector_format(path)
+        opened = _readable_by_gdal(path)
+        if options.encoding:
+            keywords["encoding"] = require_encoding(options.encoding)
+        elif suffix == ".shp":
+            keywords["encoding"] = _undeclared_encoding(path)
+    try:
+        with opened as source, gdal_remarks(path.name):
+            if str(source).startswith("GeoJSON:"):
+                keywords["DATE_AS_STRING"] = "YES"  # or GDAL would turn date-like text into dates
+            is_one_layer = str(source).startswith(("GeoJSON:", "ESRIJSON:"))
+            layer = None if is_one_layer else _choose_layer(path.name, source, options.layer)
+            frame = _with_own_ids(read_layer(source, layer, return_fids=True, **keywords), path)
+    # The last is how pyogrio fails on a coordinate system whose name is not UTF-8.
+    except (UnicodeError, pa.ArrowInvalid, UnboundLocalError):
+        raise InputError(f"{path.name}: its text cannot be read. {ENCODING_REMEDY}") from None
+    except (DataSourceError, DataLayerError, OSError, CRSError, pa.ArrowException):
+        raise InputError(
+            f"{path.name}: {NOT_WHAT_IT_SAYS} Export it again from its program."
+        ) from None
+    return Table(frame, path.name, np.arange(1, len(frame) + 1), "feature")
+
+
+@contextmanager
+def _readable_by_gdal(path: Path) -> Iterator[Path]:
+    """Yield the path, or that of a copy if GDAL would misread its name or a .prj in GBK."""
+    projections = [part for part in files_of(path) if part.suffix.lower() == ".prj"]
+    if is_taken_literally(path) and all(read_bytes(part).isascii() for part in projections):
+        yield path.absolute()
+        return
+    with tempfile.TemporaryDirectory(prefix="zoning-", ignore_cleanup_errors=True) as folder:
+        if path.is_dir():
+            shutil.copytree(path, Path(folder, safe_name(path.name)))
+        for part in [] if path.is_dir() else files_of(path):
+            copy = shutil.copyfile(part, Path(folder, safe_name(part.name)))
+            if part in projections:
+                copy.write_bytes(read_text(part).encode("utf-8"))
+        yield Path(folder, safe_name(path.name))
+
+
+def _with_own_ids(frame: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Keep the first column, the feature ids, only if they are more than GDAL's own count."""
+    name, ids = frame.columns[0], frame.iloc[:, 0].to_numpy(dtype=np.int64)
+    rest, suffix = frame.iloc[:, 1:], path.suffix.lower()
+    first = 1 if suffix == ".gpkg" else 0
+    is_count = suffix == ".shp" or np.array_equal(ids, np.arange(first, first + len(ids)))
+    if name in rest or (is_count and name.lower() in ("fid", "ogc_fid")):
+        return rest
+    if suffix in geojson.SUFFIXES:  # where GDAL takes the ids from a property `id`, if there is one
+        return rest if "id" in rest else frame.rename(columns={name: "id"})
+    return frame
+
+
+@np.errstate(invalid="ignore")  # a NaN coordinate is refused later, with its row
+def read_layer(source: Any, layer: str | None, **keywords: Any) -> pd.DataFrame:
+    meta, table = pyogrio.read_arrow(source, layer=layer, **keywords)
+    table.validate(full=True)
+    if meta["geometry_type"] is None:
+        return table.to_pandas(types_mapper=_NULLABLE_TYPES.get)
+    wkb = table.column(table.num_columns - 1).to_numpy()
+    frame = table.remove_column(table.num_columns - 1).to_pandas(types_mapper=_NULLABLE_TYPES.get)
+    frame = frame.reindex(range(len(wkb)))
+    name = unused_name("geometry", frame.columns, "_")
+    try:
+        shapes = shapely.from_wkb(wkb, on_invalid="fix")
+    except NotImplementedError:  # arcs, as CAD draws them; this other reader straightens them
+        straight = pyogrio.raw.read(source, layer=layer, columns=[])[2]
+        shapes = shapely.from_wkb(straight, on_invalid="fix")
+    frame[name] = gpd.GeoSeries(shapes, crs=meta["crs"])
+    return gpd.GeoDataFrame(frame, geometry=name)
+
+
+def _choose_layer(label: str, source: Any, wanted: str | None) -> str | None:
+    layers = pyogrio.list_layers(source)
+    names = [str(name) for name, _ in layers]
+    if wanted is not None and wanted not in names:
+        raise InputError(f"{label}: has no layer {shown(wanted)}. {choices_hint(wanted, names)}")
+    spatial = [str(name) for name, geometry in layers if geometry] or names
+    if wanted is None and len(spatial) != 1:
+        raise InputError(
+            f"{label}: has {len(spatial)} layers ({', '.join(spatial)}). "
+            "Choose one with --layer (`layer` in study.toml)."
+        )
+    return wanted or spatial[0]
+
+
+def _undeclared_encoding(path: Path) -> str | None:
+    """Return the encoding of a shapefile whose .cpg does not settle it; GDAL would use Latin-1."""
+    parts = shapefiles.parts_of(path)
+    declared = first_bytes(parts[".cpg"]).strip().upper() if ".cpg" in parts else b""
+    if declared not in _VAGUE_CODE_PAGES:
+        return None
+    dbf = read_bytes(parts[".dbf"])
+    header_size = int.from_bytes(dbf[8:10], "little")
+    names = [dbf[start : start + 11] for start in range(32, header_size - 1, 32)]
+    text = b" ".join([*names, dbf[header_size:]]).replace(b"\0", b" ")
+    if text.isascii():
+        return "utf-8"
+    encoding = decode(path.name, text, None)[1]
+    remark(path.name, f"no .cpg file names its encoding; read as {encoding}.")
+    return encoding
+
+
+def geo_metadata(schema: pa.Schema) -> dict[str, Any]:
+    """Return what a GeoParquet file says of its shapes; empty for plain Parquet."""
+    return dict(json.loads((schema.metadata or {}).get(b"geo", b"{}")) or {})
+
+
+def plain_frame(table: pa.Table) -> pd.DataFrame:
+    """Without its metadata, pandas' saved index stays an ordinary column."""
+    return table.replace_schema_metadata().to_pandas(types_mapper=_NULLABLE_TYPES.get)
+
+
+@contextmanager
+def damaged_parquet_refused(label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, CRSError):
+        raise InputError(f"{label}: not a Parquet file, or damaged. Write it again.") from None
+
+
+def read_parquet(path: Path) -> Table:
+    import pyarrow.parquet as pq
+
+    with damaged_parquet_refused(path.name):
+        parts = [part.metadata for part in pq.ParquetDataset(path.absolute()).fragments]
+        limits.TABLE_CELLS.require(path.name, sum(p.num_rows * p.num_columns for p in parts))
+        groups = [part.row_group(index) for part in parts for index in range(part.num_row_groups)]
+        limits.UNPACKED_BYTES.require(path.name, sum(group.total_byte_size for group in groups))
+        table = pq.read_table(path.absolute())
+        frame = plain_frame(table)
+        if geo := geo_metadata(table.schema):
+            name = geo["primary_column"]
+            frame[name] = gpd.read_parquet(path.absolute(), columns=[name]).geometry.array
+            frame = gpd.GeoDataFrame(frame, geometry=name)
+    return Table(frame, path.name, np.arange(1, len(frame) + 1))

@@ -1,0 +1,169 @@
+"""Draw one map, or a study's whole set, into files."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.api import Study, engine_of, open_study
+from zoning.errors import InputError, choices_hint, shown
+from zoning.i18n import require_language
+from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_folder
+from zoning.io.write import refuse_losing_layers
+from zoning.levels import parse_level
+from zoning.render.maps import atlas, gis
+from zoning.render.maps.content import MapContent
+from zoning.render.maps.paper import layout, sheets
+from zoning.render.maps.themes import THEMES, theme_name
+from zoning.render.maps.themes.common import Choice, NothingToMap
+from zoning.render.page.single import MapPage
+from zoning.render.page.tiles import online_tiles
+from zoning.rules.sites import parse_options
+from zoning.spatial.surfaces import METHODS
+
+_log = logging.getLogger(__name__)
+
+SUFFIXES = (*sheets.SUFFIXES, ".html", ".gpkg", ".geojson", ".shp", ".dxf", ".tif", ".tiff")
+_FLAGS = {"depth_m": "depth", "formats": "format"}
+
+
+@dataclass(frozen=True)
+class _Medium:
+    lang: str
+    paper: str | None
+    scale: float | None
+    page: MapPage
+
+    def write(self, content: MapContent, choice: Choice, path: Path) -> None:
+        suffix = path.suffix.lower()
+        if suffix in sheets.SUFFIXES:
+            sheets.write_figure(content, path, self.lang, self.paper, self.scale)
+        elif suffix == ".html":
+            self.page.write(content, choice.depth_m, path, self.lang)
+        elif suffix == ".dxf":
+            from zoning.render.maps.cad import write_dxf
+
+            write_dxf(content, path, self.lang)
+        elif suffix == ".gpkg":
+            gis.write_geopackage(content, path, self.lang)
+        elif suffix in (".geojson", ".shp"):
+            gis.write_single_layers(content, path, self.lang)
+        else:
+            gis.write_geotiff(content, path, self.lang)
+
+
+def draw_map(
+    study: Study | str | os.PathLike[str],
+    what: str,
+    output: str | os.PathLike[str],
+    *,
+    level: str | None = None,
+    depth_m: float | None = None,
+    method: str | None = None,
+    step: float | None = None,
+    site_class: str | None = None,
+    category: str | None = None,
+    hazard_zone: str | None = None,
+    crs: Any = None,
+    scale: float | None = None,
+    paper: str | None = None,
+    lang: str = "en",
+    formats: Sequence[str] | None = None,
+    tiles: str | None = None,
+    tiles_key: str | None = None,
+    tiles_crs: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Path]:
+    """Draw a map in the format that the output's extension names. Return the files written.
+
+    With `what="all"`, `output` is a folder that gets every map in each of `formats`, and an index
+    page; `progress(done, total)` is called as they are drawn. docs/maps.md lists the maps.
+    """
+    name, output = theme_name(what), Path(output)
+    lang, paper = require_language(lang), layout.check_choices(paper, scale)
+    base_map = online_tiles(tiles, tiles_key, tiles_crs)
+    site = {"site_class": site_class, "category": category, "hazard_zone": hazard_zone}
+    given = {"level": level, "depth_m": depth_m, "method": method, "step": step, **site}
+    if name == "all":
+        _refuse_unused({"step": step}, "the whole set, whose maps differ in unit")
+        suffixes = [_suffix(each) for each in formats or ["png" if scale is None else "pdf"]]
+    else:
+        suffixes = [require_suffix(output, SUFFIXES)]
+        unused = {key: value for key, value in given.items() if key not in THEMES[name].options}
+        _refuse_unused({**unused, "formats": formats or None}, f"the map {name}")
+    if not set(suffixes) & set(sheets.SUFFIXES):
+        _refuse_unused({"scale": scale, "paper": paper}, f"{suffixes[0]} output")
+    if ".html" not in suffixes:
+        _refuse_unused({"tiles": tiles}, f"{suffixes[0]} output")
+    if method is not None and method not in METHODS:
+        raise InputError(f"{shown(method)} is not a method. {choices_hint(method, METHODS)}")
+
+    engine = engine_of(study if isinstance(study, Study) else open_study(study))
+    zoner = Zoner(engine, crs, parse_options(site, engine.rule.name, engine.rule.options))
+    medium = _Medium(lang, paper, scale, MapPage(zoner, base_map))
+    choice = Choice(
+        level=None if level is None else parse_level(level),
+        depth_m=engine.require_depth(depth_m or 0.0),
+        step=step,
+        method=method or ("kriging" if name.endswith("uncertainty") else "natural"),
+    )
+    folder = output if name == "all" else output.parent
+    with staged_folder(folder) as staging:
+        if name == "all":
+            entries = atlas.plan(zoner, choice, every_depth=depth_m is None)
+            _draw_set(zoner, entries, medium, suffixes, staging, progress)
+        else:
+            medium.write(THEMES[name].draw(zoner, choice), choice, staging / output.name)
+        written = [folder / path.name for path in sorted(staging.iterdir())]
+        for path in written:
+            refuse_overwriting(path, engine.contents.paths)
+            refuse_losing_layers(path, gis.GEOPACKAGE_LAYERS)
+    earlier = output.with_name(f"{output.stem}_contours{output.suffix}")
+    if earlier.is_file() and earlier not in written:
+        _log.warning("%s is left from an earlier map; this one has no contours.", earlier)
+    main = folder / atlas.INDEX if name == "all" else output
+    return [main, *(path for path in written if path != main)]
+
+
+def _draw_set(
+    zoner: Zoner,
+    entries: list[atlas.Entry],
+    medium: _Medium,
+    suffixes: list[str],
+    staging: Path,
+    progress: Callable[[int, int], None] | None,
+) -> None:
+    drawn = []
+    for done, entry in enumerate(entries):
+        if progress:
+            progress(done, len(entries))
+        try:
+            content = THEMES[entry.theme].draw(zoner, entry.choice)
+        except NothingToMap as error:
+            _log.warning("%s is not drawn. %s", entry.stem, error)
+            continue
+        own = [s for s in suffixes if content.bands is not None or not s.startswith(".tif")]
+        for suffix in own:
+            medium.write(content, entry.choice, staging / f"{entry.stem}{suffix}")
+        drawn.append(replace(entry, title=content.title, subtitle=content.subtitle, suffixes=own))
+    atlas.write_index(zoner.contents, drawn, staging, medium.lang)
+    if progress:
+        progress(len(entries), len(entries))
+
+
+def _suffix(format_name: str) -> str:
+    suffix = "." + format_name.lower().lstrip(".")
+    if suffix not in SUFFIXES:
+        names = [each[1:] for each in SUFFIXES]
+        raise InputError(f"{shown(format_name)} is not a format. {choices_hint(suffix, names)}")
+    return suffix
+
+
+def _refuse_unused(options: dict[str, Any], where: str) -> None:
+    for name, value in options.items():
+        if value is not None:
+            flag = _FLAGS.get(name, name).replace("_", "-")
+            raise InputError(f"--{flag} does not apply to {where}. Leave it out.")

@@ -1,0 +1,1 @@
+"""Maps: what each shows, and how it goes onto paper or into GIS and CAD files."""

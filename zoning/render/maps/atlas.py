@@ -1,0 +1,116 @@
+"""Which maps make up a study's whole set, and its index page."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from html import escape
+from pathlib import Path
+
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.errors import InputError, choices_hint
+from zoning.i18n import Text
+from zoning.notes.sentences import note_text
+from zoning.render.maps.content import STAMPS
+from zoning.render.maps.themes import THEMES, levels_of, themes_for
+from zoning.render.maps.themes.common import Choice
+from zoning.render.style.webfont import font_face
+from zoning.spatial import kriging
+from zoning.study.data import Contents
+
+_log = logging.getLogger(__name__)
+
+INDEX = "index.html"
+APPROVAL = Text(
+    "A map published in China needs official map approval (地图审核).",
+    "在中国公开出版或展示的地图须经地图审核。",
+)
+_STYLE = """
+body { margin: 24px auto; max-width: 1400px; padding: 0 20px; color: #1a1a1a;
+  font: 15px/1.5 "Zoning CJK", system-ui, sans-serif; }
+section { display: grid; grid-template-columns: repeat(auto-fill, minmax(300px, 1fr)); gap: 20px; }
+figure { margin: 0; } img { width: 100%; border: 1px solid #ccc; }
+h2 { margin-top: 32px; font-size: 19px; } figcaption a { margin-left: 8px; }
+.stamp { color: #b2182b; border: 1px solid; padding: 2px 10px; display: inline-block; }
+"""
+
+
+@dataclass(frozen=True)
+class Entry:
+    theme: str
+    choice: Choice
+    title: Text | None = None
+    subtitle: Text | None = None
+    suffixes: Sequence[str] = ()
+
+    @property
+    def stem(self) -> str:
+        depth = f"{self.choice.depth_m:g}m" if self.choice.depth_m else None
+        return "_".join(part for part in (self.theme, self.choice.level, depth) if part)
+
+
+def plan(zoner: Zoner, choice: Choice, *, every_depth: bool) -> list[Entry]:
+    uses_points = "control_points" in zoner.engine.rule.layers
+    depths_m = zoner.engine.index.depths_m() if every_depth and uses_points else []
+    entries = []
+    for name in themes_for(zoner.engine):
+        if "uncertainty" in name and choice.method != "kriging":
+            continue
+        if "level" not in THEMES[name].options:
+            entries.append(Entry(name, Choice()))
+            continue
+        for depth_m in depths_m or [choice.depth_m] if "depth_m" in THEMES[name].options else [0.0]:
+            at_depth = replace(choice, depth_m=depth_m)
+            levels = levels_of(zoner, name, depth_m)
+            if name == "coverage" and levels and choice.level is None:
+                entries.append(Entry(name, at_depth))
+            else:
+                wanted = [level for level in levels if choice.level in (None, level)]
+                entries += [Entry(name, replace(at_depth, level=level)) for level in wanted]
+    if choice.level and not any(entry.choice.level for entry in entries):
+        known = choices_hint("", zoner.design(choice.depth_m).levels)
+        raise InputError(f"The study gives no values at {choice.level}. {known}")
+    return [found for entry in entries if (found := _drawable(zoner, entry))]
+
+
+def _drawable(zoner: Zoner, entry: Entry) -> Entry | None:
+    """One level with too few points to krige must not cost the whole set."""
+    choice = entry.choice
+    if choice.method != "kriging" or "method" not in THEMES[entry.theme].options:
+        return entry
+    count = len(zoner.layout(choice.depth_m, choice.level).places)
+    if kriging.FEWEST_POINTS <= count <= kriging.MOST_POINTS:
+        return entry
+    if "uncertainty" in entry.theme:
+        return None
+    _log.warning("%s: %s points cannot be kriged; the default method is used.", entry.stem, count)
+    return replace(entry, choice=replace(choice, method="natural"))
+
+
+def _figure(entry: Entry, lang: str) -> str:
+    caption = escape((entry.subtitle or entry.title or Text("", ""))(lang))
+    links = "".join(f'<a href="{entry.stem}{s}">{s[1:].upper()}</a>' for s in entry.suffixes)
+    shown = next((entry.stem + s for s in (".png", ".svg") if s in entry.suffixes), None)
+    image = f'<a href="{shown}"><img src="{shown}" alt="{caption}" loading="lazy"></a>' * bool(
+        shown
+    )
+    return f"<figure>{image}<figcaption>{caption}{links}</figcaption></figure>"
+
+
+def write_index(contents: Contents, entries: Sequence[Entry], folder: Path, lang: str) -> None:
+    name = escape(contents.title(lang))
+    body = [f"<h1>{name}</h1>"]
+    body += [f'<p class="stamp">{STAMPS[caveat](lang)}</p>' for caveat in contents.made_up()[:1]]
+    for theme in dict.fromkeys(entry.theme for entry in entries):
+        own = [entry for entry in entries if entry.theme == theme]
+        body.append(f"<h2>{escape(own[0].title(lang)) if own[0].title else theme}</h2>")
+        body.append("<section>" + "\n".join(_figure(entry, lang) for entry in own) + "</section>")
+    notes = [note_text(note) for note in contents.notes(list(contents.layers))]
+    body.append(
+        "<hr><ul>" + "".join(f"<li>{escape(n(lang))}" for n in [*notes, APPROVAL]) + "</ul>"
+    )
+    head = (
+        f'<!DOCTYPE html>\n<html lang="{"zh-CN" if lang == "zh" else "en"}"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{name}</title><style>{font_face(''.join(body))}{_STYLE}</style>"
+    )
+    (folder / INDEX).write_text("\n".join([head, *body, "</html>\n"]), encoding="utf-8")

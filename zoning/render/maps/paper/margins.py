@@ -1,0 +1,225 @@
+"""Everything round the map frame: title, north arrow, legend, scale bar and notes."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch, Polygon, Rectangle
+
+from zoning.i18n import Text
+from zoning.notes.sentences import note_text
+from zoning.render.maps.content import NO_VALUE_COLOUR, TARGET_AREA, MapContent
+from zoning.render.maps.paper import frame
+from zoning.render.maps.paper.layout import MARGIN_MM, PANEL_MM, TICKS_MM, Plan
+from zoning.render.style import lettering
+from zoning.render.style.lettering import INK
+from zoning.units import FloatArray
+
+_NOTE_PT, _LEGEND_PT = 6.0, 7.0
+_SWATCH_MM = (8.0, 4.2)
+_SCALE_BAR_MM = 42.0
+_STAMP_COLOUR = "#b2182b"
+_SCALE = Text("1:{scale} on {paper}", "比例尺 1:{scale}（{paper} 图幅）")
+_SHEET = Text("Sheet {number} of {count}", "第 {number} 幅，共 {count} 幅")
+_UNLABELLED = Text("{count} not labelled, for lack of room", "其中 {count} 个因图面拥挤未注记")
+
+
+def _projection(name: str) -> Text:
+    zone = re.fullmatch(r"CGCS2000 / 3-degree Gauss-Kruger CM (\d+)E", name)
+    return Text(name, f"CGCS2000，高斯-克吕格 3° 带，中央经线 {zone[1]}°" if zone else name)
+
+
+def footer_lines(content: MapContent, lang: str, width_mm: float) -> list[str]:
+    paragraphs = [
+        Text("Method: {text}", "方法：{text}").fill(text=content.method),
+        Text("Data: {data}. Projection: {crs}.", "数据：{data}。投影：{crs}。").fill(
+            data=content.data, crs=_projection(content.area.crs.name)
+        ),
+    ]
+    if content.notes:
+        en, zh = zip(*map(note_text, content.notes), strict=True)
+        paragraphs.append(Text("Notes: " + " ".join(en), "说明：" + "".join(zh)))
+    return [line for text in paragraphs for line in lettering.wrap(text(lang), _NOTE_PT, width_mm)]
+
+
+def footer_mm(content: MapContent, lang: str, width_mm: float) -> float:
+    return len(footer_lines(content, lang, width_mm)) * lettering.line_mm(_NOTE_PT) + 1
+
+
+class Margins:
+    """Draws on axes that span the page, in millimetres."""
+
+    def __init__(self, page: Axes, content: MapContent, plan: Plan, sheet: int, lang: str) -> None:
+        self._page, self._content, self._plan = page, content, plan
+        self._sheet, self._lang = sheet, lang
+        left, self._bottom, width, height = plan.page.frame_mm
+        self._left, self._top = left + width + TICKS_MM + 2, self._bottom + height
+        self._width = PANEL_MM - 2
+
+    def draw(self, drawn: frame.Frame) -> None:
+        self._header()
+        page = self._plan.page
+        lines = footer_lines(self._content, self._lang, page.width_mm - 2 * MARGIN_MM)
+        for number, line in enumerate(reversed(lines)):
+            self._text(
+                MARGIN_MM, MARGIN_MM + (number + 0.5) * lettering.line_mm(_NOTE_PT), line, _NOTE_PT
+            )
+        self._north_arrow()
+        floor = self._scale_bar()
+        if len(self._plan.sheets) > 1:
+            floor = self._sheet_index(floor + 3)
+        self._legend(self._top - 22, floor + 4, drawn)
+
+    def _text(self, x: float, y: float, text: str, size_pt: float, **style: Any) -> None:
+        self._page.text(x, y, text, size=size_pt, va="center_baseline", **style)
+
+    def _box(self, x: float, y: float, width: float, height: float, **style: Any) -> None:
+        self._page.add_artist(Rectangle((x, y), width, height, **style))
+
+    def _header(self) -> None:
+        content, page = self._content, self._plan.page
+        left, top = page.frame_mm[0], page.height_mm - MARGIN_MM
+        room_mm = page.width_mm - MARGIN_MM - left
+        parts = [content.study, *([content.subtitle] if content.subtitle else [])]
+        subtitle = "  ·  ".join(" ".join(part(self._lang).split()) for part in parts)
+        for y, text, size_pt, limit_mm in (
+            (top - 4, content.title(self._lang), 16.0, room_mm - 62 * bool(content.stamp)),
+            (top - 12, subtitle, 9.0, room_mm),
+        ):
+            self._text(
+                left, y, text, size_pt * min(limit_mm / lettering.width_mm(text, size_pt), 1)
+            )
+        if content.stamp:
+            edge = {"boxstyle": "square,pad=0.45", "fc": "white", "ec": _STAMP_COLOUR, "lw": 0.9}
+            right = page.width_mm - MARGIN_MM - 1.5
+            stamp = content.stamp(self._lang)
+            self._text(right, top - 4, stamp, 8, ha="right", color=_STAMP_COLOUR, bbox=edge)
+
+    def _north_arrow(self) -> None:
+        """Point to true north, which a projection's grid does only on its central meridian."""
+        area, ground = self._content.area, np.reshape(self._plan.sheets[self._sheet], (2, 2))
+        middle = ground.mean(axis=0, keepdims=True).T
+        lon, lat = area.to_lon_lat(*middle)
+        north = (np.array(area.to_xy(lon, lat + 0.001)) - middle).ravel()
+        north /= np.hypot(*north)
+        east = np.array([north[1], -north[0]])
+        base = np.array([self._left + self._width / 2, self._top - 16])
+        for side, colour in ((-1, INK), (1, "white")):
+            corners = [base + 11 * north, base + 2.8 * side * east, base + 2.6 * north]
+            self._page.add_artist(Polygon(corners, facecolor=colour, edgecolor=INK, linewidth=0.6))
+        x, y = base + 13.6 * north
+        self._text(x, y, Text("N", "北")(self._lang), 9, ha="center")
+
+    def _scale_bar(self) -> float:
+        scale, y = self._plan.scale, self._bottom + 5
+        longest_m = _SCALE_BAR_MM * scale / 1000
+        decade = 10 ** math.floor(math.log10(longest_m))
+        leading = next(step for step in (8, 6, 5, 4, 3, 2, 1) if step * decade <= longest_m)
+        length_m, parts = leading * decade, {1: 2, 2: 2, 6: 3, 8: 4}.get(leading, leading)
+        part_mm = length_m * 1000 / scale / parts
+        left = self._left + 1
+        per_unit, unit = (1000, "km") if length_m >= 2000 else (1, "m")
+        for part in range(parts + 1):
+            number = f"{length_m * part / parts / per_unit:g}"
+            self._text(left + part * part_mm, y + 3.6, number, 6, ha="center")
+            if part < parts:
+                colour = "white" if part % 2 else INK
+                self._box(left + part * part_mm, y, part_mm, 1.5, fc=colour, ec=INK, lw=0.4)
+        self._text(left + parts * part_mm + 1, y + 0.7, unit, 6)
+        words = _SCALE.fill(scale=f"{scale:,.0f}".replace(",", " "), paper=self._plan.page.paper)
+        self._text(left, y - 3.6, words(self._lang), _LEGEND_PT)
+        return y + 6
+
+    def _sheet_index(self, floor: float) -> float:
+        sheets = np.array(self._plan.sheets)
+        low, high = sheets[:, :2].min(axis=0), sheets[:, 2:].max(axis=0)
+        factor = min((36, 26) / (high - low))
+
+        def to_page(places: FloatArray) -> FloatArray:
+            return np.asarray((places - low) * factor + (self._left + 1, floor))
+
+        outline = shapely.transform(self._content.area.shape, to_page)
+        self._page.add_artist(PathPatch(frame.polygon_path([outline]), fc="#e0e0e0", lw=0))
+        for number, sheet in enumerate(sheets):
+            x, y, right, top = to_page(sheet.reshape(2, 2)).ravel().tolist()
+            is_this = number == self._sheet
+            width, height = right - x, top - y
+            self._box(x, y, width, height, fill=False, ec=INK, lw=1.3 if is_this else 0.3)
+            size_pt = min(6, height * 1.6)
+            self._text(x + width / 2, y + height / 2, str(number + 1), size_pt, ha="center")
+        top = float(to_page(high)[1]) + 3
+        words = _SHEET.fill(number=self._sheet + 1, count=len(sheets))
+        self._text(self._left + 1, top, words(self._lang), _LEGEND_PT)
+        return top + 2
+
+    def _symbols(self, drawn: frame.Frame) -> list[tuple[str, Callable[[float], Any]]]:
+        content, (width, height), left = self._content, _SWATCH_MM, self._left
+
+        def line(style: dict[str, Any]) -> Callable[[float], Any]:
+            return lambda y: self._page.plot([left, left + width], [y, y], **style)
+
+        def patch(style: dict[str, Any]) -> Callable[[float], Any]:
+            return lambda y: self._box(left, y - height / 2, width, height, **style)
+
+        entries: list[tuple[Text, Callable[[float], Any]]] = []
+        if content.picture is not None:
+            entries.append((Text("No data", "无数据"), patch({"fc": NO_VALUE_COLOUR, "lw": 0})))
+        if content.marks is not None:
+            entries.append(
+                (content.marks.legend, lambda y: self._page.plot(left + width / 2, y, **frame.MARK))
+            )
+        if drawn.annotation.unlabelled:
+            entries.append((_UNLABELLED.fill(count=drawn.annotation.unlabelled), lambda y: None))
+        if content.contours is not None and len(content.contours):
+            entries.append((Text("Contour", "等值线"), line(frame.CONTOUR)))
+        entries += [(each.label, patch(frame.PATTERNS[each.pattern])) for each in content.overlays]
+        if content.lines is not None:
+            entries.append((content.lines[0], line(frame.BOLD)))
+        if content.has_target_area:
+            entries.append((TARGET_AREA, line(frame.OUTLINE)))
+        if drawn.has_borders:
+            entries.append((content.borders_label, line(frame.BORDER)))
+        return [(text(self._lang), draw) for text, draw in entries]
+
+    def _legend(self, top: float, floor: float, drawn: frame.Frame) -> None:
+        content, (width, height) = self._content, _SWATCH_MM
+        line_mm, indent = lettering.line_mm(_LEGEND_PT), width + 2
+        self._text(self._left, top, Text("Legend", "图  例")(self._lang), 10)
+        y = top - 6.5
+        for line in lettering.wrap(content.legend_title(self._lang), 8, self._width):
+            self._text(self._left, y, line, 8)
+            y -= lettering.line_mm(8)
+        symbols = [
+            (lettering.wrap(text, _LEGEND_PT, self._width - indent), draw)
+            for text, draw in self._symbols(drawn)
+        ]
+        symbols_mm = sum(len(lines) * line_mm + 2.2 for lines, _ in symbols) + 3
+
+        # Every sheet of a set has the same legend; a lone one lists only what it shows.
+        is_lone = len(self._plan.sheets) == 1 and drawn.zones_shown
+        swatches = [s for s in content.swatches if not is_lone or s.key in drawn.zones_shown]
+        if all("–" in swatch.key for swatch in swatches):  # a scale keeps the steps in between
+            first, last = (content.swatches.index(swatches[end]) for end in (0, -1))
+            swatches = list(content.swatches[first : last + 1])
+        step_mm = min(height, (y - floor - symbols_mm) / len(swatches))
+        every = math.ceil(line_mm * 0.9 / step_mm)
+        y += 1 if every == 1 else -1
+        for number, swatch in enumerate(swatches):
+            y -= step_mm
+            self._box(self._left, y, width, step_mm, fc=swatch.colour, ec="#555555", lw=0.3 / every)
+            label = swatch.label(self._lang)
+            if every == 1:
+                self._text(self._left + indent, y + step_mm / 2, label, _LEGEND_PT)
+            elif number % every == 0:  # too many zones to name: a ramp, with some edges marked
+                self._text(self._left + width, y + step_mm, "– " + label.split("–")[0], _LEGEND_PT)
+        y -= 5
+        for lines, draw in symbols:
+            draw(y)
+            for line in lines:
+                self._text(self._left + indent, y, line, _LEGEND_PT)
+                y -= line_mm
+            y -= 2.2

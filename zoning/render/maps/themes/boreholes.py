@@ -1,0 +1,207 @@
+"""Maps of what the boreholes show (Tianjin 7.4.1, 7.4.2)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from zoning.analysis.check.spread import main_spread
+from zoning.analysis.derived import find_frame
+from zoning.analysis.derived.vs30 import NOTHING_TO_CORRECT, CorrectedVs30
+from zoning.analysis.zonation.area import discs
+from zoning.analysis.zonation.interpolated import Layout, checked_edges, into_bands, round_step
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.i18n import Text, joined
+from zoning.notes.sentences import make_note
+from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Marks, Picture, Swatch
+from zoning.render.maps.themes import common, terrain
+from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.interpolated import METHOD_NAMES
+from zoning.render.text import labels
+from zoning.spatial.geodesy import nearest_cells, polygonal
+from zoning.standards import tianjin
+
+BOREHOLE = Text("Borehole", "钻孔")
+LOG_LAYERS = ["boreholes", "borehole_layers"]
+_SURFACES = {
+    "depth_to_500_m": (
+        Text("Depth to a shear-wave velocity of 500 m/s", "剪切波速 500 m/s 深度等值线图"),
+        Text("Depth (m)", "深度（m）"),
+        "m",
+        "PuBu",
+    ),
+    "vse_mps": (
+        Text("Equivalent shear-wave velocity", "等效剪切波速分布图"),
+        Text("Vse (m/s)", "等效剪切波速（m/s）"),
+        "m/s",
+        "YlGnBu",
+    ),
+}
+_LAYOUT = (
+    Swatch("covered", Text("Meets clause 7.2.2d", "满足 7.2.2 d)"), "#e6eff6"),
+    Swatch("uncovered", Text("Too few boreholes", "钻孔不足"), "#fdb863"),
+)
+_SEAM_DEG = 2e-7
+_NO_CLASS = Swatch("none", Text("No class within 700 m", "700 m 内无可判别的钻孔"), NO_VALUE_COLOUR)
+
+
+def _table(zoner: Zoner) -> Any:
+    return zoner.area.layer(find_frame(zoner.engine, "boreholes"))
+
+
+def hole_marks(table: Any, lines: Sequence[str], columns: Sequence[str] = ()) -> Marks:
+    texts = [f"{name}\n{line}".strip() for name, line in zip(table["id"], lines, strict=True)]
+    return Marks(BOREHOLE, table[["id", *columns, "geometry"]], texts)
+
+
+def _number(value: float, style: str) -> str:
+    return "–" if np.isnan(value) else f"{value:{style}}"
+
+
+def layout(zoner: Zoner, choice: Choice) -> MapContent:
+    table, area = _table(zoner), zoner.area
+    pairs = zip(table["elevation_m"], table["hole_depth_m"], strict=True)
+    lines = [f"{_number(height, '.2f')} / {_number(depth, 'g')}" for height, depth in pairs]
+    gaps = area.project(shapely.union_all([shapely.Polygon(), *main_spread(zoner.engine).gaps[0]]))
+    gaps = polygonal(shapely.make_valid(gaps) & area.shape)
+    zones = area.frame({"zone": ["covered", "uncovered"]}, [polygonal(area.shape - gaps), gaps])
+    return common.map_content(
+        zoner,
+        [*LOG_LAYERS, "target_area"],
+        title=Text("Borehole layout", "钻孔布置图"),
+        legend_title=Text("Coverage", "钻孔控制情况"),
+        swatches=_LAYOUT,
+        zones=lambda: zones[~zones.is_empty],
+        method=Text(
+            "Under each borehole's id are its ground elevation and its depth, in metres.",
+            "钻孔编号下方为孔口标高和孔深（m）。",
+        ),
+        marks=hole_marks(table, lines, ["elevation_m", "hole_depth_m"]),
+    )
+
+
+def surface(column: str, zoner: Zoner, choice: Choice) -> MapContent:
+    title, legend_title, unit, colours = _SURFACES[column]
+    table, places = _table(zoner), zoner.engine.index.boreholes.places
+    is_known = table[column].notna().to_numpy()
+    if not is_known.any():
+        raise common.NothingToMap(
+            f"No borehole's log gives {column}. See `zoning export STUDY boreholes`."
+        )
+    known = table[column].to_numpy()[is_known]
+    points = Layout(
+        zoner.area, table["id"][is_known].tolist(), places.lon[is_known], places.lat[is_known]
+    )
+    field = points.surface(known, choice.method)
+    step = choice.step or round_step(max(np.ptp(known), known.max() / 20))
+    banded = into_bands(points, field.at, step, unit)
+    method = [
+        Text("{method}, from {count} boreholes.", "{method}，采用 {count} 个钻孔。").fill(
+            method=METHOD_NAMES[choice.method].fill(range_m=field.range_m), count=len(known)
+        )
+    ]
+    if left_out := int((~is_known).sum()):
+        method.append(
+            Text(
+                "{count} more end too shallow to give a value, and are left out.",
+                "另有 {count} 个钻孔深度不足，未参与插值。",
+            ).fill(count=left_out)
+        )
+    return common.map_content(
+        zoner,
+        [*LOG_LAYERS, "target_area"],
+        title=title,
+        legend_title=legend_title,
+        method=joined(method, " ", ""),
+        marks=hole_marks(table, [_number(value, ".0f") for value in table[column]], [column]),
+        bands=Bands(unit, points.mesh.spacing_m, {column: field.at}),
+        **common.zoned(
+            banded, unit, colours, "g", too_few=Text("Too few boreholes", "钻孔不足的范围")
+        ),
+    )
+
+
+def site_classes(zoner: Zoner, choice: Choice) -> MapContent:
+    table, area, places = _table(zoner), zoner.area, zoner.engine.index.boreholes.places
+    classed = table[table["site_class"].notna()]
+    rows = classed.index[~classed.geometry.duplicated()]
+    lon, lat = places.lon[rows], places.lat[rows]
+    keys: list[str] = []
+    shapes: list[shapely.Geometry] = []
+    if len(rows):
+        reach = shapely.union_all(discs(lon, lat, tianjin.FAR_M))
+        cells, names = nearest_cells(lon, lat, reach.envelope), table["site_class"][rows].to_numpy()
+        for name in np.unique(names):
+            # Neighbouring cells need not share their vertices; growing them closes the seams.
+            merged = shapely.union_all(shapely.buffer(cells[names == name], _SEAM_DEG)) & reach
+            merged = shapely.make_valid(area.project(merged))
+            keys.append(name)
+            shapes.append(
+                polygonal((merged & area.shape) - shapely.union_all([shapely.Polygon(), *shapes]))
+            )
+    rest = polygonal(area.shape - shapely.union_all([shapely.Polygon(), *shapes]))
+    zones = area.frame({"zone": [*keys, _NO_CLASS.key]}, [*shapes, rest])
+    zones = zones[zones.area > 1]
+    near = np.where(table["near_class_boundary"].fillna(False), "*", "")
+    return common.map_content(
+        zoner,
+        [*LOG_LAYERS, "target_area"],
+        title=Text("Site classes from boreholes", "场地类别分布图"),
+        legend_title=labels.SITE_CLASS,
+        swatches=[
+            each for each in (*terrain.CLASS_SWATCHES, _NO_CLASS) if each.key in set(zones["zone"])
+        ],
+        zones=lambda: zones,
+        method=Text(
+            "The class (GB 50011 4.1.6) of the nearest borehole within 700 m; * is within 15% of a "
+            "class boundary. A query takes a borehole's class only within 200 m.",
+            "取 700 m 内最近钻孔的场地类别（GB 50011 4.1.6）；* 表示距分界值不足 15%。"
+            "场点查询仅采用 200 m 内钻孔的类别。",
+        ),
+        marks=hole_marks(table, list(table["possible_classes"].fillna("–") + near), ["site_class"]),
+    )
+
+
+def corrected_vs30(zoner: Zoner, choice: Choice) -> MapContent:
+    table, corrected, area = _table(zoner), zoner.engine.shared(CorrectedVs30), zoner.area
+    if corrected.fit is None:
+        raise common.NothingToMap(NOTHING_TO_CORRECT)
+    places, known = zoner.engine.index.boreholes.places, table["vs30_mps"].dropna()
+    points = Layout(area, table["id"].tolist(), places.lon, places.lat)
+    at_nodes = corrected.at(*area.to_lon_lat(*points.mesh.nodes.T))
+    values = np.append(at_nodes[~np.isnan(at_nodes)], known)
+    edges = checked_edges(values, choice.step or round_step(max(np.ptp(values), 10)), "m/s")
+    swatches = common.band_swatches(edges, "YlGnBu", "g")
+
+    def band_at(lon: Any, lat: Any) -> Any:
+        vs30_mps = corrected.at(lon, lat)
+        return np.where(np.isnan(vs30_mps), np.nan, np.searchsorted(edges[1:-1], vs30_mps))
+
+    def zones() -> Any:
+        with corrected.raster().open() as mosaic:
+            patches = mosaic.patches(
+                area.lon_lat,
+                lambda cells: np.where(
+                    np.isnan(cells), np.nan, np.searchsorted(edges[1:-1], cells)
+                ),
+            )
+        return terrain.clipped_patches(area, *patches, swatches)
+
+    return common.map_content(
+        zoner,
+        LOG_LAYERS,
+        [make_note("vs30_corrected")],
+        title=Text("Vs30, corrected to the boreholes", "经钻孔校正的 Vs30 分布图"),
+        legend_title=Text("Vs30 (m/s)", "Vs30（m/s）"),
+        swatches=swatches,
+        zones=zones,
+        picture=Picture(band_at, None, corrected.cell_m),
+        bands=Bands(
+            "m/s", corrected.cell_m, {"vs30_mps": lambda xy: corrected.at(*area.to_lon_lat(*xy.T))}
+        ),
+        method=corrected.method(),
+        marks=hole_marks(
+            table, [_number(value, ".0f") for value in table["vs30_mps"]], ["vs30_mps"]
+        ),
+    )

@@ -1,0 +1,171 @@
+"""What all themes share: the user's choices, and the map's surroundings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import PurePosixPath
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.analysis.zonation.interpolated import Banded, Layout
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.errors import InputError
+from zoning.i18n import LAYER_NAMES, Text, joined
+from zoning.notes.sentences import Note, in_order
+from zoning.render.maps.content import MapContent, Marks, Overlay, Swatch, ramp
+from zoning.render.text import labels
+from zoning.standards import tianjin
+from zoning.units import FloatArray
+
+
+class NothingToMap(InputError):
+    """The layers are there, but give this map no value. The whole set goes on without it."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    level: str | None = None
+    depth_m: float = 0.0
+    step: float | None = None
+    method: str = "natural"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: Text
+    unit: str
+    colours: str
+    number_format: str
+
+    @property
+    def legend_title(self) -> Text:
+        return Text("{name} ({unit})", "{name}（{unit}）").fill(name=self.name, unit=self.unit)
+
+
+PARAMETERS = {
+    "pga": Parameter(labels.PGA, "gal", "YlOrRd", "g"),
+    "tg": Parameter(labels.TG, "s", "GnBu", ".2f"),
+}
+_OVERLAYS = {
+    "covered": ("UNCOVERED", Text("Too few control points", "控制点不足的范围"), "rising"),
+    "on_map": (
+        "NO_ZONING_MAP",
+        Text("No zoning map: national minimum unchecked", "无区划图，未与国标比较"),
+        "falling",
+    ),
+    "has_class": ("CLASS_ASSUMED", Text("Site class II assumed", "假定为 II 类场地"), "dots"),
+}
+_SURFACE, _AT_DEPTH = Text("ground surface", "地表"), Text("{m:g} m deep", "地下 {m:g} m")
+
+
+def plain(text: str) -> Text:
+    return Text(text, text)
+
+
+def level_and_depth(level: str, depth_m: float) -> Text:
+    where = _AT_DEPTH.fill(m=depth_m) if depth_m else _SURFACE
+    return joined([labels.level_words(level), where], ", ", "，")
+
+
+def exact_format(values: FloatArray, preferred: str) -> str:
+    """Keep the usual number of decimals unless a user's step needs more."""
+    return preferred if all(float(f"{v:{preferred}}") == v for v in values) else "g"
+
+
+def zone_step(what: str, known: FloatArray, choice: Choice) -> float:
+    """Return the user's zone width, or else the standard's for these values."""
+    if choice.step is not None:
+        return choice.step
+    return tianjin.pga_step_gal(known) if what == "pga" else tianjin.TG_STEP_S
+
+
+def band_swatches(edges: FloatArray, colours: str, number_format: str) -> list[Swatch]:
+    number_format = exact_format(edges, number_format)
+    keys = [f"{low:{number_format}}–{high:{number_format}}" for low, high in pairwise(edges)]
+    return [Swatch(k, plain(k), c) for k, c in zip(keys, ramp(colours, len(keys)), strict=True)]
+
+
+def overlays_of(zones: gpd.GeoDataFrame) -> list[Overlay]:
+    """Mark the zones whose `covered`, `on_map` or `has_class` is false."""
+    return [
+        Overlay(name, label, zones[~zones[column]].union_all(), pattern, f'NOT "{column}"')
+        for column, (name, label, pattern) in _OVERLAYS.items()
+        if column in zones and not zones[column].all()
+    ]
+
+
+def zoned(
+    banded: Banded, unit: str, colours: str, number_format: str, too_few: Text | None = None
+) -> dict[str, Any]:
+    """Return a surface's part of a map. `too_few` renames the ground that its points miss."""
+    swatches = band_swatches(banded.edges, colours, number_format)
+    zones = banded.zones
+    zones.insert(2, "unit", unit)
+    zones.insert(4, "zone", [swatches[i].key for i in np.searchsorted(banded.edges, zones["low"])])
+    banded.contours.insert(1, "unit", unit)
+    return {
+        "swatches": swatches,
+        "zones": lambda: zones,
+        "contours": banded.contours,
+        "contour_format": exact_format(banded.edges, number_format),
+        "overlays": [replace(each, label=too_few or each.label) for each in overlays_of(zones)],
+    }
+
+
+def control_marks(layout: Layout, texts: Sequence[str] | None = None, **columns: Any) -> Marks:
+    frame = layout.area.frame({"id": layout.ids, **columns}, shapely.points(layout.points))
+    return Marks(labels.CONTROL_POINT, frame, texts or layout.ids)
+
+
+def map_content(
+    zoner: Zoner, layers: list[str], more_notes: Sequence[Note] = (), /, **own: Any
+) -> MapContent:
+    """Set a theme, drawn from these layers, among the study's outline, borders and places."""
+    contents, area = zoner.contents, zoner.area
+    layers = [name for name in layers if name in contents.layers]
+    zoning_map, towns = contents.frame("zoning_map"), contents.frame("towns")
+    mapped = None if zoning_map is None else area.layer(zoning_map)
+    if mapped is not None and "borders" not in own:
+        own["borders"] = mapped.geometry.to_numpy()
+        if "county_values" in contents.caveats("zoning_map"):
+            own["borders_label"] = Text("County border", "县级行政区界")
+    if towns is not None and "marks" not in own:
+        frame = area.layer(towns[["name", "geometry"]])
+        own["marks"] = Marks(Text("Town", "城镇"), frame, _todays_names(towns))
+    elif mapped is not None and not {"marks", "places"} & set(own) and "name" in mapped:
+        inner = shapely.get_coordinates(shapely.point_on_surface(mapped.geometry.array))
+        names = mapped["name"]
+        own["places"] = [(str(n), *xy) for n, xy in zip(names, inner, strict=True) if pd.notna(n)]
+    return MapContent(
+        area=area,
+        study=contents.title,
+        data=joined([_origin(zoner, name) for name in layers], "; ", "；"),
+        notes=in_order([*contents.notes(layers), *more_notes]),
+        has_target_area="target_area" in contents.layers,
+        **own,
+    )
+
+
+def _todays_names(towns: gpd.GeoDataFrame) -> list[str]:
+    """Keep a town's short name unless it has been renamed: 花县 is 花都 today."""
+    modern = towns["modern_name"].astype("str").fillna(towns["name"])
+    pairs = zip(towns["name"], modern, strict=True)
+    return [
+        old if new.startswith(old) else re.sub("(?<=..)[市县区]$", "", new) for old, new in pairs
+    ]
+
+
+def _origin(zoner: Zoner, name: str) -> Text:
+    provenance = zoner.contents.layers[name].provenance
+    if provenance.derived_from:
+        return Text("{layer} from {other}", "{layer}由{other}导出").fill(
+            layer=LAYER_NAMES[name], other=_origin(zoner, provenance.derived_from)
+        )
+    files = np.unique([PurePosixPath(file.name).name for file in provenance.files])
+    named = next((file for file in files if file.lower().endswith(".shp")), files[0])
+    return Text("{layer} ({file})", "{layer}（{file}）").fill(layer=LAYER_NAMES[name], file=named)

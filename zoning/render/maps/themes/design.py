@@ -1,0 +1,227 @@
+"""Maps of the site rule's answer: design PGA and Tg, and what governs them."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zoning.analysis.zonation.design import DesignFaces
+from zoning.analysis.zonation.interpolated import checked_edges
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.errors import InputError, choices_hint
+from zoning.i18n import SITE_CLASS_SOURCES, Text, joined
+from zoning.levels import BASIC
+from zoning.notes.sentences import make_note
+from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
+from zoning.render.maps.themes import common
+from zoning.render.maps.themes.common import PARAMETERS, Choice
+from zoning.render.text import labels
+from zoning.spatial.contours import band_of
+from zoning.standards._categories import HAZARD_ZONES
+from zoning.standards.guangdong import national_level
+from zoning.study.layers.zoning import ZONING_MAP_SOURCE
+from zoning.units import FloatArray
+
+_TITLES = {
+    "pga": Text("Design peak ground acceleration", "设计地震动峰值加速度分布图"),
+    "tg": Text("Design characteristic period", "设计反应谱特征周期分布图"),
+}
+_NO_VALUE = Swatch("no_value", Text("No value", "无取值"), NO_VALUE_COLOUR)
+# Indexed by which parameters the zoning map governs: 1 for PGA, 2 for Tg.
+_GOVERNING = (
+    Swatch("control_points", Text("Control points: both", "均取控制点值"), "#f7f0c4"),
+    Swatch("map_pga", Text("Zoning map: PGA only", "仅峰值加速度取区划图值"), "#f0a850"),
+    Swatch("map_tg", Text("Zoning map: Tg only", "仅特征周期取区划图值"), "#6db4e0"),
+    Swatch("zoning_map", Text("Zoning map: both", "均取区划图值"), "#5e4fa2"),
+)
+_MOST_VALUES_LISTED = 10
+# The answers' notes that need no one site to be put into words.
+_GENERAL_NOTES = (
+    "category_assumed",
+    "hazard_zone_unknown",
+    "tg_from_table",
+    "tg_zone_from_rule",
+    "tg_zone_unknown",
+)
+_GIVEN = {
+    "site_class": [Text(f"site class {name}", f"{name} 类场地") for name in labels.CLASS_SYMBOLS],
+    "category": [
+        Text(f"category {en}", f"{zh}类建筑") for en, zh in zip("ABCD", "甲乙丙丁", strict=True)
+    ],
+    "hazard_zone": [
+        Text(f"hazard zone {name}", f"危险性 {name} 区") for name in HAZARD_ZONES.names
+    ],
+}
+_SHARE = Text("{how} on {share:.1%}", "{share:.1%} {how}")
+_CLASS_NOT_GIVEN = Text(
+    "The site class is not given ({how}); the real class may need higher values.",
+    "未给定场地类别（{how}）；按实际类别取值可能更高。",
+)
+_INCOMPLETE = Text(
+    "On {share:.1%} of the area a control point in reach lacks a level.",
+    "{share:.1%} 的面积内有控制点缺少某个概率水准。",
+)
+_OFF_THE_MAP = Text(
+    "{share:.1%} of the area is off the zoning map, so GB 18306's minimum is unchecked there.",
+    "{share:.1%} 的面积不在区划图范围内，未能与 GB 18306 的最低要求比较。",
+)
+_BELOW_NATIONAL = Text(
+    "On {share:.1%} of the area this value is below GB 18306-2015, which is mandatory.",
+    "{share:.1%} 的面积内，本图取值低于强制性标准 GB 18306-2015。",
+)
+_NEGLIGIBLE_SHARE = 1e-6
+_GEOTIFF_CELLS = 1_000_000
+
+
+def _level(faces: DesignFaces, choice: Choice) -> str:
+    # Guangdong's categories A and B have no 50y10; their basic level is the middle one.
+    level = choice.level or (BASIC if BASIC in faces.levels else faces.levels[1])
+    if level not in faces.levels:
+        raise InputError(f"The study gives no values at {level}. {choices_hint('', faces.levels)}")
+    return level
+
+
+def _content(zoner: Zoner, choice: Choice, column: str, zones: Any, **own: Any) -> MapContent:
+    """Complete a map of this column of the results, such as "pga_g_50y10"."""
+    level = column.rpartition("_")[2]
+    faces = zoner.design(choice.depth_m)
+    noted = [code for code in _GENERAL_NOTES if faces.share(faces.noted(code)) > _NEGLIGIBLE_SHARE]
+    notes = [make_note(code) for code in noted if column[:2] == "tg" or code[:2] != "tg"]
+    layers = list(zoner.engine.rule.layers)
+    if "site_class" in zoner.defaults:
+        layers.remove("site_zones")
+    elif (faces.results["site_class_source"] == "vs30").any():
+        layers.append("vs30")
+    if "hazard_zone" in zoner.defaults:
+        layers.remove("hazard_zones")
+    if choice.depth_m:
+        notes.append(make_note("depth_floor", depth_m=choice.depth_m))
+    if faces.points is not None and level in faces.points.levels:
+        own["marks"] = common.control_marks(zoner.layout(choice.depth_m, level))
+    # Where the class is assumed everywhere, the method's sentence says it better than dots.
+    marked = zones if zones["has_class"].any() else zones.drop(columns="has_class")
+    return common.map_content(
+        zoner,
+        layers,
+        notes,
+        subtitle=joined(
+            [common.level_and_depth(level, choice.depth_m), *_given(zoner)], ", ", "，"
+        ),
+        zones=lambda: zones,
+        overlays=common.overlays_of(marked),
+        method=_method(zoner, faces, column),
+        **own,
+    )
+
+
+def _given(zoner: Zoner) -> list[Text]:
+    return [_GIVEN[option][int(index)] for option, index in zoner.defaults.items()]
+
+
+def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
+    sentences = [
+        Text(
+            "The value that a site query gives, by {rules}.", "按{rules}逐点查询所得的取值。"
+        ).fill(rules=zoner.engine.rule.title)
+    ]
+    quantity, _, level = column.rpartition("_")
+    national = f"national_{quantity}_{national_level(level)}"
+    ignores_class = national in faces.results and column.startswith("pga")  # Guangdong has no Fa
+    if "site_class" not in zoner.defaults and not ignores_class:
+        sources = faces.results["site_class_source"]
+        how = [
+            _SHARE.fill(how=text, share=faces.share(sources == name))
+            for name, text in SITE_CLASS_SOURCES.items()
+            if (sources == name).any()
+        ]
+        sentences.append(_CLASS_NOT_GIVEN.fill(how=joined(how)))
+    if (share := faces.share(faces.noted("incomplete_levels"))) > _NEGLIGIBLE_SHARE:
+        sentences.append(_INCOMPLETE.fill(share=share))
+    if (share := faces.share(faces.noted("no_zoning_map"))) > _NEGLIGIBLE_SHARE:
+        sentences.append(_OFF_THE_MAP.fill(share=share))
+    if national in faces.results:
+        share = faces.share(faces.results[column] < faces.results[national])
+        sentences += [_BELOW_NATIONAL.fill(share=share)] * (share > _NEGLIGIBLE_SHARE)
+    return joined(sentences, " ", "")
+
+
+def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
+    faces, parameter = zoner.design(choice.depth_m), PARAMETERS[what]
+    level = _level(faces, choice)
+    column = f"pga_g_{level}" if what == "pga" else f"tg_s_{level}"
+    found = faces.results[column]
+    if found.isna().all():
+        raise InputError(f"The study gives no value at {level} in its area. Check its layers.")
+    number = pd.Series(zoner.to_gal(found)) if what == "pga" else found
+    zones = faces.merged(
+        level, {"value": number, "source": faces.results[f"{what}_source_{level}"]}
+    )
+    value = zones["value"].to_numpy()
+
+    distinct = np.unique(value[~np.isnan(value)])
+    style = ".1f" if what == "pga" else common.exact_format(distinct, ".2f")
+    keys = [f"{each:{style}}" for each in distinct]
+    if choice.step is None and len(set(keys)) == len(keys) <= _MOST_VALUES_LISTED:
+        colours = ramp(parameter.colours, len(keys))
+        swatches = [Swatch(k, common.plain(k), c) for k, c in zip(keys, colours, strict=True)]
+        band, low, high = np.searchsorted(distinct, value), value, value
+    else:
+        # Spanning the points' values too keeps the colours of the interpolated map.
+        has_points = level in zoner.levels(choice.depth_m)
+        known = zoner.values(what, choice.depth_m, level) if has_points else distinct
+        step = common.zone_step(what, known, choice)
+        edges = checked_edges(np.append(distinct, known), step, parameter.unit)
+        swatches = common.band_swatches(edges, parameter.colours, parameter.number_format)
+        band = band_of(value, edges)
+        low, high = np.where(np.isnan(value), np.nan, (edges[band], edges[band + 1]))
+    swatches += [_NO_VALUE] * bool(np.isnan(value).any())
+    zone = [swatches[index].key for index in np.where(np.isnan(value), -1, band)]
+    zones = zones.assign(low=low, high=high, unit=parameter.unit, zone=zone)
+    return _content(
+        zoner,
+        choice,
+        column,
+        zones,
+        title=_TITLES[what],
+        legend_title=parameter.legend_title,
+        swatches=swatches,
+        bands=_bands(zones, what, parameter.unit),
+    )
+
+
+def _bands(zones: gpd.GeoDataFrame, what: str, unit: str) -> Bands:
+    def reader(column: str) -> Any:
+        def at(places: FloatArray) -> FloatArray:
+            zone, place = shapely.STRtree(shapely.points(places)).query(
+                zones.geometry.to_numpy(), predicate="intersects"
+            )
+            found = np.full(len(places), np.nan)
+            np.fmax.at(found, place, zones[column].to_numpy(dtype=np.float64)[zone])
+            return found
+
+        return at
+
+    names = {f"design_{what}_{unit}": "value", "covered": "covered"}
+    readers = {name: reader(column) for name, column in names.items() if column in zones}
+    return Bands(unit, float(np.sqrt(zones.area.sum() / _GEOTIFF_CELLS)), readers)
+
+
+def governing(zoner: Zoner, choice: Choice) -> MapContent:
+    faces = zoner.design(choice.depth_m)
+    if faces.points is None:
+        raise InputError("No control point competes with the zoning map here. Try zoning-map.")
+    level = _level(faces, choice)
+    pga, tg = (faces.results[f"{what}_source_{level}"] for what in ("pga", "tg"))
+    kind = np.where(pga.isna(), -1, (pga == ZONING_MAP_SOURCE) + 2 * (tg == ZONING_MAP_SOURCE))
+    swatches = [*_GOVERNING, *[_NO_VALUE] * bool(pga.isna().any())]
+    return _content(
+        zoner,
+        choice,
+        f"pga_g_{level}",
+        faces.merged(level, {"zone": pd.Series([swatches[each].key for each in kind])}),
+        title=Text("What governs the design values", "设计参数取值来源图"),
+        legend_title=Text("Governed by", "取值来源"),
+        swatches=swatches,
+    )

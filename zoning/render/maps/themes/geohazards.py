@@ -1,0 +1,228 @@
+"""Maps of geohazards (Tianjin 11.1.2, 11.2.2, 11.3.2, 11.4.1)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from zoning.analysis.derived import find_frame
+from zoning.analysis.derived.slopes import SlopePatches
+from zoning.analysis.zonation.area import discs
+from zoning.analysis.zonation.interpolated import PRECISION_M
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.errors import InputError, choices_hint
+from zoning.geohazards.findings import summary
+from zoning.geohazards.sites import SiteHazards
+from zoning.i18n import Text, joined
+from zoning.levels import BASIC
+from zoning.notes.reasons import REASONS
+from zoning.notes.sentences import make_note
+from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent, Overlay, Swatch
+from zoning.render.maps.themes import common
+from zoning.render.maps.themes.boreholes import LOG_LAYERS, hole_marks
+from zoning.render.maps.themes.common import Choice
+from zoning.render.text import labels
+from zoning.render.text.geohazard_tables import HAZARD_NAMES, OUTCOMES
+from zoning.spatial import overlay
+from zoning.spatial.geodesy import polygonal
+from zoning.standards.tianjin import RADII_M
+
+_COLOURS = {
+    "not_expected": "#e4f0f6",
+    "flat": "#e4f0f6",
+    "low": "#fff3bf",
+    "slight": "#fee391",
+    "medium": "#fe9929",
+    "possible": "#f4a582",
+    "moderate": "#fe9929",
+    "high": "#b2182b",
+    "severe": "#cc3311",
+    "not_assessed": NO_VALUE_COLOUR,
+}
+_TITLES = {
+    "liquefaction": Text("Liquefaction: a first screening", "场地地震液化初步判别图"),
+    "subsidence": Text("Soft-soil subsidence: a first screening", "软土震陷初步判别图"),
+    "landslide": Text("Landslides: a first screening", "地震滑坡危险性初步评价图"),
+    "rockfall": Text("Rockfall: a first screening", "地震崩塌危险性初步评价图"),
+}
+_BY_HOLES = Text(
+    "Each place takes the gravest finding of the boreholes within 200 m, or else 700 m, as a "
+    "query does.",
+    "与场点查询相同，各处取 200 m（如无则 700 m）内钻孔的最不利判别结果。",
+)
+_GAPS = Text("In places:", "局部：")
+_HOW = {
+    "liquefaction": Text(
+        "Standard penetration tests by GB 50011 4.3.4 to 10 m and Tianjin formula (2) below. "
+        "Under each id is the index to 20 m.",
+        "10 m 以内按 GB 50011 4.3.4、10 m 以下按天津规范式 (2) 判别；钻孔编号下方为 20 m "
+        "内的液化指数。",
+    ),
+    "subsidence": Text(
+        "Screened by JGJ 83 6.3.4. Under each id is the soft layers' Vse in m/s.",
+        "按 JGJ 83 第 6.3.4 条判别；钻孔编号下方为软土层等效剪切波速（m/s）。",
+    ),
+}
+_BANDS = (
+    Swatch("beyond", Text("Over 500 m from a band", "距影响带 500 m 以外"), "#f7f6f1"),
+    Swatch("within_500m", Text("Within 500 m of a band", "距影响带 500 m 以内"), "#fff3bf"),
+    Swatch("setback_b", Text("Setback, category B", "乙类建筑避让范围"), "#fec44f"),
+    Swatch("setback_c", Text("Setback, categories B and C", "乙、丙类建筑避让范围"), "#ec7014"),
+    Swatch("exempt_band", Text("Band of an exempt fault", "可忽略错动的断层影响带"), "#9e9ac8"),
+    Swatch("band", Text("Rupture band", "地表破裂影响带"), "#99000d"),
+)
+
+
+def _level(zoner: Zoner, choice: Choice) -> str:
+    levels, level = zoner.engine.shared(SiteHazards).levels, choice.level or BASIC
+    if level not in levels:
+        raise InputError(f"The study gives no values at {level}. {choices_hint('', levels)}")
+    return level
+
+
+def _swatches(keys: Sequence[str]) -> list[Swatch]:
+    return [
+        Swatch(key, OUTCOMES[key], colour) for key, colour in _COLOURS.items() if key in set(keys)
+    ]
+
+
+def _merged(zoner: Zoner, columns: dict[str, Any], faces: Any) -> gpd.GeoDataFrame:
+    zones = zoner.area.frame(columns, faces).dissolve(list(columns), as_index=False)
+    return zones.explode(ignore_index=True)[[*columns, "geometry"]]
+
+
+def by_boreholes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
+    level, area = _level(zoner, choice), zoner.area
+    table, hazards = (
+        area.layer(find_frame(zoner.engine, "boreholes")),
+        zoner.engine.shared(SiteHazards),
+    )
+    places = hazards.holes.boreholes.places
+    circles = [
+        ring
+        for r in RADII_M
+        for ring in shapely.boundary(area.project(discs(places.lon, places.lat, r)))
+    ]
+    faces, inner = overlay.split(area.shape, circles, PRECISION_M)
+    found = hazards.by_holes(*area.to_lon_lat(*inner.T), np.arange(len(faces)))[level]
+    at = {name: [ranked.at(face) for face in range(len(faces))] for name, ranked in found.items()}
+    columns: dict[str, Any] = {"zone": [summary(each) for each in at[hazard]]}
+    if hazard == "liquefaction":
+        columns["deep"] = [each.verdict for each in at["deep_liquefaction"]]
+    zones = _merged(zoner, columns, faces)
+    overlays = []
+    if "deep" in zones and (is_deep := zones["deep"] == "possible").any():
+        label = Text("Also liquefies at 20–30 m", "20～30 m 亦可能液化")
+        overlays.append(
+            Overlay("DEEP", label, zones[is_deep].union_all(), "dots", "\"deep\" = 'possible'")
+        )
+
+    own = [levels[level].findings[hazard] for levels in hazards.holes.of_all()]
+    numbers = [each.index if hazard == "liquefaction" else each.soft_vse_mps for each in own]
+    lines = [
+        "–" if number is None else f"{number:.{int(hazard == 'liquefaction')}f}"
+        for number in numbers
+    ]
+    gaps = {
+        code
+        for each in at[hazard]
+        if summary(each) in ("not_assessed", "possible")
+        for code in each.reasons
+    }
+    return common.map_content(
+        zoner,
+        [*LOG_LAYERS, *["spt"] * (hazard == "liquefaction"), "control_points", "zoning_map"],
+        title=_TITLES[hazard],
+        subtitle=labels.level_words(level),
+        legend_title=HAZARD_NAMES[hazard],
+        swatches=_swatches(zones["zone"].tolist()),
+        zones=lambda: zones,
+        overlays=overlays,
+        method=joined(
+            [_HOW[hazard], _BY_HOLES, *[_GAPS] * bool(gaps), *(REASONS[k] for k in sorted(gaps))],
+            " ",
+            "",
+        ),
+        marks=hole_marks(table, lines),
+    )
+
+
+def slopes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
+    level, patches = _level(zoner, choice), zoner.engine.shared(SlopePatches)
+    zones = zoner.area.layer(patches.frame(hazard, level)).rename(columns={"grade": "zone"})
+    method = Text(
+        "The product of GB 17741 13.4's scores for slope, the zoning map's PGA on rock, and "
+        "ground, which is taken as soil or broken rock. Cells are {cell_m:.0f} m; under 5° is "
+        "level ground.",
+        "按 GB 17741 第 13.4 条，取坡度、"
+        "区划图基岩峰值加速度和坡体（按土质或破碎岩体）三项评分之积。格网为 {cell_m:.0f} m；"
+        "坡度小于 5° 为平地。",
+    )
+    return common.map_content(
+        zoner,
+        ["dem", "zoning_map"],
+        [make_note("slopes_too_coarse")] * patches.slopes.is_coarse,
+        title=_TITLES[hazard],
+        subtitle=labels.level_words(level),
+        legend_title=HAZARD_NAMES[hazard],
+        swatches=_swatches(zones["zone"].tolist()),
+        zones=lambda: zones,
+        method=method.fill(cell_m=patches.slopes.cell_m),
+    )
+
+
+def fault_bands(zoner: Zoner, choice: Choice) -> MapContent:
+    area, bands = zoner.area, zoner.area.layer(find_frame(zoner.engine, "fault_bands"))
+    bands.loc[(bands["zone"] == "band") & (bands["verdict"] == "not_expected"), "zone"] = (
+        "exempt_band"
+    )
+    rest, keys, shapes = area.shape, [], []
+    for swatch in _BANDS[::-1]:  # the gravest keeps its ground
+        own = bands[bands["zone"] == swatch.key].union_all() if swatch.key != "beyond" else rest
+        if not (shape := polygonal(own & rest)).is_empty:
+            rest = polygonal(rest - shape)
+            keys.append(swatch.key)
+            shapes.append(shape)
+    zones = area.frame({"zone": keys}, shapes)
+    traces = area.layer(zoner.contents.frame("faults"))
+    inside = traces.clip(area.shape)
+    sentence = Text("{name}: rupture {outcome}{size}.", "{name}：错动{outcome}{size}。")
+    size = Text(", up to {metres:.1f} m", "，最大位移 {metres:.1f} m")
+    if_active = Text(
+        " by GB 50011, yet it may be active and slip up to {metres:.1f} m",
+        "（按 GB 50011），但可能属于活动断层，最大位移 {metres:.1f} m",
+    )
+    sentences = [
+        sentence.fill(
+            name=row.name,
+            outcome=OUTCOMES[row.verdict],
+            size=""
+            if np.isnan(row.displacement_m)
+            or (row.verdict == "not_expected" and "active_fault" not in row.notes)
+            else (if_active if row.verdict == "not_expected" else size).fill(
+                metres=row.displacement_m
+            ),
+        )
+        for row in bands.drop_duplicates(["name", "verdict"]).head(8).itertuples()
+    ]
+    method = Text(
+        "Bands are as wide as the faults layer says. Setbacks run from their edges (GB 50011 "
+        "4.1.7).",
+        "影响带宽度取自断层图层，避让距离自其边缘算起（GB 50011 4.1.7）。",
+    )
+    middles = shapely.get_coordinates(
+        shapely.line_interpolate_point(inside.geometry.to_numpy(), 0.5, normalized=True)
+    )
+    return common.map_content(
+        zoner,
+        ["faults", *LOG_LAYERS, "zoning_map"],
+        title=Text("Surface-rupture bands of faults", "活动断层地表破裂影响带分布图"),
+        legend_title=Text("Ground", "分区"),
+        swatches=[each for each in _BANDS if each.key in keys],
+        zones=lambda: zones,
+        method=joined([method, *sentences], " ", ""),
+        lines=(Text("Fault trace", "断层迹线"), traces.geometry.to_numpy()),
+        places=[(str(name), *xy) for name, xy in zip(inside["name"], middles, strict=True)],
+    )

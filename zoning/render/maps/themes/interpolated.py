@@ -1,0 +1,167 @@
+"""Maps drawn from the control points alone: PGA, Tg, their uncertainty, and coverage."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from zoning.analysis.zonation.interpolated import PRECISION_M, Layout, into_bands
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.errors import InputError
+from zoning.i18n import Text, joined
+from zoning.levels import BASIC
+from zoning.render.maps.content import Bands, MapContent, Swatch
+from zoning.render.maps.themes import common
+from zoning.render.maps.themes.common import PARAMETERS, Choice, Parameter
+from zoning.spatial import overlay
+from zoning.spatial.surfaces import Evaluate, Surface
+from zoning.units import FloatArray
+
+_log = logging.getLogger(__name__)
+
+_TITLES = {
+    "pga": Text("Peak ground acceleration zoning", "地震动峰值加速度分区图"),
+    "tg": Text("Characteristic period zoning", "反应谱特征周期分区图"),
+}
+METHOD_NAMES = {
+    "natural": Text("Natural-neighbour interpolation", "自然邻点插值"),
+    "idw": Text("Inverse-distance-squared interpolation", "距离平方反比插值"),
+    "kriging": Text(
+        "Ordinary kriging (exponential, range {range_m:.0f} m)",
+        "普通克里金插值（指数模型，变程 {range_m:.0f} m）",
+    ),
+}
+_METHOD = Text("{method} of {count}.", "{method}，{count}。")
+_ERRORS = Text(
+    "Leave-one-out error: {rms} {unit} RMS, {largest} {unit} at most.",
+    "留一法检验：均方根误差 {rms} {unit}，最大误差 {largest} {unit}。",
+)
+_NOT_DESIGN = Text(
+    "A point whose value is on a zone's edge may lie in either zone. A site's design value comes "
+    "from the site rule (Tianjin 10.5.4), not from this map.",
+    "数值恰为分级界限的控制点可位于任一相邻分区。"
+    "场点的设计值应按天津规范 10.5.4 确定，不能直接从本图读取。",
+)
+# From well covered to not at all: blue to orange, apart in lightness too.
+_COVERAGE = (
+    Swatch("within_200m", Text("A point within 200 m", "200 m 内有控制点"), "#4393c3"),
+    Swatch("within_700m", Text("Two within 700 m", "700 m 内有两个以上"), "#d1e5f0"),
+    Swatch("sparse_control", Text("Only one within 700 m", "700 m 内仅有一个"), "#fdb863"),
+    Swatch("no_control", Text("None within 700 m", "700 m 内没有控制点"), "#b35806"),
+)
+
+
+def _count(layout: Layout) -> Text:
+    plural = "s" * (len(layout.ids) != 1)
+    return Text(f"{len(layout.ids)} control point{plural}", f"{len(layout.ids)} 个控制点")
+
+
+def _method(layout: Layout, surface: Surface, name: str, errors: FloatArray, unit: str) -> Text:
+    method = METHOD_NAMES[name].fill(range_m=surface.range_m)
+    sentences = [_METHOD.fill(method=method, count=_count(layout))]
+    if np.isfinite(errors).all():
+        digits = 1 if unit == "gal" else 3
+        rms, largest = np.sqrt(np.mean(errors**2)), np.abs(errors).max()
+        sentences.append(
+            _ERRORS.fill(rms=f"{rms:.{digits}f}", largest=f"{largest:.{digits}f}", unit=unit)
+        )
+    return joined(sentences, " ", "")
+
+
+def _zoned(
+    layout: Layout, evaluate: Evaluate, step: float | None, parameter: Parameter
+) -> dict[str, Any]:
+    banded = into_bands(layout, evaluate, step, parameter.unit)
+    return common.zoned(banded, parameter.unit, parameter.colours, parameter.number_format)
+
+
+def _bands(layout: Layout, unit: str, name: str, at: Evaluate, **more: Evaluate) -> Bands:
+    def covered(places: FloatArray) -> FloatArray:
+        return np.asarray(shapely.contains_xy(layout.covered, *places.T), dtype=np.float64)
+
+    return Bands(unit, layout.mesh.spacing_m, {name: at, "covered": covered, **more})
+
+
+def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
+    parameter, level = PARAMETERS[what], choice.level or BASIC
+    layout, known = zoner.layout(choice.depth_m, level), zoner.values(what, choice.depth_m, level)
+    surface = layout.surface(known, choice.method)
+    left_out = surface.left_out[layout.place]
+    subtitle = common.level_and_depth(level, choice.depth_m)
+    method = _method(layout, surface, choice.method, left_out - known, parameter.unit)
+    _log.info("%s, %s: %s", parameter.name.en, subtitle.en, method.en)
+
+    style = ".0f" if what == "pga" else ".2f"
+    texts = [f"{name}\n{value:{style}}" for name, value in zip(layout.ids, known, strict=True)]
+    spread = surface.standard_deviation_at
+    more = {"standard_deviation": spread} if spread else {}
+    return common.map_content(
+        zoner,
+        ["control_points", "target_area"],
+        title=_TITLES[what],
+        subtitle=subtitle,
+        legend_title=parameter.legend_title,
+        method=joined([method, _NOT_DESIGN], " ", ""),
+        marks=common.control_marks(layout, texts, value=known, left_out=left_out),
+        bands=_bands(layout, parameter.unit, f"{what}_{parameter.unit}", surface.at, **more),
+        **_zoned(layout, surface.at, common.zone_step(what, known, choice), parameter),
+    )
+
+
+def uncertainty(what: str, zoner: Zoner, choice: Choice) -> MapContent:
+    parameter, level = replace(PARAMETERS[what], colours="Purples"), choice.level or BASIC
+    layout, known = zoner.layout(choice.depth_m, level), zoner.values(what, choice.depth_m, level)
+    surface = layout.surface(known, choice.method)
+    spread = surface.standard_deviation_at
+    if spread is None:
+        raise InputError("Only kriging gives an uncertainty. Use --method kriging.")
+    errors = surface.left_out[layout.place] - known
+    return common.map_content(
+        zoner,
+        ["control_points", "target_area"],
+        title=Text("Interpolation uncertainty of {name}", "{name}插值不确定性图").fill(
+            name=parameter.name
+        ),
+        subtitle=common.level_and_depth(level, choice.depth_m),
+        legend_title=Text("Standard deviation ({unit})", "标准差（{unit}）").fill(
+            unit=parameter.unit
+        ),
+        method=_method(layout, surface, choice.method, errors, parameter.unit),
+        marks=common.control_marks(layout),
+        bands=_bands(layout, parameter.unit, "standard_deviation", spread),
+        **_zoned(layout, spread, choice.step, parameter),
+    )
+
+
+def coverage(zoner: Zoner, choice: Choice) -> MapContent:
+    layout = zoner.layout(choice.depth_m, choice.level)
+    grounds = (layout.coverage.near, layout.coverage.doubled, layout.coverage.reached)
+    outlines = [ground.boundary for ground in grounds if not ground.is_empty]
+    faces, inner = overlay.split(zoner.area.shape, outlines, PRECISION_M)
+    kind = np.select([shapely.contains_xy(ground, *inner.T) for ground in grounds], range(3), 3)
+    columns = {"covered": kind < 2, "zone": [_COVERAGE[each].key for each in kind]}
+    zones = zoner.area.frame(columns, faces).dissolve(list(columns), as_index=False)
+    zones = zones.explode(ignore_index=True)[[*columns, "geometry"]]
+    uncovered = zones[~zones["covered"]].union_all()
+    method = Text(
+        "Tianjin 7.2.2d asks for one control point within 200 m, or two within 700 m. With "
+        "{count}, {km2:.2f} km² ({share:.1%}) of the area fails it.",
+        "天津规范 7.2.2 d) 要求 200 m 内有一个或 700 m 内有两个控制点。现有 {count}，"
+        "不满足的面积为 {km2:.2f} km²（{share:.1%}）。",
+    ).fill(
+        count=_count(layout), km2=uncovered.area / 1e6, share=uncovered.area / zoner.area.shape.area
+    )
+    return common.map_content(
+        zoner,
+        ["control_points", "target_area"],
+        title=Text("Control-point coverage", "控制点覆盖范围图"),
+        subtitle=common.level_and_depth(choice.level, choice.depth_m) if choice.level else None,
+        legend_title=Text("Control points in reach", "控制点覆盖情况"),
+        swatches=_COVERAGE,
+        zones=lambda: zones,
+        overlays=common.overlays_of(zones),
+        method=method,
+        marks=common.control_marks(layout),
+    )

@@ -1,0 +1,127 @@
+"""Maps of a study's own polygon layers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.render.maps.content import MapContent, Swatch, ramp
+from zoning.render.maps.themes import common
+from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.terrain import CLASS_SWATCHES
+from zoning.render.text import labels
+
+_AS_STORED = Text("The layer as stored in the study.", "按项目中存储的图层绘制。")
+
+
+def _layer(zoner: Zoner, name: str) -> gpd.GeoDataFrame:
+    frame = zoner.contents.frame(name)
+    if frame is None:
+        why = ""
+        if name == "hazard_zones":
+            why = " (the Guangdong paper's Figure 1 is not available; see guangdong-illustrative)"
+        raise InputError(f"The study has no {name} layer{why}. Add one to a study.toml.")
+    return zoner.area.layer(frame)
+
+
+def _content(
+    zoner: Zoner,
+    name: str,
+    zones: gpd.GeoDataFrame,
+    keys: Sequence[object],
+    swatches: Sequence[Swatch],
+    **texts: Text,
+) -> MapContent:
+    zones = zones.rename(columns={"zone": "zone_input"}).assign(zone=list(map(str, keys)))
+    present = set(zones["zone"])
+    own: dict[str, Any] = dict(texts)
+    if name != "zoning_map":
+        own["borders"] = zones.dissolve("zone").geometry.to_numpy()
+        own["borders_label"] = Text("Zone border", "分区界线")
+    return common.map_content(
+        zoner,
+        [name],
+        swatches=[swatch for swatch in swatches if swatch.key in present],
+        zones=lambda: zones,
+        method=_AS_STORED,
+        **own,
+    )
+
+
+def _three(names: Sequence[tuple[str, str, str]], colours: str) -> list[Swatch]:
+    return [
+        Swatch(k, Text(en, zh), c) for (k, en, zh), c in zip(names, ramp(colours, 3), strict=True)
+    ]
+
+
+def zoning_map(zoner: Zoner, choice: Choice) -> MapContent:
+    zones = _layer(zoner, "zoning_map")
+    pairs = list(zip(zones["pga_g"].round(3), zones["tg_s"], strict=True))
+    key = {
+        pair: f"{pair[0]:.3f}".removesuffix("0") + f" g, {pair[1]:.2f} s" for pair in sorted(pairs)
+    }
+    colours = ramp("YlOrRd", len(key))
+    return _content(
+        zoner,
+        "zoning_map",
+        zones,
+        [key[pair] for pair in pairs],
+        [Swatch(k, common.plain(k), c) for k, c in zip(key.values(), colours, strict=True)],
+        title=Text("Ground-motion parameter zoning", "地震动参数区划图"),
+        subtitle=Text("10% in 50 years, site class II", "50 年超越概率 10%，II 类场地"),
+        legend_title=Text("PGA and Tg", "峰值加速度、特征周期"),
+    )
+
+
+def hazard_zones(zoner: Zoner, choice: Choice) -> MapContent:
+    zones = _layer(zoner, "hazard_zones")
+    names = [
+        ("I", "I: below 7", "I 区：小于 7"),
+        ("II", "II: 7 to 10", "II 区：7～10"),
+        ("III", "III: above 10", "III 区：大于 10"),
+    ]
+    return _content(
+        zoner,
+        "hazard_zones",
+        zones,
+        zones["hazard_zone"],
+        _three(names, "YlOrBr"),
+        title=Text("Seismic hazard zones", "地震危险性特征分区图"),
+        legend_title=Text("Zone: rare PGA over frequent PGA", "分区：罕遇与多遇峰值加速度之比"),
+    )
+
+
+def site_zones(zoner: Zoner, choice: Choice) -> MapContent:
+    zones = _layer(zoner, "site_zones")
+    title = Text("Site zones", "工程场地分区图")
+    keys = zones["site_class"]
+    return _content(
+        zoner,
+        "site_zones",
+        zones,
+        keys,
+        CLASS_SWATCHES,
+        title=title,
+        legend_title=labels.SITE_CLASS,
+    )
+
+
+def tg_zones(zoner: Zoner, choice: Choice) -> MapContent:
+    zones = _layer(zoner, "tg_zones")
+    names = [
+        ("1", "Zone 1", "一区"),
+        ("2", "Zone 2 (Tg × 7/6)", "二区（Tg × 7/6）"),
+        ("3", "Zone 3 (Tg × 4/3)", "三区（Tg × 4/3）"),
+    ]
+    return _content(
+        zoner,
+        "tg_zones",
+        zones,
+        zones["tg_zone"],
+        _three(names, "GnBu"),
+        title=Text("Characteristic period zones", "特征周期分区图"),
+        legend_title=labels.TG_ZONE,
+    )

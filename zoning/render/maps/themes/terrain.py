@@ -1,0 +1,142 @@
+"""Maps of Vs30 over the relief, and of the site classes that it suggests."""
+
+from collections.abc import Callable, Sequence
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from zoning.analysis.zonation.area import MapArea
+from zoning.analysis.zonation.map_data import Zoner
+from zoning.errors import InputError
+from zoning.ground.terrain import LAND_ELEVATION_M
+from zoning.i18n import Text
+from zoning.io.raster.mosaic import RasterSource
+from zoning.render.maps.content import AtLonLat, Bands, MapContent, Picture, Swatch, ramp
+from zoning.render.maps.themes import common
+from zoning.render.maps.themes.common import Choice
+from zoning.render.text import labels
+from zoning.spatial.geodesy import polygonal
+from zoning.spatial.slope import cell_shape_at
+from zoning.standards._categories import SITE_CLASSES
+from zoning.study.index import class_indices
+from zoning.study.vs30 import CLASS_COLOURS
+from zoning.units import FloatArray, ObjectArray
+
+CLASS_SWATCHES = tuple(
+    Swatch(name, Text(symbol, f"{symbol} 类"), colour)
+    for name, symbol, colour in zip(
+        SITE_CLASSES.names, labels.CLASS_SYMBOLS, CLASS_COLOURS, strict=True
+    )
+)
+_VS30_EDGES_MPS = (240, 300, 360, 490, 620, 760)  # the slope tables' own
+_VS30_KEYS = ("≤ 240", "240–300", "300–360", "360–490", "490–620", "620–760", "> 760")
+Classify = Callable[[FloatArray], FloatArray]
+
+
+def _vs30_band(vs30_mps: FloatArray) -> FloatArray:
+    return np.where(np.isnan(vs30_mps), np.nan, np.searchsorted(_VS30_EDGES_MPS, vs30_mps))
+
+
+def cell_size_m(raster: RasterSource) -> float:
+    with raster.open() as mosaic:
+        middle = np.array([[mosaic.grid.width], [mosaic.grid.height]]) / 2
+        shape = cell_shape_at(mosaic.grid.to_lon_lat, *middle)
+    return float(np.sqrt(min(shape.across_m2[0], shape.down_m2[0])))
+
+
+def elevation_of(dem: RasterSource) -> AtLonLat:
+    def at(lon: FloatArray, lat: FloatArray) -> FloatArray:
+        with dem.open() as mosaic:
+            return mosaic.interpolate(lon, lat, LAND_ELEVATION_M)
+
+    return at
+
+
+def clipped_patches(
+    area: MapArea, patches: ObjectArray, kinds: FloatArray, swatches: Sequence[Swatch]
+) -> gpd.GeoDataFrame:
+    patches = shapely.make_valid(area.project(patches))
+    shapely.prepare(area.shape)
+    crossing = ~shapely.covers(area.shape, patches)
+    patches[crossing] = [polygonal(p) for p in shapely.intersection(patches[crossing], area.shape)]
+    kept = ~shapely.is_empty(patches)
+    return area.frame({"zone": [swatches[int(kind)].key for kind in kinds[kept]]}, patches[kept])
+
+
+def _content(
+    zoner: Zoner,
+    classify: Classify,
+    swatches: Sequence[Swatch],
+    band: tuple[str, str, Classify],
+    **texts: Text,
+) -> MapContent:
+    raster, dem = zoner.contents.raster("vs30"), zoner.contents.raster("dem")
+    if raster is None:
+        raise InputError("The study has no Vs30. Add a dem or a vs30 layer to its study.toml.")
+    area, index, cell_m = zoner.area, zoner.engine.index, cell_size_m(raster)
+
+    def zones() -> gpd.GeoDataFrame:
+        return clipped_patches(area, *index.vs30_patches(area.lon_lat, classify), swatches)
+
+    name, unit, convert = band
+    return common.map_content(
+        zoner,
+        ["vs30"],
+        swatches=swatches,
+        zones=zones,
+        picture=Picture(
+            lambda lon, lat: classify(index.vs30_mps(lon, lat)),
+            elevation_of(dem) if dem else None,
+            cell_m,
+        ),
+        bands=Bands(
+            unit, cell_m / 2, {name: lambda xy: convert(index.vs30_mps(*area.to_lon_lat(*xy.T)))}
+        ),
+        **texts,
+    )
+
+
+def _is_derived(zoner: Zoner) -> bool:
+    layer = zoner.contents.layers.get("vs30")
+    return layer is not None and bool(layer.provenance.derived_from)
+
+
+def _how(zoner: Zoner) -> Text:
+    if _is_derived(zoner):
+        return Text(
+            zoner.contents.layers["vs30"].provenance.method + ".",
+            "Vs30 由地形坡度估计（{table} 系数表）。",
+        ).fill(table=zoner.contents.settings.vs30_table)
+    return Text("Vs30 as stored in the study.", "Vs30 取自项目中存储的栅格。")
+
+
+def vs30(zoner: Zoner, choice: Choice) -> MapContent:
+    # Soft ground is the hazard, so it takes the dark end.
+    colours = ramp("YlOrBr", len(_VS30_KEYS))[::-1]
+    return _content(
+        zoner,
+        _vs30_band,
+        [Swatch(key, common.plain(key), c) for key, c in zip(_VS30_KEYS, colours, strict=True)],
+        ("vs30_mps", "m/s", np.asarray),
+        title=Text("Shear-wave velocity of the top 30 m", "地表 30 m 平均剪切波速分布图"),
+        legend_title=Text("Vs30 (m/s)", "Vs30（m/s）"),
+        method=_how(zoner),
+    )
+
+
+def site_class(zoner: Zoner, choice: Choice) -> MapContent:
+    method = Text(
+        "{how} Classes by Lü and Zhao 2007: I above 510 m/s, II above 260, III above 150, else IV.",
+        "{how}场地类别按吕红山、赵凤新（2007）划分：大于 510 m/s 为 I 类，大于 260 为 II 类，"
+        "大于 150 为 III 类，其余为 IV 类。",
+    )
+    return _content(
+        zoner,
+        lambda vs30_mps: class_indices(vs30_mps) - 1,  # Vs30 cannot tell I0 from I1
+        CLASS_SWATCHES[1:-1] if _is_derived(zoner) else CLASS_SWATCHES[1:],  # slope never gives IV
+        ("site_class: 2=I1, 3=II, 4=III, 5=IV", "", lambda vs30_mps: class_indices(vs30_mps) + 1),
+        title=Text("Site classes estimated from Vs30", "基于 Vs30 的场地类别估计图"),
+        legend_title=labels.SITE_CLASS,
+        method=method.fill(how=_how(zoner)),
+    )

@@ -1,0 +1,1 @@
+"""The typeface and the drawing style of maps, charts and pages."""

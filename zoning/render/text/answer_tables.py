@@ -1,0 +1,101 @@
+"""An answer as tables of words, for the terminal and the report alike."""
+
+from zoning.i18n import SITE_CLASS_SOURCES, Text
+from zoning.query.answer import Answer, LevelValues
+from zoning.render.text import labels
+from zoning.rules.engine import Engine
+from zoning.standards.guangdong import national_level
+
+Cell = Text | str
+Rows = list[list[Cell]]
+STATUS = Text("Status", "状态")
+
+
+def pga_text(values: LevelValues | None) -> str:
+    return "-" if values is None else f"{values.pga_g:.4f}"
+
+
+def tg_text(values: LevelValues | None) -> str:
+    return "-" if values is None else f"{values.tg_s:.3f}".removesuffix("0")
+
+
+def site_rows(engine: Engine, answer: Answer) -> Rows:
+    site_class = Text("{name} ({how})", "{name}（{how}）").fill(
+        name=answer.site_class, how=SITE_CLASS_SOURCES[answer.site_class_source]
+    )
+    rows: Rows = [
+        [Text("Study", "项目"), engine.contents.title],
+        [Text("Rules", "依据"), engine.rule.title],
+        [Text("Longitude, latitude", "经度、纬度"), f"{answer.lon:.6f}, {answer.lat:.6f}"],
+        [labels.SITE_CLASS, site_class],
+    ]
+    if answer.depth_m:
+        rows.append([labels.DEPTH, f"{answer.depth_m:g} m"])
+    if answer.intensity:
+        rows.append([labels.INTENSITY, labels.INTENSITIES[answer.intensity]])
+    if answer.category and answer.levels:
+        rows += [
+            [labels.NEAREST_TOWN, answer.town or "-"],
+            [labels.CATEGORY, labels.CATEGORIES[answer.category]],
+            [labels.HAZARD_ZONE, answer.hazard_zone or labels.UNKNOWN],
+            [labels.TG_ZONE, str(answer.tg_zone)],
+        ]
+    return rows
+
+
+def value_rows(engine: Engine, answer: Answer) -> Rows:
+    """Set each value beside the candidates that it was chosen from, or must be checked against."""
+    beside: dict[Cell, dict[str, LevelValues | None]] = {}
+    if answer.control_levels:
+        beside[labels.CONTROL_POINTS] = dict(answer.control_levels)
+        beside[labels.ZONING_MAP] = {
+            k: v for k, v in answer.national.items() if k.startswith("50y")
+        }
+    elif answer.category:
+        beside["GB 18306"] = {k: answer.national.get(national_level(k)) for k in answer.levels}
+    # A parcel's values may come from parts under different sub-clauses.
+    rule = "" if any(note.code == "parcel" for note in answer.notes) else answer.rule
+    headings = Text("Value", "取值"), Text("Governed by", "取自"), *beside, Text("Clause", "条文")
+    rows: Rows = [[labels.LEVEL, "", *headings]]
+    for level, values in answer.levels.items():
+        for name, what, unit, show, source in (
+            (level, labels.PGA, "g", pga_text, values.pga_source),
+            ("", labels.TG, "s", tg_text, values.tg_source),
+        ):
+            is_point = any(point.id == source for point in answer.control_points)
+            rows.append(
+                [
+                    name,
+                    what,
+                    f"{show(values)} {unit}",
+                    source if is_point else labels.SOURCES.get(source, source),
+                    *(show(other.get(level)) for other in beside.values()),
+                    engine.rule.clause(rule, source),
+                ]
+            )
+    return rows
+
+
+def derived_rows(engine: Engine, answer: Answer) -> Rows:
+    vertical = [Text("Vertical PGA (g)", "竖向峰值加速度 (g)")] * engine.rule.gives_vertical
+    in_gal = Text("PGA (gal)", "峰值加速度 (gal)")
+    rows: Rows = [[labels.LEVEL, "", in_gal, "αmax", *vertical]]
+    for level, values in answer.levels.items():
+        pga_gal = values.pga_g * engine.contents.settings.gal_per_g
+        numbers = [f"{pga_gal:.1f}", f"{values.alpha_max:.3f}"]
+        numbers += [f"{values.vertical_pga_g:.4f}" for _ in vertical]
+        rows.append([level, labels.level_words(level), *numbers])
+    return rows
+
+
+def hazard_zone_rows(answer: Answer) -> Rows:
+    zones = answer.by_hazard_zone
+    rows: Rows = [[labels.LEVEL, *(labels.IN_HAZARD_ZONE.fill(zone=zone) for zone in zones)]]
+    for level in answer.levels:
+        rows.append([level, *(pga_text(zone[level]) for zone in zones.values())])
+    return rows
+
+
+def control_point_rows(answer: Answer) -> Rows:
+    rows: Rows = [[point.id, f"{point.distance_m:.1f}"] for point in answer.control_points]
+    return [[labels.CONTROL_POINT, labels.DISTANCE_M], *rows]

@@ -1,0 +1,57 @@
+"""One site's bedrock hazard as plain text for a terminal."""
+
+from zoning.analysis.bedrock.result import Contribution, Hazard
+from zoning.i18n import Text
+from zoning.render.text.answer_tables import Cell
+from zoning.render.text.labels import LEVEL
+from zoning.render.text.terminal import _note_list, _table
+from zoning.study.data import Contents
+
+_MAGNITUDE, _DISTANCE = Text("Magnitude", "等效震级"), Text("Distance (km)", "等效震中距 (km)")
+_PERIODS_S = (0.1, 0.2, 1.0, 6.0)
+_MOST_SOURCES = 5
+_ON_BEDROCK = Text(
+    "Horizontal motion on bedrock. These are not design values for the ground surface.",
+    "基岩水平向地震动，并非地表的设计地震动参数。",
+)
+
+
+def hazard_text(contents: Contents, found: Hazard, lang: str) -> str:
+    facts: list[list[Cell]] = [
+        [Text("Study", "项目"), contents.title],
+        [Text("Site", "场点"), f"{found.lon:.6f}, {found.lat:.6f}"],
+        [Text("Attenuation", "衰减关系"), f"{found.attenuation}, ±{found.truncation_sigma:g}σ"],
+        [Text("Magnitude scale", "震级标度"), found.magnitude_scale],
+    ]
+    parts = [_table(facts, lang, ruled=False)]
+    if found.levels:
+        parts += [_ON_BEDROCK(lang), _table(_values(found, contents.settings.gal_per_g), lang)]
+        parts.append(_table(_contributions(found), lang))
+    return "\n\n".join(parts + [_note_list(found.notes, lang)] * bool(found.notes))
+
+
+def _values(found: Hazard, gal_per_g: float) -> list[list[Cell]]:
+    shown = [at for at, period_s in enumerate(found.periods_s) if period_s in _PERIODS_S]
+    spectral = [f"Sa {found.periods_s[at]:g} s (g)" for at in shown]
+    rows: list[list[Cell]] = [[LEVEL, "PGA (g)", "PGA (gal)", "Tg (s)", *spectral]]
+    for name, level in found.levels.items():
+        peaks = f"{level.pga_g:.3f}", f"{level.pga_g * gal_per_g:.1f}"
+        sa_g = [f"{level.sa_g[at]:#.3g}" if level.sa_g else "-" for at in shown]
+        rows.append([name, *peaks, "-" if level.tg_s is None else f"{level.tg_s:.2f}", *sa_g])
+    return rows
+
+
+def _contributions(found: Hazard) -> list[list[Cell]]:
+    sources = Text("Main sources", "主要潜在震源区的贡献")
+    rows: list[list[Cell]] = [[LEVEL, Text("Period", "周期"), _MAGNITUDE, _DISTANCE, sources]]
+    for name, level in found.levels.items():
+        for place, each in enumerate(level.contributions):
+            period = f"{each.period_s:.1f} s" if each.period_s else "PGA"
+            means = f"{each.magnitude:.2f}", f"{each.distance_km:.1f}"
+            rows.append(["" if place else name, period, *means, _shares(each)])
+    return rows
+
+
+def _shares(contribution: Contribution) -> str:
+    largest = list(contribution.shares.items())[:_MOST_SOURCES]
+    return ", ".join(f"{source} {share:.1%}" for source, share in largest if share >= 0.001)
