@@ -25,7 +25,7 @@ from zoning.analysis.assess.models import Models
 from zoning.api import engine_of
 
 SIDE, SPACING_DEG = 10, 0.005
-WANTED_RATIO, MOST_MB = 10, 2000
+WANTED_RATIO, MAX_MB = 10, 2000
 # Bottom in m, soil, Vs in m/s and density: 100 m of coastal plain.
 LOG = (
     (4, "黏土", 130, 1.85),
@@ -62,7 +62,7 @@ def write_study(folder: Path) -> Path:
 def time_the_peer(output: Path) -> tuple[float, int, float]:
     """Return the CPU seconds a run, the runs timed, and the largest difference in PGA."""
     engine = engine_of(zoning.open_study(output))
-    rows, models = engine.contents.frame("site_response"), Models(engine)
+    rows, models = engine.data.frame("site_response"), Models(engine)
     seconds, differences = [], []
     sample = rows.groupby("level").sample(3, random_state=0)
     for place, (_, row) in enumerate(sample.iterrows()):
@@ -104,8 +104,8 @@ def main() -> int:
         print("The answers differ, so the times cannot be compared.")
         return 1
     ratio = runs * peer_s / cpu_s
-    print(f"{ratio:.1f} times as fast, by CPU time; the target is {WANTED_RATIO}, in {MOST_MB} MB")
-    return int(ratio < WANTED_RATIO or peak_mb > MOST_MB)
+    print(f"{ratio:.1f} times as fast, by CPU time; the target is {WANTED_RATIO}, in {MAX_MB} MB")
+    return int(ratio < WANTED_RATIO or peak_mb > MAX_MB)
 
 
 if __name__ == "__main__":

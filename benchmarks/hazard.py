@@ -20,9 +20,9 @@ from scipy.interpolate import CubicSpline
 from scipy.special import ndtr
 
 from zoning.hazard.attenuation import from_table
-from zoning.hazard.engine import Engine
+from zoning.hazard.engine import HazardEngine
 from zoning.hazard.model import Band, Belt, Source, SourceModel
-from zoning.hazard.tables import Settings
+from zoning.hazard.tables import IntegralSettings
 from zoning.levels import return_period_years
 from zoning.standards import tianjin, yu2013
 
@@ -72,7 +72,7 @@ def engine_values(model, table, lon, lat, refinement=1):
     attenuation = from_table(
         "workload", np.tile(PERIODS_S, 2), is_major, table.reshape(-1, 8), magnitude_scale="Ms"
     )
-    engine = Engine(model, attenuation, Settings(refinement=refinement), threads=1)
+    engine = HazardEngine(model, attenuation, IntegralSettings(refinement=refinement), threads=1)
     return engine.values(lon, lat, LEVELS).amplitude
 
 

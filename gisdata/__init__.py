@@ -5,6 +5,6 @@ from pathlib import Path
 STUDIES = ("guangdong", "tianjin", "example", "guangdong-illustrative")
 
 
-def recipe_path(study: str) -> Path:
+def config_path(study: str) -> Path:
     """Return a bundled study's study.toml. Its input files lie beside it."""
     return Path(__file__).parent / study / "study.toml"

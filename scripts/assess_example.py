@@ -12,9 +12,9 @@ import gisdata
 import zoning
 from zoning.io.write import write_geopackage_layer
 from zoning.study import histories
-from zoning.study.histories import Kind
+from zoning.study.histories import HistoryKind
 
-FOLDER = gisdata.recipe_path("example").parent
+FOLDER = gisdata.config_path("example").parent
 SEED = 0
 
 
@@ -32,7 +32,7 @@ def keep_results(assessed: Path) -> None:
     motions = FOLDER / "bedrock_motions.gpkg"
     motions.unlink(missing_ok=True)
     write_geopackage_layer(study.layer("bedrock_motions"), motions, "bedrock_motions")
-    histories.copy(assessed, motions, [Kind.BEDROCK, Kind.SPECTRUM])
+    histories.copy(assessed, motions, [HistoryKind.BEDROCK, HistoryKind.SPECTRUM])
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from zoning.notes.reasons import REASONS
 from zoning.notes.sentences import SENTENCES
 from zoning.render.figures.api import FIGURES
 from zoning.render.maps.themes import THEMES
-from zoning.study.settings import INPUT_LAYERS, LayerSource, Recipe
+from zoning.study.settings import INPUT_LAYERS, LayerSource, StudyConfig
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -54,7 +54,7 @@ def test_the_readmes_queries_and_maps_run(name, run):
         ("docs/maps.md", THEMES),
         ("docs/ground.md", [*REASONS, *Code]),
         ("docs/*.md", [*DERIVED, *FIGURES, *INPUT_LAYERS]),
-        ("docs/study.md", [*Recipe.model_fields, *LayerSource.model_fields]),
+        ("docs/study.md", [*StudyConfig.model_fields, *LayerSource.model_fields]),
         ("docs/methods.md", [f for m in standards.__all__ for f in getattr(standards, m).__all__]),
     ],
 )

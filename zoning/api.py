@@ -21,7 +21,7 @@ from zoning.rules import find_rule
 from zoning.rules.engine import Engine
 from zoning.rules.sites import parse_options
 from zoning.study import build, store
-from zoning.study.data import Contents, RasterLayer
+from zoning.study.data import RasterLayer, StudyData
 from zoning.study.index import StudyIndex
 
 PathLike = str | os.PathLike[str]
@@ -30,15 +30,15 @@ PathLike = str | os.PathLike[str]
 class Study:
     """A region's layers and rules. Get one from `open_study` or `build_study`."""
 
-    def __init__(self, contents: Contents, rules: str | None = None) -> None:
-        self._engine = Engine(StudyIndex(contents), find_rule(rules or contents.settings.rules))
+    def __init__(self, data: StudyData, rules: str | None = None) -> None:
+        self._engine = Engine(StudyIndex(data), find_rule(rules or data.settings.rules))
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}, {self.rules} rules: {', '.join(self.layers)}>"
 
     @property
     def name(self) -> str:
-        return self._engine.contents.settings.name
+        return self._engine.data.settings.name
 
     @property
     def rules(self) -> str:
@@ -46,7 +46,7 @@ class Study:
 
     @property
     def layers(self) -> tuple[str, ...]:
-        return tuple(self._engine.contents.layers)
+        return tuple(self._engine.data.layers)
 
     def query(
         self,
@@ -85,7 +85,7 @@ class Study:
         if layer is not None and parcel is None:
             raise InputError("A layer is chosen only in a parcel's file. Leave it out.")
         if town is not None:
-            place = locate.locate_town(self._engine.contents, town)
+            place = locate.locate_town(self._engine.data, town)
         elif parcel is not None:
             place = locate.locate_parcel(parcel, ReadOptions(crs, layer=layer, angles=angles))
         else:
@@ -118,7 +118,7 @@ class Study:
 
         defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
         options = ReadOptions(crs, columns=columns or {}, angles=angles)
-        request = batch.Request(defaults, self._engine.require_depth(depth_m), options)
+        request = batch.BatchRequest(defaults, self._engine.require_depth(depth_m), options)
         return batch.query_frame(self._engine, frame, request, geometry=geometry)
 
     def batch(
@@ -152,7 +152,7 @@ class Study:
 
         defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
         options = ReadOptions(crs, encoding, layer, sheet, columns or {}, header_row, angles)
-        request = batch.Request(defaults, self._engine.require_depth(depth_m), options)
+        request = batch.BatchRequest(defaults, self._engine.require_depth(depth_m), options)
         return batch.query_file(
             self._engine, Path(sites), Path(output), request, scheduler, progress
         )
@@ -192,7 +192,7 @@ class Study:
         from zoning.analysis.bedrock.tables import with_results
 
         require_suffix(Path(output), [".gpkg"])
-        refuse_overwriting(Path(output), self._engine.contents.paths)
+        refuse_overwriting(Path(output), self._engine.data.paths)
         store.write(with_results(self._engine, levels, grid_m), Path(output))
         return open_study(Path(output))
 
@@ -243,5 +243,5 @@ def build_study(recipe: PathLike, output: PathLike | None = None) -> Study:
     if output is None:
         return open_study(recipe)
     require_suffix(Path(output), [".gpkg"])
-    store.write(engine_of(open_study(recipe)).contents, Path(output))
+    store.write(engine_of(open_study(recipe)).data, Path(output))
     return open_study(Path(output))

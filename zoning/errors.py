@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-_MOST_PROBLEMS_LISTED = 200
+_MAX_PROBLEMS_LISTED = 200
 
 
 class ZoningError(Exception):
@@ -27,9 +27,9 @@ def refuse_all(problems: Sequence[str]) -> None:
     if len(problems) == 1:
         raise InputError(problems[0])
     if problems:
-        lines = [f"{len(problems)} problems:", *problems[:_MOST_PROBLEMS_LISTED]]
-        if len(problems) > _MOST_PROBLEMS_LISTED:
-            lines.append(f"and {len(problems) - _MOST_PROBLEMS_LISTED} more.")
+        lines = [f"{len(problems)} problems:", *problems[:_MAX_PROBLEMS_LISTED]]
+        if len(problems) > _MAX_PROBLEMS_LISTED:
+            lines.append(f"and {len(problems) - _MAX_PROBLEMS_LISTED} more.")
         raise InputError("\n  ".join(lines), problems)
 
 

@@ -20,7 +20,7 @@ from reports import read
 from zoning.analysis.assess import results
 from zoning.api import engine_of
 
-EXAMPLE = gisdata.recipe_path("example").parent
+EXAMPLE = gisdata.config_path("example").parent
 LEVEL, LINEAR_DAMPING = "50y10", 0.05
 UNIFORM = [(30, "线性黏土", 200), (35, "花岗岩", 800)]
 HOLES = {

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from zoning import InputError
-from zoning.ground.liquefaction import Finding, assess_liquefaction
+from zoning.ground.liquefaction import DepthRangeResult, assess_liquefaction
 from zoning.ground.profile import Profile
 from zoning.ground.shaking import Shaking
 from zoning.ground.spt import Spt
@@ -35,7 +35,7 @@ def test_published_borehole():
     assert [t.thickness_m for t in found.tests[::2]] == pytest.approx([1.1, 1.0, 1.5])
     index = (1 - 2 / 7.2) * 1.1 * 10 + (1 - 8 / 13.48) * 10 + (1 - 12 / 15.75) * 1.5 * 8.5
     assert (found.index, found.grade) == (pytest.approx(index, abs=0.01), "moderate")
-    assert (found.deep, found.notes) == (Finding("not_expected", ()), ())
+    assert (found.deep, found.notes) == (DepthRangeResult("not_expected", ()), ())
 
 
 def test_tests_keep_their_order_and_share_a_stratum_that_the_log_splits():
@@ -70,7 +70,7 @@ def test_liquefaction_below_20m_stands_beside_an_index_that_is_blind_to_it():
 
 def test_a_test_above_20m_does_not_clear_the_sand_below():
     found = assess({18: "黏土", 30: "粉砂"}, [Spt(19, 40)])
-    assert found.deep == found.overall == Finding("not_assessed", ("untested_layer",))
+    assert found.deep == found.overall == DepthRangeResult("not_assessed", ("untested_layer",))
     assert found.grade == "none"
 
 
@@ -128,7 +128,7 @@ def test_screening_takes_the_intensity_of_the_higher_pga():
 )
 def test_missing_data_is_never_safe(found, gap):
     result = found()
-    assert result.overall == result.upper == Finding("not_assessed", (gap,))
+    assert result.overall == result.upper == DepthRangeResult("not_assessed", (gap,))
     assert (result.grade, result.least_grade) == (None, None)
     assert math.isnan(result.index)
     assert math.isnan(result.least_index)
@@ -154,7 +154,7 @@ def test_ground_with_no_saturated_sand_or_silt_needs_no_tests(strata, water_dept
 )
 def test_an_untested_layer_leaves_a_lower_bound(blows, grade, least):
     found = assess({3: "粉土", 5: "粉砂", 30: "黏土"}, [Spt(4, blows)])
-    assert found.upper == Finding("possible", ("untested_layer",))
+    assert found.upper == DepthRangeResult("possible", ("untested_layer",))
     assert math.isnan(found.index)
     assert found.least_index == pytest.approx(20 * (1 - blows / 12.105), abs=0.001)
     assert (found.grade, found.least_grade) == (grade, least)

@@ -7,7 +7,7 @@ import pytest
 from zoning.ground.vs30_correction import fit_correction
 
 
-def survey(count):
+def context(count):
     """Ground 30% slower than its estimate, with a smooth local departure."""
     random = np.random.default_rng(count)
     points, estimated = random.uniform(0, 5000, (count, 2)), random.uniform(180, 400, count)
@@ -16,7 +16,7 @@ def survey(count):
 
 @pytest.mark.parametrize("count", [2, 5, 40])
 def test_the_surface_honours_the_measurements_and_fades_to_the_bias(count):
-    points, measured, estimated = survey(count)
+    points, measured, estimated = context(count)
     correction = fit_correction(points, measured, estimated)
     ratios = [math.log(m / e) for m, e in zip(measured, estimated, strict=True)]
     assert correction.bias_ln == pytest.approx(statistics.mean(ratios))
@@ -28,7 +28,7 @@ def test_the_surface_honours_the_measurements_and_fades_to_the_bias(count):
 
 @pytest.mark.parametrize("count", [2, 5, 40])
 def test_left_out_error_equals_solving_again_without_each_point(count):
-    points, measured, estimated = survey(count)
+    points, measured, estimated = context(count)
     correction, ratios = fit_correction(points, measured, estimated), np.log(measured / estimated)
     alike = np.exp(-3 * np.linalg.norm(points[:, None] - points, axis=2) / correction.range_m)
     errors = []
@@ -41,14 +41,14 @@ def test_left_out_error_equals_solving_again_without_each_point(count):
 
 
 def test_the_correction_recovers_a_known_field_at_new_places():
-    correction = fit_correction(*survey(40))
-    places, truth, estimated = survey(200)
+    correction = fit_correction(*context(40))
+    places, truth, estimated = context(200)
     errors = np.log(correction.apply(places, estimated) / truth)
     assert np.sqrt(np.mean(errors**2)) < correction.scatter_ln / 3
 
 
 def test_a_constant_ratio_is_all_bias():
-    points, _, estimated = survey(10)
+    points, _, estimated = context(10)
     correction = fit_correction(points, estimated / 2, estimated)
     assert correction.apply([(1234, 567)], [300]) == pytest.approx([150])
     assert correction.left_out_rms_ln == pytest.approx(0, abs=1e-12)

@@ -9,9 +9,9 @@ from zoning.hazard.dates import decimal_year
 
 @pytest.fixture(scope="session")
 def engine():
-    from zoning.hazard.engine import Engine
+    from zoning.hazard.engine import HazardEngine
 
-    return Engine(two_belts(), built_in("east"))
+    return HazardEngine(two_belts(), built_in("east"))
 
 
 @pytest.fixture(scope="session")

@@ -19,11 +19,11 @@ import zoning.hazard
 from hazard.plain import EAST, GEOD, BruteForce, dot_at, median_lg, one_source, two_belts
 from zoning import InputError
 from zoning.hazard.attenuation import Attenuation, Measures, built_in
-from zoning.hazard.curves import Fit
-from zoning.hazard.engine import Engine
-from zoning.hazard.model import Belt, Cells
+from zoning.hazard.curves import LevelPosition
+from zoning.hazard.engine import HazardEngine
+from zoning.hazard.model import Belt, GridCells
 from zoning.hazard.records import Caveat
-from zoning.hazard.tables import Settings
+from zoning.hazard.tables import IntegralSettings
 
 LEVELS = ["50y63", "50y10", "50y2", "100y2", "1y0.01"]
 RATES = -np.log1p([-0.63, -0.1, -0.02, -0.02, -1e-4]) / [50, 50, 50, 100, 1]
@@ -35,7 +35,7 @@ SITES = {
 }
 LON, LAT = np.transpose(list(SITES.values()))
 SITE = SITES["inside"]
-UNCUT = Settings(truncation_sigma=math.inf)
+UNCUT = IntegralSettings(truncation_sigma=math.inf)
 
 
 @cache
@@ -62,7 +62,7 @@ def test_peer_area_source(testdata, case, depths_km):
     key = pd.read_csv(testdata / "peer" / f"case{case}_expected.csv", index_col=[0, 1, 2])
     belt = Belt("peer", 0.9, 0.0395, 6.5, 5.0)
     model = one_source(outline, belt=belt, depths_km=depths_km, scale="Mw")
-    engine = Engine(model, Attenuation("Sadigh", sadigh, "Mw", uses_depth=True), UNCUT)
+    engine = HazardEngine(model, Attenuation("Sadigh", sadigh, "Mw", uses_depth=True), UNCUT)
     curves = engine.curves(key.index.get_level_values("lon"), key.index.get_level_values("lat"))
     chance = -np.expm1(-curves.rate_at(key.columns.astype(float) * 980.665)[:, 0])
     for found, expected, tolerance in zip(
@@ -94,7 +94,7 @@ def test_point_source_matches_the_closed_form(distance_km):
         return 0.5 * (norm.cdf(low) - tail * norm.cdf(high) + tilted) / (1 - tail)
 
     expected = [10 ** brentq(lambda lg, r=r: rate(lg) - r, -2, 5) for r in RATES]
-    engine = Engine(one_source(dot_at(*SITE, 70, distance_km)), CIRCULAR, UNCUT)
+    engine = HazardEngine(one_source(dot_at(*SITE, 70, distance_km)), CIRCULAR, UNCUT)
     assert engine.values(*SITE, LEVELS).pga_gal[0] == pytest.approx(expected, rel=0.003)
 
 
@@ -108,7 +108,7 @@ def test_one_magnitude_at_a_point_gives_the_ellipse_and_the_truncated_normal(azi
     median = median_lg(EAST, 7.0, 40 * np.cos(angle), 40 * np.sin(angle))
     model = one_source(ground, belt=Belt("one", 1, 0.025, 7.005, 6.995), strike=strike)
     percents = np.geomspace(70, 0.001, 200).round(6)
-    curves = Engine(model, built_in("east"), Settings(cut)).curves(*SITE)
+    curves = HazardEngine(model, built_in("east"), IntegralSettings(cut)).curves(*SITE)
     found = curves.values([f"50y{percent:.6f}" for percent in percents]).pga_gal[0]
     scatter_lg = 0.236 * truncnorm.isf(-np.log1p(-percents / 100) / 50 / 0.025, -cut, cut)
     read = ~np.isnan(found)
@@ -119,7 +119,9 @@ def test_one_magnitude_at_a_point_gives_the_ellipse_and_the_truncated_normal(azi
 def test_a_source_of_continental_size_is_uniform_on_the_ellipsoid():
     outline = shapely.box(90, 20, 130, 55)
     area_km2 = abs(GEOD.geometry_area_perimeter(outline.segmentize(0.05))[0]) / 1e6
-    engine = Engine(one_source(outline, belt=Belt("one", 1, 50, 6.005, 5.995)), CIRCULAR, UNCUT)
+    engine = HazardEngine(
+        one_source(outline, belt=Belt("one", 1, 50, 6.005, 5.995)), CIRCULAR, UNCUT
+    )
 
     def at_distance(km):
         return 2 * np.pi * km * norm.cdf((4 - 1.5 * math.log10(km + 10) - 2) / 0.25)
@@ -130,7 +132,7 @@ def test_a_source_of_continental_size_is_uniform_on_the_ellipsoid():
 
 
 def test_halving_every_step_moves_nothing_by_half_a_percent(engine):
-    finer = Engine(two_belts(), built_in("east"), Settings(refinement=2))
+    finer = HazardEngine(two_belts(), built_in("east"), IntegralSettings(refinement=2))
     moved = finer.values(LON, LAT, LEVELS).amplitude / engine.values(LON, LAT, LEVELS).amplitude
     assert 1e-5 < np.abs(moved - 1).max() < 0.005
 
@@ -140,17 +142,21 @@ def test_scatter_may_change_with_distance():
         sigma = np.where(np.hypot(along_km, across_km) < 50, 0.2, 0.4)
         return np.full(along_km.shape, 100.0), sigma
 
-    engine = Engine(one_source(dot_at(*SITE, 0, 0)), Attenuation("wide", widening, "Ms"), UNCUT)
+    engine = HazardEngine(
+        one_source(dot_at(*SITE, 0, 0)), Attenuation("wide", widening, "Ms"), UNCUT
+    )
     found = engine.curves([117.6, 117.6], [39.1, 40.0]).rate_at([250]).ravel()
     assert found == pytest.approx(0.5 * norm.sf(math.log10(2.5) / np.array([0.2, 0.4])), rel=0.003)
 
 
 def test_cells_are_squares_with_their_own_shares():
-    cells = Cells(np.array([117.55, 118.05]), np.array([39.05, 39.45]), np.array([0.2, 0.8]), 0.1)
+    cells = GridCells(
+        np.array([117.55, 118.05]), np.array([39.05, 39.45]), np.array([0.2, 0.8]), 0.1
+    )
     squares = (shapely.box(117.5, 39, 117.6, 39.1), shapely.box(118, 39.4, 118.1, 39.5))
     near, far = (BruteForce(one_source(one), *SITE, step_deg=0.005) for one in squares)
     expected = [0.2 * near.passing(gal).sum() + 0.8 * far.passing(gal).sum() for gal in (10, 200)]
-    found = Engine(one_source(cells), built_in("east")).curves(*SITE).rate_at([10, 200])[0, 0]
+    found = HazardEngine(one_source(cells), built_in("east")).curves(*SITE).rate_at([10, 200])[0, 0]
     assert found == pytest.approx(expected, rel=0.005)
 
 
@@ -186,13 +192,13 @@ def test_with_peaks_alone_the_short_period_is_ae_and_the_long_one_ve(engine):
 
 def test_a_level_off_the_curve_is_signalled_and_never_clamped():
     quiet = one_source(dot_at(*SITE, 0, 20), belt=Belt("quiet", 1, 0.01, 5.0))
-    engine = Engine(quiet, CIRCULAR)
+    engine = HazardEngine(quiet, CIRCULAR)
     found = engine.contributions([117.6, 80], [39, 39], ["50y63", "50y10", "99999y0.000001"])
     assert found.values.fit[..., 0].tolist() == [
-        [Fit.TOO_FREQUENT, Fit.ON_CURVE, Fit.TOO_RARE],
-        [Fit.TOO_FREQUENT] * 3,
+        [LevelPosition.TOO_FREQUENT, LevelPosition.ON_CURVE, LevelPosition.TOO_RARE],
+        [LevelPosition.TOO_FREQUENT] * 3,
     ]
-    off = found.values.fit[..., 0] != Fit.ON_CURVE
+    off = found.values.fit[..., 0] != LevelPosition.ON_CURVE
     for array in (found.values.pga_gal, found.magnitude[..., 0], found.share[..., 0, 0]):
         assert (np.isnan(array) == off).all()
     problems = found.values.problems()
@@ -202,8 +208,8 @@ def test_a_level_off_the_curve_is_signalled_and_never_clamped():
 
 def test_a_level_beyond_the_largest_amplitude_is_too_rare():
     violent = Attenuation("violent", lambda m, x, y, z: (np.full(x.shape, 3e4), 0.3), "Ms")
-    curves = Engine(one_source(dot_at(*SITE, 0, 20)), violent).curves(*SITE)
-    assert curves.values(["50y2"]).fit.item() == Fit.TOO_RARE
+    curves = HazardEngine(one_source(dot_at(*SITE, 0, 20)), violent).curves(*SITE)
+    assert curves.values(["50y2"]).fit.item() == LevelPosition.TOO_RARE
     with pytest.raises(InputError, match="The amplitude is 100000, outside"):
         curves.rate_at([1e5])
 
@@ -211,7 +217,11 @@ def test_a_level_beyond_the_largest_amplitude_is_too_rare():
 def test_earthquakes_count_to_the_reach_and_no_further():
     def total_rate(distance_km):
         model = one_source(dot_at(*SITE, 90, distance_km))
-        return Engine(model, CIRCULAR, Settings(reach_km=200)).curves(*SITE).annual_rate[0, 0, 0]
+        return (
+            HazardEngine(model, CIRCULAR, IntegralSettings(reach_km=200))
+            .curves(*SITE)
+            .annual_rate[0, 0, 0]
+        )
 
     assert (total_rate(199.9), total_rate(200.1)) == (pytest.approx(0.5), 0)
 
@@ -226,7 +236,7 @@ def test_probability_is_poissons(engine):
 def test_threads_order_and_pickling_change_no_number():
     lon, lat = np.linspace(117, 118.5, 50), np.linspace(38.5, 39.6, 50)
     unpicklable = replace(CIRCULAR, relation=lambda *arguments: circular(*arguments))
-    one, three = (Engine(two_belts(), unpicklable, threads=count) for count in (1, 3))
+    one, three = (HazardEngine(two_belts(), unpicklable, threads=count) for count in (1, 3))
     expected = one.curves(lon, lat)
     backwards = pickle.loads(pickle.dumps(three)).curves(lon[::-1], lat[::-1])
     assert np.array_equal(backwards.annual_rate[::-1], expected.annual_rate)
@@ -247,7 +257,7 @@ def test_results_are_read_only_also_after_pickling(engine):
 
 def test_values_for_a_grid_never_hold_all_its_curves():
     model = one_source(dot_at(*SITE, 0, 0), belt=Belt("one", 1, 0.5, 6.1, 6.0))
-    engine = Engine(model, built_in("east"), threads=2)
+    engine = HazardEngine(model, built_in("east"), threads=2)
     lon, lat = np.linspace(117, 118, 10_000), np.full(10_000, 39.0)
     all_curves_bytes = engine.curves(*SITE).annual_rate.nbytes * len(lon)
     tracemalloc.start()
@@ -270,12 +280,12 @@ def test_scales_and_depths_are_never_assumed():
     with pytest.raises(
         InputError, match="magnitudes are Mw, but the attenuation relation takes Ms"
     ):
-        Engine(model, CIRCULAR)
-    basis = Engine(model, CIRCULAR, Settings(equate_scales=True)).basis
+        HazardEngine(model, CIRCULAR)
+    basis = HazardEngine(model, CIRCULAR, IntegralSettings(equate_scales=True)).basis
     assert basis.magnitude_scale == "Mw"
     assert basis.caveats == (Caveat.SCALES_EQUATED, Caveat.DEPTHS_UNUSED)
     with pytest.raises(InputError, match="Source only: It has no depth"):
-        Engine(one_source(dot_at(*SITE, 0, 9)), replace(CIRCULAR, uses_depth=True))
+        HazardEngine(one_source(dot_at(*SITE, 0, 9)), replace(CIRCULAR, uses_depth=True))
 
 
 @pytest.mark.parametrize(
@@ -290,7 +300,7 @@ def test_scales_and_depths_are_never_assumed():
 )
 def test_a_faulty_function_is_refused(relation, complaint):
     with pytest.raises(InputError, match=f"Attenuation mine.*{complaint}"):
-        Engine(one_source(dot_at(*SITE, 0, 9)), Attenuation("mine", relation, "Ms"))
+        HazardEngine(one_source(dot_at(*SITE, 0, 9)), Attenuation("mine", relation, "Ms"))
 
 
 @pytest.mark.parametrize(
@@ -301,8 +311,8 @@ def test_a_faulty_function_is_refused(relation, complaint):
         (lambda engine: engine.curves([117, 118], [39]), "same length"),
         (lambda engine: engine.values(117, 39, ["475"]), "not a probability level"),
         (lambda engine: engine.values(117, 39, []), "at least one"),
-        (lambda engine: Settings(truncation_sigma=0), "truncation_sigma is 0"),
-        (lambda engine: Settings(reach_km=149), "reach is 149"),
+        (lambda engine: IntegralSettings(truncation_sigma=0), "truncation_sigma is 0"),
+        (lambda engine: IntegralSettings(reach_km=149), "reach is 149"),
         (lambda engine: Measures((0.2, 1.0)), "rise from 0"),
     ],
 )

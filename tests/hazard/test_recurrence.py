@@ -15,11 +15,11 @@ from zoning.hazard.attenuation import built_in
 from zoning.hazard.catalogue import make_catalogue
 from zoning.hazard.completeness import Completeness, estimate_completeness
 from zoning.hazard.declustering import main_shocks
-from zoning.hazard.engine import Engine
+from zoning.hazard.engine import HazardEngine
 from zoning.hazard.ratios import level_ratios
 from zoning.hazard.recurrence import fit_recurrence
 from zoning.hazard.smoothing import smooth, smoothed_model
-from zoning.hazard.tables import Settings
+from zoning.hazard.tables import IntegralSettings
 
 TRUE = Completeness((4.0, 5.0, 6.0), (1970, 1850, 1500), 2020)
 CLASSES = (4.0, 4.5, 5.0, 5.5, 6.0, 6.5, 7.0)
@@ -161,7 +161,7 @@ def test_the_south_china_catalogue_gives_ratios_at_all_91_towns(real_catalogue):
     model = smoothed_model(events, completeness, m_max=8, correlation_km=50)
     with (resources.files("gisdata") / "guangdong" / "towns.csv").open(encoding="utf-8") as file:
         towns = pd.read_csv(file)
-    engine = Engine(model, built_in("east"), Settings(equate_scales=True))
+    engine = HazardEngine(model, built_in("east"), IntegralSettings(equate_scales=True))
     found = level_ratios(engine.curves(towns.lon, towns.lat))
     assert sum(zone.sites for zone in found.summary().zones.values()) == 91
     assert (np.diff([found.k_sd, np.ones(91), found.k70, found.k100, found.k_ld], axis=0) > 0).all()

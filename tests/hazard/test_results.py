@@ -10,8 +10,8 @@ import pytest
 from hazard.plain import EAST, BruteForce, two_belts
 from zoning import InputError
 from zoning.hazard.attenuation import Measures, from_table, table_problems
-from zoning.hazard.curves import Basis, Curves, Values
-from zoning.hazard.engine import Engine
+from zoning.hazard.curves import Basis, ExceedanceCurves, Values
+from zoning.hazard.engine import HazardEngine
 from zoning.hazard.ratios import level_ratios
 from zoning.hazard.spectra import bedrock_spectra
 from zoning.hazard.zones import bedrock_zones
@@ -34,7 +34,7 @@ def power_laws(exponents, scales):
     """Return curves on which PGA is scale × (return period)^(1 / exponent)."""
     gal = np.logspace(-2, 4.5, 131)
     rates = (gal / np.array(scales)[:, None]) ** -np.array(exponents)[:, None]
-    return Curves(basis(Measures()), gal, rates[:, None])
+    return ExceedanceCurves(basis(Measures()), gal, rates[:, None])
 
 
 def test_a_teams_table_gives_the_uniform_hazard_spectrum(testdata):
@@ -49,7 +49,7 @@ def test_a_teams_table_gives_the_uniform_hazard_spectrum(testdata):
         mixed[list(COEFFICIENTS)],
         magnitude_scale="Ms",
     )
-    found = Engine(two_belts(), pickle.loads(pickle.dumps(table))).contributions(
+    found = HazardEngine(two_belts(), pickle.loads(pickle.dumps(table))).contributions(
         117.6, 39, ["50y2"]
     )
     spectra = bedrock_spectra(found.values)
@@ -75,7 +75,7 @@ def test_contributions_between_a_tables_periods_are_blended_in_log_period():
         team = from_table(
             "team", np.repeat(periods_s, 2), [True, False] * 3, table, magnitude_scale="Ms"
         )
-        found = Engine(two_belts(), team).contributions(117.6, 39, ["50y10"])
+        found = HazardEngine(two_belts(), team).contributions(117.6, 39, ["50y10"])
         return dict(zip(found.periods_s, found.magnitude[0, 0], strict=True))
 
     ends = magnitudes(0, 0.2, 1.0)

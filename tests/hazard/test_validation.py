@@ -7,8 +7,8 @@ import shapely
 from hazard.plain import two_belts
 from zoning import InputError
 from zoning.hazard.attenuation import built_in
-from zoning.hazard.engine import Engine
-from zoning.hazard.model import Band, Cells
+from zoning.hazard.engine import HazardEngine
+from zoning.hazard.model import Band, GridCells
 from zoning.hazard.validation import BANDS, BELTS, SOURCES, model_problems
 
 FIELDS = {BELTS: "belts", SOURCES: "sources", BANDS: "bands"}
@@ -39,7 +39,7 @@ def with_band(*band):
 )
 def test_rounded_weights_open_end_bands_and_a_blank_second_strike_are_sound(model, engine):
     assert model_problems(model) == []
-    found = Engine(model, built_in("east")).values(117.6, 39, ["50y2"]).pga_gal
+    found = HazardEngine(model, built_in("east")).values(117.6, 39, ["50y2"]).pga_gal
     assert found == pytest.approx(engine.values(117.6, 39, ["50y2"]).pga_gal, rel=1e-4)
 
 
@@ -70,7 +70,7 @@ def test_rounded_weights_open_end_bands_and_a_blank_second_strike_are_sound(mode
         (changed(SOURCES, 0, ground=shapely.box(38, 117, 39, 118)), SOURCES, (0,), "latitude is"),
         (changed(SOURCES, 0, ground=shapely.box(-179, 0, 179, 1)), SOURCES, (0,), "180th"),
         (
-            changed(SOURCES, 0, ground=Cells(*np.full((3, 1), 0.5), 0.1)),
+            changed(SOURCES, 0, ground=GridCells(*np.full((3, 1), 0.5), 0.1)),
             SOURCES,
             (0,),
             "sum to 0.5",
@@ -97,4 +97,4 @@ def test_the_engine_refuses_all_faults_at_once():
         BANDS, 3, changed(SOURCES, 0, changed(BELTS, 0, b=9), ground=BOW_TIE), weight=0.5
     )
     with pytest.raises(InputError, match=r"(?s)3 problems.*Source back.*Belt plain.*Belt hills"):
-        Engine(model, built_in("east"))
+        HazardEngine(model, built_in("east"))

@@ -54,7 +54,7 @@ def test_offsets_match_independent_converters(convert, plain, offset):
 @pytest.mark.parametrize("name", ["gcj02", "bd09"])
 def test_an_offsets_round_trip_is_under_a_centimetre_all_over_china(name):
     lon, lat = np.random.default_rng(0).uniform((73.5, 3.5), (135.5, 53.6), (20_000, 2)).T
-    back = getattr(offsets, f"from_{name}")(*getattr(offsets, f"to_{name}")(lon, lat))
+    back = getattr(gcj02, f"from_{name}")(*getattr(gcj02, f"to_{name}")(lon, lat))
     assert np.hypot(back[0] - lon, back[1] - lat).max() * 111_700 < 0.01
 
 

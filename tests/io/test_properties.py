@@ -22,7 +22,7 @@ from zoning.levels import find_level, parse_level
 from zoning.query.locate import locate_point
 from zoning.standards._categories import BUILDING_CATEGORIES, SITE_CLASSES
 from zoning.study.layers.zoning import LAYER_KINDS
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
 widths = st.sampled_from([{}, FULL_WIDTH])
@@ -200,7 +200,7 @@ def as_control_points(path):
     kind = LAYER_KINDS["control_points"]
     with suppress(InputError):
         rows = kind.rows(read_table(path, kind.fields, ReadOptions()), ReadOptions(), {})
-        points = kind.read(rows, Settings(name="a", rules="tianjin"))
+        points = kind.read(rows, StudySettings(name="a", rules="tianjin"))
         assert points["pga_g"].between(0.003, 2.6).all()
         assert points["tg_s"].between(0.1, 3).all()
         assert points.geometry.y.between(-90, 90).all()

@@ -17,12 +17,12 @@ from scipy import ndimage
 
 import zoning
 from helpers import at, make_study, points
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.api import engine_of
 from zoning.render.maps.content import ramp
 from zoning.render.maps.paper import sheets
 from zoning.render.maps.themes import THEMES
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 
 
 def render_pdf(path, pixels_per_mm):
@@ -114,8 +114,8 @@ def test_a_glyph_that_the_typeface_lacks_is_reported(tmp_path, caplog):
     ("name", "what"), [("example", "pga"), ("example", "design-tg"), ("guangdong", "tg-zones")]
 )
 def test_no_lettering_collides_or_leaves_the_page(request, name, what, lang):
-    zoner = Zoner(engine_of(request.getfixturevalue(name)), None, {})
-    content = THEMES[what].draw(zoner, Choice())
+    map_data = MapData(engine_of(request.getfixturevalue(name)), None, {})
+    content = THEMES[what].draw(map_data, MapOptions())
     with sheets.map_style():
         plan = sheets.plan_sheets(content, lang, None, None, allow_sheets=False)
         figure = sheets.draw_sheet(content, plan, 0, lang)

@@ -4,7 +4,7 @@ import shapely
 from pykrige.ok import OrdinaryKriging as PyKrige
 from scipy.spatial.distance import cdist
 
-from zoning.spatial.boundary_points import rim_of
+from zoning.spatial.boundary_points import boundary_of
 from zoning.spatial.kriging import OrdinaryKriging
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.surfaces import METHODS
@@ -48,7 +48,7 @@ def test_the_default_and_idw_stay_in_range_far_outside_the_hull(method):
 
 
 @pytest.mark.parametrize(
-    ("method", "options"), [("natural", {"rim": rim_of(SCATTERED, BOUNDS)}), ("idw", {})]
+    ("method", "options"), [("natural", {"rim": boundary_of(SCATTERED, BOUNDS)}), ("idw", {})]
 )
 def test_leave_one_out_equals_refitting_without_the_point(method, options):
     refitted = [

@@ -12,7 +12,7 @@ from zoning.motion.column import Column, HalfSpace
 from zoning.motion.curves import Curves
 from zoning.motion.history import Motion
 from zoning.motion.propagation import Outcrop
-from zoning.motion.response import Modulus, Settings, site_response
+from zoning.motion.response import Modulus, ResponseSettings, site_response
 from zoning.motion.spectra import response_spectrum
 
 G = 9.80665
@@ -50,7 +50,7 @@ def shake(testdata):
         column,
         recorded(testdata / "shake" / "DIAM.ACC", 0.1),
         depths_m=soil.thickness_m.cumsum() - soil.thickness_m,
-        settings=Settings(Modulus.SHAKE91, strain_ratio=0.5),
+        settings=ResponseSettings(Modulus.SHAKE91, strain_ratio=0.5),
     )
 
 
@@ -128,7 +128,7 @@ def test_uniform_layer_matches_its_closed_form_at_any_depth(modulus, step_s):
     motion = Motion.of(SHAKING.accel_g, step_s)
     column = Column.of([30], [200], [1.8], [Curves.linear(0.15)], ROCK)
     depths_m = [17.3, 0, 45, 30, 17.3, 30 / 19]
-    response = site_response(column, motion, depths_m=depths_m, settings=Settings(modulus))
+    response = site_response(column, motion, depths_m=depths_m, settings=ResponseSettings(modulus))
     accel_g, strain = uniform_layer(motion, modulus, 0.15, ROCK)
     for depth_m, found in zip([0, *depths_m], [response.surface, *response.at_depths], strict=True):
         assert found.accel_g[:1000] == pytest.approx(accel_g(depth_m)[:1000], abs=1e-5)
@@ -205,7 +205,7 @@ def test_large_strain_begins_at_one_percent(strain, is_large):
 
 
 def test_run_that_does_not_converge_says_so():
-    response = site_response(SOFT, SHAKING.scaled(3), settings=Settings(most_iterations=2))
+    response = site_response(SOFT, SHAKING.scaled(3), settings=ResponseSettings(max_iterations=2))
     assert (response.converged, response.iterations) == (False, 2)
     assert response.last_change > 0.001
 
@@ -233,7 +233,7 @@ def test_threads_and_pickling_change_no_number():
 )
 def test_impossible_settings_are_refused(options):
     with pytest.raises(InputError):
-        Settings(**options)
+        ResponseSettings(**options)
 
 
 @pytest.mark.parametrize("depth_m", [-1, np.nan])

@@ -7,7 +7,7 @@ from helpers import DATA
 from zoning import InputError
 from zoning.standards import guangdong
 
-TOWNS = pd.read_csv(gisdata.recipe_path("guangdong").with_name("towns.csv"))
+TOWNS = pd.read_csv(gisdata.config_path("guangdong").with_name("towns.csv"))
 
 
 def test_all_108_values_of_tables_1_to_3():

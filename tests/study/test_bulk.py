@@ -8,7 +8,7 @@ import shapely
 from clicking import KINDS, trial
 from helpers import CLASSES
 from zoning.query.fast import large_batch
-from zoning.spatial.cell_index import NEAR_A_BORDER, patches_of
+from zoning.spatial.cell_index import NEAR_A_BORDER, regions_of
 
 
 def many_sites(study, tried, random):
@@ -35,10 +35,10 @@ def test_the_bulk_path_equals_the_engine(kind, tmp_path, monkeypatch):
     asked = [(sites, {}), (sites[["lon", "lat"]], {"site_class": "III"})]
     expected = [study.query_many(frame, geometry=False, **options) for frame, options in asked]
 
-    calls, results = [], large_batch.Bulk.results
-    monkeypatch.setattr(large_batch, "FEWEST_SITES", 1)
+    calls, results = [], large_batch.LargeBatch.results
+    monkeypatch.setattr(large_batch, "MIN_SITES", 1)
     monkeypatch.setattr(
-        large_batch.Bulk, "results", lambda *given: calls.append(1) or results(*given)
+        large_batch.LargeBatch, "results", lambda *given: calls.append(1) or results(*given)
     )
     for (frame, options), table in zip(asked, expected, strict=True):
         found = study.query_many(frame, geometry=False, **options)
@@ -53,7 +53,7 @@ def test_no_border_divides_a_patch(seed):
     centres = shapely.points(random.uniform((117, 39), (118, 40), (12, 2)))
     zones = shapely.buffer(centres, random.uniform(0.0005, 0.3, 12))
     lon, lat = random.uniform((116.5, 38.5), (118.5, 40.5), (40_000, 2)).T
-    patch = patches_of(list(shapely.boundary(zones)), shapely.total_bounds(zones), lon, lat)
+    patch = regions_of(list(shapely.boundary(zones)), shapely.total_bounds(zones), lon, lat)
     inside = pd.DataFrame({n: shapely.contains_xy(zone, lon, lat) for n, zone in enumerate(zones)})
     is_clear = patch != NEAR_A_BORDER
     assert inside[is_clear].groupby(patch[is_clear]).nunique().max().max() == 1

@@ -8,7 +8,7 @@ import zoning
 from helpers import CGCS2000, DATA, away, codes, make_study, note, polygons
 from zoning import InputError
 
-TOWNS = pd.read_csv(gisdata.recipe_path("guangdong").with_name("towns.csv"))
+TOWNS = pd.read_csv(gisdata.config_path("guangdong").with_name("towns.csv"))
 GUANGZHOU, SHANTOU = (113.25, 23.11667), (116.67876, 23.35489)
 # Table 4's last column, in the order of its 91 rows.
 PRINTED_TG_ZONES = (

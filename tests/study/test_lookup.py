@@ -5,7 +5,7 @@ import pytest
 from clicking import KINDS, assert_same, trial
 from zoning.api import engine_of
 from zoning.notes.sentences import STATUSES
-from zoning.query.fast.click import QuickAnswers
+from zoning.query.fast.click import ClickAnswers
 from zoning.rules.sites import parse_options
 
 
@@ -13,7 +13,7 @@ from zoning.rules.sites import parse_options
 def test_a_looked_up_answer_equals_the_engines(kind, tmp_path):
     study, sites = trial(kind, tmp_path, seed=1)
     engine = engine_of(study)
-    quick = QuickAnswers(engine)
+    quick = ClickAnswers(engine)
     for lon, lat, options, expected in sites:
         parsed = parse_options(options, engine.rule.name, engine.rule.options)
         assert_same(quick.answer(lon, lat, parsed), expected)
@@ -23,4 +23,4 @@ def test_a_looked_up_answer_equals_the_engines(kind, tmp_path):
 
 
 def test_measured_options_are_left_to_the_engine(guangdong):
-    assert QuickAnswers(engine_of(guangdong)).answer(113.3, 23.1, {"vse": 200.0}) is None
+    assert ClickAnswers(engine_of(guangdong)).answer(113.3, 23.1, {"vse": 200.0}) is None

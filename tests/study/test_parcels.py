@@ -40,9 +40,10 @@ def test_a_parcel_gets_the_highest_of_a_dense_grid_of_its_points(seed, tmp_path)
         west, south, east, north = parcel.bounds
         lon, lat = np.meshgrid(np.linspace(west, east, 120), np.linspace(south, north, 120))
         inside = shapely.contains_xy(parcel, lon, lat)
-        rim = shapely.get_coordinates(parcel.boundary.segmentize(2e-6))
+        boundary = shapely.get_coordinates(parcel.boundary.segmentize(2e-6))
         places = pd.DataFrame(
-            np.vstack([np.column_stack([lon[inside], lat[inside]]), rim]), columns=["lon", "lat"]
+            np.vstack([np.column_stack([lon[inside], lat[inside]]), boundary]),
+            columns=["lon", "lat"],
         )
         sampled = study.query_many(places, site_class="III")
         assert np.array_equal(row[columns].to_numpy(float), sampled[columns].max(), equal_nan=True)

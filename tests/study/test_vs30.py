@@ -180,7 +180,7 @@ def test_other_formats_scaled_values_and_feet(tmp_path):
 
 
 def test_output_is_compressed_tiled_and_tagged_and_its_classes_agree(tmp_path):
-    dem = gisdata.recipe_path("guangdong").with_name("dem.tif")
+    dem = gisdata.config_path("guangdong").with_name("dem.tif")
     paths = zoning.estimate_vs30(dem, tmp_path / "v.tif", table="stable", classes=True)
     with rasterio.open(paths[0]) as raster:
         assert (raster.profile["tiled"], raster.profile["compress"], raster.nodata) == (

@@ -32,43 +32,43 @@ def labelled_frame(layer: VectorLayer | TableLayer) -> Any:
 
 
 def export_layer(engine: Engine, name: str, output: Path) -> None:
-    contents, layer = engine.contents, find_layer(engine, name)
-    refuse_overwriting(output, contents.paths)
+    data, layer = engine.data, find_layer(engine, name)
+    refuse_overwriting(output, data.paths)
     if isinstance(layer, TableLayer) and output.suffix.lower() == ".shp":
         raise InputError(f"{name} is a table with no shapes. Write it as .csv, .xlsx or .gpkg.")
     if not isinstance(layer, RasterLayer):
-        write_table(labelled_frame(layer), output, name, contents.paths)
+        write_table(labelled_frame(layer), output, name, data.paths)
         return
     require_suffix(output, GEOTIFF_SUFFIXES)
     provenance = layer.provenance
     tags = {
         CAVEATS_TAG: ";".join(provenance.caveats),
         "METHOD": provenance.method,
-        "NOTE": " ".join(note.message for note in contents.notes_of({name: provenance})),
+        "NOTE": " ".join(note.message for note in data.notes_of({name: provenance})),
     }
     with staged_file(output) as path:
         copy_to_geotiff(layer.source, path, {key: text for key, text in tags.items() if text})
 
 
 def describe(engine: Engine) -> dict[str, Any]:
-    index, contents, derived = engine.index, engine.contents, derived_names(engine)
-    settings = contents.settings.model_dump()
+    index, data, derived = engine.index, engine.data, derived_names(engine)
+    settings = data.settings.model_dump()
     return {
         "name": settings.pop("name"),
         "name_zh": settings.pop("name_zh"),
         "rules": settings.pop("rules"),
         "format_version": FORMAT_VERSION,
-        "built_at": contents.built_at,
-        "built_by": contents.built_by,
+        "built_at": data.built_at,
+        "built_by": data.built_by,
         "settings": settings,
         "levels": sort_levels(index.column("control_points", "level")),
         "depths_m": index.depths_m(),
-        "layers": {name: _describe_layer(layer) for name, layer in contents.layers.items()},
+        "layers": {name: _describe_layer(layer) for name, layer in data.layers.items()},
         "derived_layers": derived,
         "vs30_bias": engine.shared(CorrectedVs30).statistics()
         if "vs30_corrected" in derived
         else None,
-        "notes": [asdict(note) for note in contents.notes(list(contents.layers))],
+        "notes": [asdict(note) for note in data.notes(list(data.layers))],
     }
 
 

@@ -31,7 +31,7 @@ from zoning.cli import (
     vs30,
 )
 from zoning.cli import map as map_
-from zoning.cli.log import held_remarks
+from zoning.cli.log import held_messages
 from zoning.errors import ZoningError
 
 REFUSED = 2
@@ -88,7 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some characters
             stream.reconfigure(errors="backslashreplace")
-    with held_remarks() as remarks:
+    with held_messages() as remarks:
         try:
             app(arguments, prog_name="zoning")
         except ZoningError as error:

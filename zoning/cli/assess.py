@@ -7,7 +7,7 @@ import typer
 
 import zoning
 from zoning.cli import options
-from zoning.cli.log import print_remarks_at_once
+from zoning.cli.log import print_messages_at_once
 from zoning.cli.options import text_option
 
 _STAGES = {"motions": "Sets of motions", "boreholes": "Boreholes"}
@@ -40,7 +40,7 @@ def run(
 
         def show(stage: str, done: int, total: int) -> None:
             if stage not in tasks:
-                print_remarks_at_once(logging.INFO)
+                print_messages_at_once(logging.INFO)
                 tasks[stage] = bar.add_task(_STAGES[stage], total=total)
             bar.update(tasks[stage], completed=done)
             is_due = done == total or done % max(total // _LINES_A_STAGE, 1) == 0

@@ -81,6 +81,6 @@ def run(
             scheduler=scheduler,
             progress=lambda share: bar.update(task, completed=share),
         )
-    tally = [f"{sum(counts.values())} rows", *(f"{n} {status}" for status, n in counts.items())]
-    print(", ".join(tally), file=sys.stderr)
+    summary = [f"{sum(counts.values())} rows", *(f"{n} {status}" for status, n in counts.items())]
+    print(", ".join(summary), file=sys.stderr)
     print(output)

@@ -53,4 +53,4 @@ def run(
     if as_json:
         options.print_json(found.to_dict())
     else:
-        print(hazard_text(engine_of(opened).contents, found, lang))
+        print(hazard_text(engine_of(opened).data, found, lang))

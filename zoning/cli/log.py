@@ -8,7 +8,7 @@ from contextlib import contextmanager
 _log = logging.getLogger("zoning")
 
 
-class HeldRemarks(logging.Handler):
+class HeldMessages(logging.Handler):
     """Holds them until the command ends, so that a refusal stands alone."""
 
     def __init__(self) -> None:
@@ -29,8 +29,8 @@ class HeldRemarks(logging.Handler):
 
 
 @contextmanager
-def held_remarks() -> Iterator[HeldRemarks]:
-    remarks, level = HeldRemarks(), _log.level
+def held_messages() -> Iterator[HeldMessages]:
+    remarks, level = HeldMessages(), _log.level
     _log.addHandler(remarks)
     _log.setLevel(logging.INFO)
     try:
@@ -41,10 +41,10 @@ def held_remarks() -> Iterator[HeldRemarks]:
         remarks.print()
 
 
-def print_remarks_at_once(least: int) -> None:
+def print_messages_at_once(least: int) -> None:
     """For a command that runs on and on: print those held, and then each of this level or above."""
     for handler in _log.handlers:
-        if isinstance(handler, HeldRemarks):
+        if isinstance(handler, HeldMessages):
             handler.is_holding = False
             handler.setLevel(least)
             handler.print()

@@ -5,7 +5,7 @@ import typer
 
 import zoning
 from zoning.cli import options
-from zoning.cli.log import print_remarks_at_once
+from zoning.cli.log import print_messages_at_once
 from zoning.cli.tiles import Tiles, TilesCrs, TilesKey
 
 
@@ -31,7 +31,7 @@ def run(
     Example: zoning serve example
     """
     opened = zoning.open_study(study, rules=rules)
-    print_remarks_at_once(logging.WARNING)
+    print_messages_at_once(logging.WARNING)
     zoning.serve(
         opened,
         host=host,

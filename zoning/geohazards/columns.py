@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.geohazards.findings import HAZARDS, Finding, gravity, summary
+from zoning.geohazards.findings import HAZARDS, Finding, severity, summary
 from zoning.geohazards.sites import SiteFindings, SiteHazards
 from zoning.notes.reasons import REASON_ORDER, REASONS
 from zoning.rules.result_frames import words
@@ -14,7 +14,7 @@ from zoning.rules.results import distinct_rows
 from zoning.rules.sites import Sites
 from zoning.units import IntArray
 
-_MOST_SITES_AT_ONCE, _MOST_PARCELS_AT_ONCE = 65_536, 256
+_MAX_SITES_AT_ONCE, _MAX_PARCELS_AT_ONCE = 65_536, 256
 _FAULT_NUMBERS = ("distance_m", "setback_b_m", "setback_c_m")
 
 
@@ -27,12 +27,12 @@ def geohazard_parts(
 ) -> list[tuple[IntArray, pd.DataFrame]]:
     """Return the columns of these points, which are in `rows`, and of the parcels, by row."""
     parts = []
-    for start in range(0, max(len(rows), 1), _MOST_SITES_AT_ONCE):
-        own = slice(start, start + _MOST_SITES_AT_ONCE)
+    for start in range(0, max(len(rows), 1), _MAX_SITES_AT_ONCE):
+        own = slice(start, start + _MAX_SITES_AT_ONCE)
         found = hazards.of_many(points.lon[own], points.lat[own], np.arange(len(rows[own])))
         parts.append((rows[own], _columns(hazards, found)))
     for batch in (
-        np.array_split(list(parcels), len(parcels) // _MOST_PARCELS_AT_ONCE + 1) if parcels else []
+        np.array_split(list(parcels), len(parcels) // _MAX_PARCELS_AT_ONCE + 1) if parcels else []
     ):
         places = [hazards.parcel_points(parcels[row]) for row in batch]
         site = np.repeat(np.arange(len(places)), [len(each) for each in places])
@@ -59,8 +59,11 @@ def _columns(hazards: SiteHazards, found: SiteFindings) -> pd.DataFrame:
     for site, faults in found.faults.items():
         rupture[site] = len(ruptures)
         ruptures.append(hazards.rupture(faults, bool(found.is_inside[site])))
-        gravest = max(faults, key=gravity)
-        names[site], numbers[site] = gravest.name, [getattr(gravest, k) for k in _FAULT_NUMBERS]
+        most_severe = max(faults, key=severity)
+        names[site], numbers[site] = (
+            most_severe.name,
+            [getattr(most_severe, k) for k in _FAULT_NUMBERS],
+        )
     columns["fault_rupture"] = words([each.verdict for each in ruptures], rupture)
     columns["fault"] = pd.Categorical(pd.array(names, dtype="str"))
     columns |= {

@@ -48,7 +48,7 @@ class FaultHazards:
 
     def _stretch(self, fault: int) -> FloatArray:
         """Return places along the part of a fault that can matter to the target area."""
-        trace, target = self.frame.geometry.iloc[fault], self._engine.contents.frame("target_area")
+        trace, target = self.frame.geometry.iloc[fault], self._engine.data.frame("target_area")
         if target is not None:
             degree_m = float(metres_per_degree(np.abs(target.total_bounds[1::2]).max())[0])
             part = trace & target.union_all().buffer(self.reach_m[fault] / degree_m)

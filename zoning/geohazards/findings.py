@@ -14,7 +14,7 @@ BOREHOLE_HAZARDS = ("liquefaction", "deep_liquefaction", "subsidence")
 SLOPE_HAZARDS = ("landslide", "rockfall")
 HAZARDS = (*BOREHOLE_HAZARDS, *SLOPE_HAZARDS)
 # Not knowing is graver than knowing that all is well.
-_GRAVITY = {Verdict.NOT_EXPECTED: 0, Verdict.NOT_ASSESSED: 1, Verdict.POSSIBLE: 2}
+_SEVERITY = {Verdict.NOT_EXPECTED: 0, Verdict.NOT_ASSESSED: 1, Verdict.POSSIBLE: 2}
 
 
 def known(value: float) -> float | None:
@@ -43,15 +43,15 @@ class Finding:
     score: float | None = None
 
 
-def gravity(finding: "Finding | NearbyFault") -> tuple[int, float]:
-    rank = _GRAVITY[Verdict(finding.verdict)]
+def severity(finding: "Finding | NearbyFault") -> tuple[int, float]:
+    rank = _SEVERITY[Verdict(finding.verdict)]
     if isinstance(finding, NearbyFault):
         return rank, -finding.distance_m
     return rank, finding.index or finding.score or 1 / (finding.soft_vse_mps or float("inf"))
 
 
-def mildest_first(findings: Sequence[Finding]) -> list[int]:
-    return sorted(range(len(findings)), key=lambda each: gravity(findings[each]))
+def least_severe_first(findings: Sequence[Finding]) -> list[int]:
+    return sorted(range(len(findings)), key=lambda each: severity(findings[each]))
 
 
 def summary(finding: Finding) -> str:

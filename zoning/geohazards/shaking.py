@@ -3,7 +3,7 @@
 import numpy as np
 
 from zoning.levels import sort_levels
-from zoning.rules.context import Survey
+from zoning.rules.context import SiteContext
 from zoning.rules.engine import Engine
 from zoning.rules.sites import Sites
 from zoning.standards import gb18306, tianjin
@@ -22,14 +22,14 @@ def hazard_levels(engine: Engine) -> list[str]:
 def basic_map(engine: Engine, lon: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the zoning map's class II basic PGA and Tg."""
     sites = Sites(lon, lat, {"site_class": SITE_CLASSES.index("II")})
-    return Survey(engine.index, sites).zoning_map()
+    return SiteContext(engine.index, sites).zoning_map()
 
 
 def map_pga_g(engine: Engine, basic_g: FloatArray, level: str) -> FloatArray:
     """Return the class II PGA at a level; NaN if GB 18306 has no such level."""
     if level not in gb18306.LEVELS:
         return np.full(np.shape(basic_g), np.nan)
-    return gb18306.level_pga(basic_g, level, ratio=engine.contents.settings.level_ratios.get(level))
+    return gb18306.level_pga(basic_g, level, ratio=engine.data.settings.level_ratios.get(level))
 
 
 def bedrock_pga_g(engine: Engine, basic_g: FloatArray, level: str) -> FloatArray:

@@ -13,9 +13,9 @@ from zoning.geohazards.findings import (
     Finding,
     Geohazards,
     NearbyFault,
-    gravity,
     known,
     not_assessed,
+    severity,
 )
 from zoning.geohazards.shaking import basic_map, bedrock_pga_g
 from zoning.geohazards.slopes import AROUND_M, Slopes, slope_findings
@@ -38,16 +38,18 @@ _LAYERS = ("boreholes", "borehole_layers", "spt", "faults")
 
 
 @dataclass(frozen=True)
-class Ranked:
+class RankedFindings:
     """For each site, a place in `findings`, which runs from the mildest to the gravest."""
 
     findings: Sequence[Finding]
     ranks: IntArray
 
     @classmethod
-    def of(cls, candidates: Sequence[Finding], chosen: IntArray, starts: IntArray) -> "Ranked":
+    def of(
+        cls, candidates: Sequence[Finding], chosen: IntArray, starts: IntArray
+    ) -> "RankedFindings":
         """Each row of `chosen` lists candidates; a site takes the gravest of its rows."""
-        order = findings.mildest_first(candidates)
+        order = findings.least_severe_first(candidates)
         ranks = np.argsort(order).astype(np.intp)[chosen].max(axis=1)
         return cls([candidates[each] for each in order], np.maximum.reduceat(ranks, starts))
 
@@ -57,7 +59,7 @@ class Ranked:
 
 @dataclass(frozen=True)
 class SiteFindings:
-    levels: dict[str, dict[str, Ranked]]
+    levels: dict[str, dict[str, RankedFindings]]
     is_inside: BoolArray
     # Of the sites that have any: the faults in reach, nearest first.
     faults: dict[int, list[NearbyFault]]
@@ -65,16 +67,16 @@ class SiteFindings:
 
 class SiteHazards:
     def __init__(self, engine: Engine) -> None:
-        self._engine, contents = engine, engine.contents
+        self._engine, data = engine, engine.data
         self.holes = HoleHazards(engine)
         self.levels = self.holes.levels
-        traces, dem = contents.frame("faults"), contents.raster("dem")
+        traces, dem = data.frame("faults"), data.raster("dem")
         self.faults = None if traces is None else FaultHazards(engine, traces)
         self.slopes = Slopes(dem) if dem else None
         # Why no slope is assessed anywhere, if that is so.
         self.slope_gap = "no_dem" if not self.slopes else "coarse_dem" * self.slopes.is_coarse
         self.are_assessed = bool(self.holes.boreholes.ids or self.faults or not self.slope_gap)
-        notes = contents.notes([name for name in _LAYERS if name in contents.layers])
+        notes = data.notes([name for name in _LAYERS if name in data.layers])
         self.layer_notes = [note for note in notes if note.code not in MADE_UP]
 
     def of_one(self, lon: FloatArray, lat: FloatArray) -> Geohazards:
@@ -102,7 +104,7 @@ class SiteHazards:
 
     def by_holes(
         self, lon: FloatArray, lat: FloatArray, starts: IntArray
-    ) -> dict[str, dict[str, Ranked]]:
+    ) -> dict[str, dict[str, RankedFindings]]:
         """Boreholes are chosen as control points are: within 200 m, or else within 700 m."""
         index, distance_m = self.holes.boreholes.places.within(lon, lat, RADII_M[-1] + 1)
         index = np.where(tianjin.points_used(distance_m), index, index[:, :1])
@@ -112,7 +114,7 @@ class SiteHazards:
         chosen = np.searchsorted(used, index)
         return {
             level: {
-                hazard: Ranked.of(
+                hazard: RankedFindings.of(
                     [*(each[level].findings[hazard] for each in assessed), NO_BOREHOLE],
                     chosen,
                     starts,
@@ -145,13 +147,15 @@ class SiteHazards:
 
     def _by_slopes(
         self, lon: FloatArray, lat: FloatArray, is_inside: BoolArray, starts: IntArray
-    ) -> dict[str, dict[str, Ranked]]:
+    ) -> dict[str, dict[str, RankedFindings]]:
         kinds, basic_g = self.slope_cases(lon, lat, is_inside)
         examples, like = distinct_rows(kinds, basic_g)
         cases = [self.slope_levels(int(kinds[row]), float(basic_g[row])) for row in examples]
         return {
             level: {
-                hazard: Ranked.of([case[level][hazard] for case in cases], like[:, None], starts)
+                hazard: RankedFindings.of(
+                    [case[level][hazard] for case in cases], like[:, None], starts
+                )
                 for hazard in findings.SLOPE_HAZARDS
             }
             for level in self.levels
@@ -173,11 +177,11 @@ class SiteHazards:
     def rupture(self, faults: Sequence[NearbyFault], is_inside: bool) -> Finding:
         if self.faults is None:
             return NO_FAULTS_LAYER
-        gravest = max(faults, key=gravity, default=None)
-        found = Finding(gravest.verdict, gravest.reasons) if gravest else NO_FAULT_NEAR
+        most_severe = max(faults, key=severity, default=None)
+        found = Finding(most_severe.verdict, most_severe.reasons) if most_severe else NO_FAULT_NEAR
         if found.verdict != Verdict.NOT_EXPECTED:
             return found
-        if "target_area" not in self._engine.contents.layers:
+        if "target_area" not in self._engine.data.layers:
             return NO_TARGET_AREA
         return found if is_inside else BEYOND_SURVEY
 
@@ -186,7 +190,7 @@ class SiteHazards:
         borders, closest = self._engine.cutter.circles(parcel, self.holes.boreholes.places, RADII_M)
         places = [
             closest,
-            overlay.one_point_a_piece(
+            overlay.point_in_each_part(
                 parcel, [*borders, *self._engine.cutter.zone_borders(parcel)]
             ),
         ]

@@ -37,7 +37,7 @@ class JudgedTest:
 
 
 @dataclass(frozen=True)
-class Finding:
+class DepthRangeResult:
     """A range of depth. With any gap in the data, it is never `not_expected`."""
 
     verdict: Verdict
@@ -46,9 +46,9 @@ class Finding:
 
 @dataclass(frozen=True)
 class Liquefaction:
-    overall: Finding  # 0-30 m
-    upper: Finding  # 0-20 m, which the index covers
-    deep: Finding  # 20-30 m
+    overall: DepthRangeResult  # 0-30 m
+    upper: DepthRangeResult  # 0-20 m, which the index covers
+    deep: DepthRangeResult  # 20-30 m
     index: float  # NaN if `upper` has gaps
     grade: str | None  # None if its gaps leave the grade open
     least_index: float  # from the tests that could be judged; NaN if `upper` is not assessed
@@ -79,11 +79,11 @@ def _spans(
     return dict(zip(depths_m, pairwise(edges_m), strict=False))
 
 
-def _finding(verdicts: Iterable[Verdict], gaps: Iterable[Code]) -> Finding:
+def _finding(verdicts: Iterable[Verdict], gaps: Iterable[Code]) -> DepthRangeResult:
     distinct = tuple(dict.fromkeys(gaps))
     if Verdict.POSSIBLE in verdicts:
-        return Finding(Verdict.POSSIBLE, distinct)
-    return Finding(Verdict.NOT_ASSESSED if distinct else Verdict.NOT_EXPECTED, distinct)
+        return DepthRangeResult(Verdict.POSSIBLE, distinct)
+    return DepthRangeResult(Verdict.NOT_ASSESSED if distinct else Verdict.NOT_EXPECTED, distinct)
 
 
 class _Borehole:
@@ -103,9 +103,9 @@ class _Borehole:
             for test in tests
         }
 
-    def survey(
+    def context(
         self, above_m: float, to_m: float
-    ) -> tuple[Finding, dict[float, tuple[float, float]]]:
+    ) -> tuple[DepthRangeResult, dict[float, tuple[float, float]]]:
         """Return the finding for a range of depth, and the span of each saturated test in it."""
         from_m = max(above_m, self._wet_from_m)
         spans: dict[float, tuple[float, float]] = {}
@@ -135,7 +135,9 @@ class _Borehole:
         return _finding([j.verdict for j in judged], gaps), spans
 
 
-def _index_and_grade(tests: Sequence[JudgedTest], upper: Finding) -> tuple[float, str | None]:
+def _index_and_grade(
+    tests: Sequence[JudgedTest], upper: DepthRangeResult
+) -> tuple[float, str | None]:
     if upper.verdict is not Verdict.POSSIBLE:
         return (math.nan, None) if upper.gaps else (0.0, "none")
     rows = [
@@ -161,8 +163,8 @@ def assess_liquefaction(
     depths_m = sorted(test.depth_m for test in tests)
     refuse_all([f"Two tests are at {a:g} m." for a, b in pairwise(depths_m) if a == b])
     hole = _Borehole(profile, tests, water_depth_m, shaking)
-    upper, upper_spans = hole.survey(0.0, gb50011.LIQUEFACTION_DEPTH_M)
-    deep, deep_spans = hole.survey(gb50011.LIQUEFACTION_DEPTH_M, tianjin.LIQUEFACTION_DEPTH_M)
+    upper, upper_spans = hole.context(0.0, gb50011.LIQUEFACTION_DEPTH_M)
+    deep, deep_spans = hole.context(gb50011.LIQUEFACTION_DEPTH_M, tianjin.LIQUEFACTION_DEPTH_M)
     overall = _finding([upper.verdict, deep.verdict], upper.gaps + deep.gaps)
     spans = upper_spans | deep_spans
     judged = []

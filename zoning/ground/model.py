@@ -16,19 +16,17 @@ from scipy.spatial import KDTree
 
 from zoning.errors import InputError
 from zoning.ground.profile import DECIMALS, Profile
-from zoning.spatial.boundary_points import rim_of
+from zoning.spatial.boundary_points import boundary_of
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.planar import merge_coincident, require_points
 from zoning.spatial.surfaces import enclosing_bounds
 from zoning.standards import tianjin
 from zoning.units import DEPTH_M, FloatArray, IntArray, Range
 
-MOST_CELLS = 4_000_000
+MAX_CELLS = 4_000_000
 # Otherwise a distant deep hole would put its soil beneath the rock in which a near one ends.
-_LEAST_SUPPORT = 0.5
-_GRID_SPACING_M = Range(
-    "The model's spacing (Tianjin 7.4.3c)", 1, tianjin.MOST_MODEL_SPACING_M, "m"
-)
+_MIN_SUPPORT = 0.5
+_GRID_SPACING_M = Range("The model's spacing (Tianjin 7.4.3c)", 1, tianjin.MAX_MODEL_SPACING_M, "m")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +52,7 @@ class Samples:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class ModelGrid:
     """The samples' places run along x first: reshape them to (len(y_m), len(x_m), depths)."""
 
     x_m: FloatArray
@@ -69,8 +67,8 @@ class Section:
 
 
 def _require_room(cells: float) -> None:
-    if cells > MOST_CELLS:
-        raise InputError(f"That is over {MOST_CELLS:,} cells of the model. Use wider steps.")
+    if cells > MAX_CELLS:
+        raise InputError(f"That is over {MAX_CELLS:,} cells of the model. Use wider steps.")
 
 
 class GroundModel:
@@ -92,7 +90,7 @@ class GroundModel:
         self._tree = KDTree(places)
         bounds = np.concatenate([places.min(axis=0) - reach_m, places.max(axis=0) + reach_m])
         # Each post of the rim repeats its nearest hole, which keeps the edges local.
-        nodes = np.vstack([places, rim_of(places, bounds)])
+        nodes = np.vstack([places, boundary_of(places, bounds)])
         self._holes_of_node = holes_at[self._tree.query(nodes)[1]]
         self._neighbours = NaturalNeighbours(nodes, enclosing_bounds(nodes, bounds))
 
@@ -123,7 +121,7 @@ class GroundModel:
             soil[rows] = np.where(weight > heaviest[rows], self._soils[number][layer], soil[rows])
             heaviest[rows] = np.maximum(heaviest[rows], weight)
         support = support.round(9)
-        is_unknown = support < _LEAST_SUPPORT
+        is_unknown = support < _MIN_SUPPORT
         soil[is_unknown] = -1
         slowness[is_unknown] = weighed[is_unknown | (weighed == 0)] = np.nan
         vs_mps, density = (support / slowness).round(DECIMALS), (mass / weighed).round(DECIMALS)
@@ -158,16 +156,16 @@ class GroundModel:
         self,
         bounds: ArrayLike,
         *,
-        spacing_m: float = tianjin.MOST_MODEL_SPACING_IN_VARIED_GROUND_M,
+        spacing_m: float = tianjin.MAX_MODEL_SPACING_IN_VARIED_GROUND_M,
         step_m: float = 1.0,
-    ) -> Grid:
+    ) -> ModelGrid:
         """Sample nodes that span west, south, east, north, at a spacing that 7.4.3c allows."""
         low, high = require_points(np.reshape(bounds, (2, 2)))
         counts = np.ceil((high - low) / _GRID_SPACING_M.require(spacing_m)) + 1
         depth_m = self._depths(step_m, counts.prod())
         x_m, y_m = (low[axis] + spacing_m * np.arange(counts[axis]) for axis in (0, 1))
         places = np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)
-        return Grid(x_m, y_m, self.sample(places, depth_m))
+        return ModelGrid(x_m, y_m, self.sample(places, depth_m))
 
     def section(self, line: ArrayLike, *, columns: int = 200, step_m: float = 0.5) -> Section:
         """Sample a line, given as rows of x, y, at even distances and at each of its vertices."""

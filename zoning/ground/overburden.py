@@ -103,6 +103,6 @@ def hole_end(profile: Profile) -> HoleEnd:
     if not np.isnan(depth_to_500_m(profile)):
         return HoleEnd.REACHED_500
     is_last_rock = np.logical_and.accumulate(profile.is_kind(*BEDROCK)[::-1])[::-1]
-    if profile.thickness_m[is_last_rock].sum().round(DECIMALS) >= tianjin.LEAST_ROCK_DRILLED_M:
+    if profile.thickness_m[is_last_rock].sum().round(DECIMALS) >= tianjin.MIN_ROCK_DRILLED_M:
         return HoleEnd.IN_BEDROCK
     return HoleEnd.PAST_100M if profile.depth_m > tianjin.DEEP_HOLE_M else HoleEnd.TOO_SHALLOW

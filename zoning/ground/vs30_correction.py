@@ -61,10 +61,10 @@ def fit_correction(
         return None
     points, shares = merge_coincident(points[has_both])
     ln_ratio, count = shares @ np.log(ratio[has_both]), len(points)
-    if count > kriging.MOST_POINTS:
-        raise InputError(f"Vs30 can be corrected to at most {kriging.MOST_POINTS} boreholes.")
+    if count > kriging.MAX_POINTS:
+        raise InputError(f"Vs30 can be corrected to at most {kriging.MAX_POINTS} boreholes.")
     # A few points fix no range. Each then pulls about the one cell that it lies in.
-    is_enough = count >= kriging.FEWEST_POINTS
+    is_enough = count >= kriging.MIN_POINTS
     range_m = kriging.OrdinaryKriging(points, ln_ratio).range_m if is_enough else TABLE_CELL_M
     inverse = linalg.inv(_similarity(points, points, range_m))
     bias = float(ln_ratio.mean())

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
-from zoning.hazard.records import Frozen, Problem, complaints, refuse, require
+from zoning.hazard.records import Frozen, InputProblem, complaints, refuse, require
 from zoning.standards import yu2013
 from zoning.units import PERIOD_S, BoolArray, FloatArray, Range
 
@@ -131,28 +131,28 @@ def from_table(
 
 def table_problems(
     period_s: ArrayLike, is_major: ArrayLike, coefficients: ArrayLike
-) -> list[Problem]:
+) -> list[InputProblem]:
     """List all that is wrong with the arguments of `from_table`."""
     periods_s, major, table = _columns(period_s, is_major, coefficients)
     problems = [
-        Problem(_TABLE, (row,), f"Attenuation at {periods_s[row]:g} s: {complaint}")
+        InputProblem(_TABLE, (row,), f"Attenuation at {periods_s[row]:g} s: {complaint}")
         for allowed, column in zip(
             (PERIOD_S, *_COEFFICIENT_RANGES), (periods_s, *table.T), strict=True
         )
         for row, complaint in complaints(allowed, column)
     ]
     if 0 not in periods_s:
-        problems.append(Problem(_TABLE, (), "The attenuation table has no rows for PGA."))
+        problems.append(InputProblem(_TABLE, (), "The attenuation table has no rows for PGA."))
     for period in np.unique(periods_s[~np.isnan(periods_s)]):
         rows = np.flatnonzero(periods_s == period)
         problems += [
-            Problem(_TABLE, tuple(rows.tolist()), f"Attenuation at {period:g} s: {fault}")
-            for fault in _pair_faults(table[rows[major[rows]]], table[rows[~major[rows]]])
+            InputProblem(_TABLE, tuple(rows.tolist()), f"Attenuation at {period:g} s: {error}")
+            for error in _pair_errors(table[rows[major[rows]]], table[rows[~major[rows]]])
         ]
     return problems
 
 
-def _pair_faults(major: FloatArray, minor: FloatArray) -> Iterator[str]:
+def _pair_errors(major: FloatArray, minor: FloatArray) -> Iterator[str]:
     if not len(major) == len(minor) == 1:
         yield f"It needs one row for each axis, not {len(major)} major and {len(minor)} minor."
     elif abs(major[0, -1] - minor[0, -1]) > 1e-6:

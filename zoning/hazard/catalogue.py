@@ -12,7 +12,7 @@ from zoning.hazard.records import (
     LATITUDE,
     LONGITUDE,
     Frozen,
-    Problem,
+    InputProblem,
     complaints,
     event_problems,
     refuse,
@@ -80,9 +80,9 @@ def make_catalogue(
 
 def catalogue_problems(
     year: ArrayLike, lon: ArrayLike, lat: ArrayLike, magnitude: ArrayLike
-) -> list[Problem]:
+) -> list[InputProblem]:
     """List the rows that `make_catalogue` would refuse."""
     checks = ((YEAR, year), (LONGITUDE, lon), (LATITUDE, lat), (MAGNITUDE, magnitude))
     if len({np.size(column) for _, column in checks}) > 1:
-        return [Problem("catalogue", (), "The catalogue's columns differ in length.")]
-    return event_problems(fault for check in checks for fault in complaints(*check))
+        return [InputProblem("catalogue", (), "The catalogue's columns differ in length.")]
+    return event_problems(error for check in checks for error in complaints(*check))

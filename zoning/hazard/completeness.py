@@ -14,9 +14,9 @@ from zoning.standards.yu2013 import MAGNITUDE
 from zoning.units import BoolArray, FloatArray
 
 # A rise in rate must be followed by this many of a class's earthquakes, or it may be a burst.
-_LEAST_EVENTS = 5
-_LEAST_SHARE = 0.15
-_LEAST_LOG_LIKELIHOOD_GAIN = 4.0  # a steady catalogue passes this at most about one time in twenty
+_MIN_EVENTS = 5
+_MIN_SHARE = 0.15
+_MIN_LOG_LIKELIHOOD_GAIN = 4.0  # a steady catalogue passes this at most about one time in twenty
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,8 @@ def _require_rising(magnitudes: Sequence[float]) -> None:
 def _steady_since(years: FloatArray, end_year: float) -> float:
     """Drop the time before the likeliest rise in a Poisson rate, until no rise is significant."""
     years = np.sort(years[years < end_year])
-    while len(years) > _LEAST_EVENTS:
-        least_after = max(_LEAST_EVENTS, math.ceil(_LEAST_SHARE * len(years)))
+    while len(years) > _MIN_EVENTS:
+        least_after = max(_MIN_EVENTS, math.ceil(_MIN_SHARE * len(years)))
         before = np.arange(1, len(years) - least_after + 1)
         before = before[years[before] > years[0]]
         after = len(years) - before
@@ -88,7 +88,7 @@ def _steady_since(years: FloatArray, end_year: float) -> float:
         early, late = before / (years[before] - years[0]), after / (end_year - years[before])
         gain = before * np.log(early / steady) + after * np.log(late / steady)
         gain[late <= early] = 0
-        if gain.max(initial=0) < _LEAST_LOG_LIKELIHOOD_GAIN:
+        if gain.max(initial=0) < _MIN_LOG_LIKELIHOOD_GAIN:
             break
         years = years[before[gain.argmax()] :]
     return float(years[0]) if len(years) else math.inf

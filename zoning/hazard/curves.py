@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoning.errors import InputError
 from zoning.hazard.attenuation import Measures
-from zoning.hazard.records import Caveat, Frozen, Problem
+from zoning.hazard.records import Caveat, Frozen, InputProblem
 from zoning.levels import parse_level, return_period_years
 from zoning.units import FloatArray, IntArray, Range
 
@@ -26,7 +26,7 @@ class Basis:
     caveats: tuple[Caveat, ...]
 
 
-class Fit(IntEnum):
+class LevelPosition(IntEnum):
     """Where a probability level lies against a curve."""
 
     ON_CURVE = 0
@@ -35,8 +35,8 @@ class Fit(IntEnum):
 
 
 _WHY_OFF = {
-    Fit.TOO_FREQUENT: "the sources in reach do not shake the site that often",
-    Fit.TOO_RARE: "it is too rare to be read from the curve",
+    LevelPosition.TOO_FREQUENT: "the sources in reach do not shake the site that often",
+    LevelPosition.TOO_RARE: "it is too rare to be read from the curve",
 }
 
 
@@ -47,16 +47,18 @@ class Values(Frozen):
     basis: Basis
     levels: tuple[str, ...]
     amplitude: FloatArray
-    fit: NDArray[np.int8]  # a `Fit`
+    fit: NDArray[np.int8]  # a `LevelPosition`
 
     @property
     def pga_gal(self) -> FloatArray:
         return self.amplitude[..., 0]
 
-    def problems(self) -> list[Problem]:
+    def problems(self) -> list[InputProblem]:
         """Say which levels lie off the curves of which sites, and why."""
         return [
-            Problem("sites", tuple(sites.tolist()), f"{level} lies off the hazard curve: {why}.")
+            InputProblem(
+                "sites", tuple(sites.tolist()), f"{level} lies off the hazard curve: {why}."
+            )
             for column, level in enumerate(self.levels)
             for fit, why in _WHY_OFF.items()
             if len(sites := np.flatnonzero((self.fit[:, column] == fit).any(axis=1)))
@@ -64,7 +66,7 @@ class Values(Frozen):
 
 
 @dataclass(frozen=True, eq=False)
-class Curves(Frozen):
+class ExceedanceCurves(Frozen):
     """Annual rates of exceedance by (site, measure, point).
 
     Between points, the log of the rate is a parabola in the log of the amplitude.
@@ -101,10 +103,10 @@ class Curves(Frozen):
         height, slope, bend = self._parabola(start)
         fit = np.select(
             [reached == 0, (reached == points) | np.isnan(slope)],
-            [Fit.TOO_FREQUENT, Fit.TOO_RARE],
-            Fit.ON_CURVE,
+            [LevelPosition.TOO_FREQUENT, LevelPosition.TOO_RARE],
+            LevelPosition.ON_CURVE,
         )
-        fall = np.where(fit == Fit.ON_CURVE, np.log(wanted) - height, np.nan)
+        fall = np.where(fit == LevelPosition.ON_CURVE, np.log(wanted) - height, np.nan)
         part = 2 * fall / (slope - np.sqrt(np.maximum(slope**2 + 2 * bend * fall, 0)))
         amplitude = self.amplitude[start] * (self.amplitude[1] / self.amplitude[0]) ** part
         return Values(

@@ -7,7 +7,7 @@ run without that gap, so 231 BCE is -230.0 to -229.0.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zoning.hazard.records import Problem, complaints, event_problems, refuse
+from zoning.hazard.records import InputProblem, complaints, event_problems, refuse
 from zoning.units import FloatArray, IntArray, Range
 
 YEAR = Range("The year", -9999, 9999)
@@ -65,12 +65,12 @@ def date_problems(
     hour: ArrayLike = 0,
     minute: ArrayLike = 0,
     second: ArrayLike = 0,
-) -> list[Problem]:
+) -> list[InputProblem]:
     """List the rows that `decimal_year` would refuse."""
     parts = _rows(year, month, day, hour, minute, second)
-    faults = [fault for pair in zip(_PARTS, parts, strict=True) for fault in complaints(*pair)]
+    errors = [error for pair in zip(_PARTS, parts, strict=True) for error in complaints(*pair)]
     sound = np.ones(len(parts[0]), dtype=bool)
-    sound[[row for row, _ in faults]] = False
+    sound[[row for row, _ in errors]] = False
     years, months, days = (np.where(sound, part, 1) for part in parts[:3])
     month_days = _first_day(_without_gap(years), months + 1) - _first_day(
         _without_gap(years), months
@@ -82,8 +82,8 @@ def date_problems(
         "It has a day but no month.": (months == 0) & (days > 0),
         "That month has no such day.": days > np.where(julian_leap, 29, month_days),
     }
-    faults += [(row, why) for why, rows in wrong.items() for row in np.flatnonzero(rows).tolist()]
-    return event_problems(faults)
+    errors += [(row, why) for why, rows in wrong.items() for row in np.flatnonzero(rows).tolist()]
+    return event_problems(errors)
 
 
 def _rows(year: ArrayLike, *others: ArrayLike) -> list[FloatArray]:

@@ -15,11 +15,11 @@ from zoning.errors import InputError
 from zoning.hazard import kernels
 from zoning.hazard.attenuation import Attenuation
 from zoning.hazard.contributions import Contributions, apportion, period_blends
-from zoning.hazard.curves import Basis, Curves, Values, parse_levels
+from zoning.hazard.curves import Basis, ExceedanceCurves, Values, parse_levels
 from zoning.hazard.model import SourceModel
 from zoning.hazard.records import LATITUDE, LONGITUDE, Caveat, refuse, require
 from zoning.hazard.scales import SCALES, match_scales
-from zoning.hazard.tables import Settings, lay_out, tabulate
+from zoning.hazard.tables import IntegralSettings, lay_out, tabulate
 from zoning.hazard.validation import model_problems
 from zoning.spatial.geodesy import to_cartesian
 from zoning.units import FloatArray
@@ -28,7 +28,7 @@ _SITES_A_BLOCK = 16
 _Arrays = tuple[NDArray[Any], ...]
 
 
-class Engine:
+class HazardEngine:
     """A checked source model and attenuation relation, ready for any number of sites.
 
     It keeps only arrays, so it can be pickled even if the relation cannot. `threads` defaults to
@@ -39,11 +39,11 @@ class Engine:
         self,
         model: SourceModel,
         attenuation: Attenuation,
-        settings: Settings | None = None,
+        settings: IntegralSettings | None = None,
         *,
         threads: int | None = None,
     ) -> None:
-        settings = settings or Settings()
+        settings = settings or IntegralSettings()
         if threads is not None and threads < 1:
             raise InputError(f"The number of threads must be at least 1, not {threads}.")
         refuse(model_problems(model, needs_depth=attenuation.uses_depth))
@@ -67,10 +67,10 @@ class Engine:
         self._layout = lay_out(model, settings)
         self._motions = tabulate(model, attenuation, self._layout, settings)
 
-    def curves(self, lon: ArrayLike, lat: ArrayLike) -> Curves:
+    def curves(self, lon: ArrayLike, lat: ArrayLike) -> ExceedanceCurves:
         """Return each site's curves, which take 2 kB a site and measure."""
         (rates,) = self._by_block(lon, lat, lambda sites_km: (self._curves(sites_km).annual_rate,))
-        return Curves(self.basis, self._amplitude, rates)
+        return ExceedanceCurves(self.basis, self._amplitude, rates)
 
     def values(self, lon: ArrayLike, lat: ArrayLike, levels: Iterable[str]) -> Values:
         """Return `curves(lon, lat).values(levels)`, without ever holding all the curves."""
@@ -114,10 +114,10 @@ class Engine:
     def _amplitude(self) -> FloatArray:
         return 10 ** self._motions.bin_lg[self._motions.curve_bins]
 
-    def _curves(self, sites_km: FloatArray) -> Curves:
+    def _curves(self, sites_km: FloatArray) -> ExceedanceCurves:
         rates = np.zeros((len(sites_km), len(self.basis.measures), len(self._motions.curve_bins)))
         kernels.add_curves(self._layout, self._motions, sites_km, rates)
-        return Curves(self.basis, self._amplitude, rates)
+        return ExceedanceCurves(self.basis, self._amplitude, rates)
 
     def _by_block(
         self, lon: ArrayLike, lat: ArrayLike, work: Callable[[FloatArray], _Arrays]

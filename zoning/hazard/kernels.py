@@ -9,7 +9,7 @@ import math
 import numba
 import numpy as np
 
-from zoning.hazard.tables import SLOTS_A_BIN, Layout, Motions
+from zoning.hazard.tables import SLOTS_A_BIN, MotionTables, SourceNodes
 from zoning.units import FloatArray
 
 _EQUATOR_KM = 6378.137  # GRS80
@@ -35,7 +35,7 @@ def _sight(site_km: FloatArray, lon: float, lat: float) -> tuple[float, float, f
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")
 def _share_out(
-    layout: Layout, source: int, site_km: FloatArray, shares: FloatArray
+    layout: SourceNodes, source: int, site_km: FloatArray, shares: FloatArray
 ) -> tuple[int, int]:
     """Add a source's share at each node to `shares`, and return the span of nodes touched.
 
@@ -118,7 +118,9 @@ def _dot(one: FloatArray, other: FloatArray) -> float:
 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")
-def add_curves(layout: Layout, motions: Motions, sites_km: FloatArray, curves: FloatArray) -> None:
+def add_curves(
+    layout: SourceNodes, motions: MotionTables, sites_km: FloatArray, curves: FloatArray
+) -> None:
     """Add annual rates of exceedance to `curves` (site, measure, point)."""
     slot, bins = motions.slot, len(motions.bin_lg)
     scenarios, nodes, measures = slot.shape
@@ -160,8 +162,8 @@ def add_curves(layout: Layout, motions: Motions, sites_km: FloatArray, curves: F
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")
 def add_moments(
-    layout: Layout,
-    motions: Motions,
+    layout: SourceNodes,
+    motions: MotionTables,
     sites_km: FloatArray,
     target_bins: FloatArray,
     moments: FloatArray,

@@ -3,16 +3,16 @@
 import numpy as np
 import shapely
 
-from zoning.hazard.model import Cells
+from zoning.hazard.model import GridCells
 from zoning.spatial.geodesy import metres_per_degree
 from zoning.units import FloatArray
 
 _HALVES_OF_A_SQUARE = np.array([[[-1, -1], [1, -1], [1, 1]], [[-1, -1], [1, 1], [-1, 1]]]) / 2
 
 
-def triangles(ground: shapely.Geometry | Cells) -> tuple[FloatArray, FloatArray]:
+def triangles(ground: shapely.Geometry | GridCells) -> tuple[FloatArray, FloatArray]:
     """Return corners (triangle, 3, 2) in degrees, and each one's share of the source per km²."""
-    if isinstance(ground, Cells):
+    if isinstance(ground, GridCells):
         centres = np.column_stack([ground.lon, ground.lat])[:, None, None, :]
         corners = (centres + ground.size_deg * _HALVES_OF_A_SQUARE).reshape(-1, 3, 2)
         cell_km2 = _areas_km2(corners).reshape(-1, 2).sum(axis=1)

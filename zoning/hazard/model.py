@@ -31,7 +31,7 @@ class Belt:
 
 
 @dataclass(frozen=True, eq=False)
-class Cells(Frozen):
+class GridCells(Frozen):
     """Squares of longitude and latitude, by their centres. Their shares of a source sum to 1."""
 
     lon: FloatArray
@@ -49,7 +49,7 @@ class Source:
 
     id: str
     belt: str
-    ground: shapely.Geometry | Cells
+    ground: shapely.Geometry | GridCells
     m_max: float
     strikes_deg: tuple[float, ...]  # clockwise from north
     strike_weights: tuple[float, ...]

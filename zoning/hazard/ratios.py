@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zoning.hazard.curves import Curves, Values
+from zoning.hazard.curves import ExceedanceCurves, Values
 from zoning.hazard.records import Frozen, refuse
 from zoning.levels import BASIC, FREQUENT, RARE
 from zoning.standards import guangdong
@@ -26,7 +26,7 @@ class ZoneMeans:
 
 
 @dataclass(frozen=True)
-class Summary:
+class RatioSummary:
     """The figures that the paper prints. K70 and K100 are ratios of the sites' mean PGA."""
 
     zones: dict[str, ZoneMeans]
@@ -46,7 +46,7 @@ class Ratios(Frozen):
     k100: FloatArray
     hazard_zone: TextArray
 
-    def summary(self) -> Summary:
+    def summary(self) -> RatioSummary:
         """Average as the paper does. A site without a value is refused, not left out."""
         if np.isnan(self.values.pga_gal).any():
             refuse(self.values.problems())
@@ -58,10 +58,10 @@ class Ratios(Frozen):
             )
             zones[name] = ZoneMeans(int(inside.sum()), float(k_sd), float(k_ld))
         _, basic, _, in_70, in_100 = self.values.pga_gal.mean(axis=0).tolist()
-        return Summary(zones, in_70 / basic, in_100 / basic)
+        return RatioSummary(zones, in_70 / basic, in_100 / basic)
 
 
-def level_ratios(curves: Curves) -> Ratios:
+def level_ratios(curves: ExceedanceCurves) -> Ratios:
     values = curves.values(_LEVELS)
     frequent, basic, rare, in_70, in_100 = values.pga_gal.T
     return Ratios(

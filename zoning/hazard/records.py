@@ -36,7 +36,7 @@ class Frozen:
 
 
 @dataclass(frozen=True)
-class Problem:
+class InputProblem:
     """A fault in the input. `rows` count from 0 in `table`; there are none if a row is lacking."""
 
     table: str
@@ -44,13 +44,14 @@ class Problem:
     message: str
 
 
-def event_problems(faults: Iterable[tuple[int, str]]) -> list[Problem]:
+def event_problems(errors: Iterable[tuple[int, str]]) -> list[InputProblem]:
     return [
-        Problem("catalogue", (row,), f"Earthquake {row + 1}: {why}") for row, why in sorted(faults)
+        InputProblem("catalogue", (row,), f"Earthquake {row + 1}: {why}")
+        for row, why in sorted(errors)
     ]
 
 
-def refuse(problems: Iterable[Problem]) -> None:
+def refuse(problems: Iterable[InputProblem]) -> None:
     refuse_all([problem.message for problem in problems])
 
 
@@ -65,7 +66,7 @@ def complaints(allowed: Range, values: ArrayLike) -> Iterator[tuple[int, str]]:
         )
 
 
-def faults_in(*checks: tuple[Range, ArrayLike]) -> list[str]:
+def errors_in(*checks: tuple[Range, ArrayLike]) -> list[str]:
     """Return what is wrong with the first bad value of each quantity."""
     firsts = (next(complaints(allowed, values), None) for allowed, values in checks)
     return [first[1] for first in firsts if first]
@@ -73,4 +74,4 @@ def faults_in(*checks: tuple[Range, ArrayLike]) -> list[str]:
 
 def require(*checks: tuple[Range, ArrayLike]) -> None:
     """Refuse values that are missing or out of range."""
-    refuse_all(faults_in(*checks))
+    refuse_all(errors_in(*checks))

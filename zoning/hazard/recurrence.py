@@ -16,8 +16,8 @@ from zoning.hazard.validation import M_MAX
 from zoning.units import BoolArray, FloatArray, IntArray
 
 _BIN = 0.1
-_LEAST_EVENTS = 10
-_MOST_MISSED = 12  # chance leaves a gap in which this many were due once in 160,000 times
+_MIN_EVENTS = 10
+_MAX_MISSED = 12  # chance leaves a gap in which this many were due once in 160,000 times
 _B_SEARCHED = (0.05, 5.0)
 _LN_10 = math.log(10)
 
@@ -59,10 +59,10 @@ def fit_recurrence(
         raise InputError("The magnitudes of completeness must be whole tenths, such as 4.7.")
     counted = main_shocks.take(completeness.covers(main_shocks))
     magnitude = counted.magnitude
-    if len(magnitude) < _LEAST_EVENTS:
+    if len(magnitude) < _MIN_EVENTS:
         raise InputError(
             f"Only {len(magnitude)} earthquakes fall in the complete periods. "
-            f"A b-value needs at least {_LEAST_EVENTS}."
+            f"A b-value needs at least {_MIN_EVENTS}."
         )
     _refuse_empty_ends(counted, completeness)
     # A listed 4.0 stands for 3.95 to 4.05. To ignore that would raise the rate by a tenth.
@@ -116,7 +116,7 @@ def _refuse_empty_ends(counted: Catalogue, completeness: Completeness) -> None:
     for start in np.unique(starts):
         years = counted.year[starts == start]
         for low, high in ((start, years.min()), (years.max(), end)):
-            if len(years) * (high - low) / (end - start) > _MOST_MISSED:
+            if len(years) * (high - low) / (end - start) > _MAX_MISSED:
                 raise InputError(
                     f"The magnitudes said to be complete from {start:g} to {end:g} have no "
                     f"earthquake from {low:.1f} to {high:.1f}. Check the years of completeness."

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from zoning.errors import InputError
 from zoning.hazard.catalogue import Catalogue
 from zoning.hazard.completeness import Completeness
-from zoning.hazard.model import Band, Cells, Source, SourceModel
+from zoning.hazard.model import Band, GridCells, Source, SourceModel
 from zoning.hazard.records import require
 from zoning.hazard.recurrence import fit_recurrence
 from zoning.hazard.validation import CELL_DEG
@@ -18,7 +18,7 @@ _KERNEL_REACH = 3  # correlation distances
 _ANY_STRIKE_DEG = (0.0, 30.0, 60.0, 90.0, 120.0, 150.0)
 _CORRELATION_KM = Range("The correlation distance", 5.0, 200.0, "km")
 _SMOOTHED_LATITUDE = Range("The latitude of an earthquake to be smoothed", -75.0, 75.0)
-_MOST_CELLS = 2_000_000
+_MAX_CELLS = 2_000_000
 
 
 def smoothed_model(
@@ -47,7 +47,9 @@ def smoothed_model(
     )
 
 
-def smooth(lon: FloatArray, lat: FloatArray, *, correlation_km: float, cell_deg: float) -> Cells:
+def smooth(
+    lon: FloatArray, lat: FloatArray, *, correlation_km: float, cell_deg: float
+) -> GridCells:
     """Spread each epicentre as exp(-(d/c)²) out to 3c, keeping its total."""
     require((_CORRELATION_KM, correlation_km), (CELL_DEG, cell_deg), (_SMOOTHED_LATITUDE, lat))
     reach_m = _KERNEL_REACH * correlation_km * 1000
@@ -59,9 +61,9 @@ def smooth(lon: FloatArray, lat: FloatArray, *, correlation_km: float, cell_deg:
     narrowest_m = float(metres_per_degree(np.abs(lat).max() + reach_m / degree_m)[0])
     columns = _centres(lon, reach_m / narrowest_m, cell_deg)
     rows = _centres(lat, reach_m / degree_m, cell_deg)
-    if len(columns) * len(rows) > _MOST_CELLS:
+    if len(columns) * len(rows) > _MAX_CELLS:
         raise InputError(
-            f"That is over {_MOST_CELLS:,} cells. Use larger ones, or a smaller region."
+            f"That is over {_MAX_CELLS:,} cells. Use larger ones, or a smaller region."
         )
     cell_lon, cell_lat = (axis.ravel() for axis in np.meshgrid(columns, rows))
     area = np.prod(metres_per_degree(cell_lat), axis=0)
@@ -73,7 +75,9 @@ def smooth(lon: FloatArray, lat: FloatArray, *, correlation_km: float, cell_deg:
         weight = area[near] * np.exp(-((apart_km / correlation_km) ** 2))
         share[near] += weight / weight.sum() / len(lon)
     reached = share > 0
-    return Cells((cell_lon[reached] + 180) % 360 - 180, cell_lat[reached], share[reached], cell_deg)
+    return GridCells(
+        (cell_lon[reached] + 180) % 360 - 180, cell_lat[reached], share[reached], cell_deg
+    )
 
 
 def _centres(degrees: FloatArray, margin_deg: float, cell_deg: float) -> FloatArray:

@@ -20,7 +20,7 @@ from zoning.errors import InputError
 from zoning.hazard.attenuation import SIGMA_LG, Attenuation
 from zoning.hazard.mesh import triangles
 from zoning.hazard.model import SourceModel
-from zoning.hazard.records import faults_in, require
+from zoning.hazard.records import errors_in, require
 from zoning.standards.yu2013 import HINGE_MAGNITUDE
 from zoning.units import FloatArray, IntArray, Range
 
@@ -35,8 +35,8 @@ _BINS_A_POINT = 3  # of a curve
 _BINS_LG = (-6.0, 6.0)
 _CURVE_LG = (-2.0, 4.5)
 _SIGMA_DECIMALS = 4
-_LEAST_EPICENTRAL_GAL = 5.0
-_MOST_ENTRIES = 100_000_000
+_MIN_EPICENTRAL_GAL = 5.0
+_MAX_ENTRIES = 100_000_000
 
 _TRUNCATION = Range("truncation_sigma", 1.0, math.inf)
 _REACH_KM = Range("The reach", 150.0, 5000.0, "km")  # Tianjin 4.1.1
@@ -44,7 +44,7 @@ _REFINEMENT = Range("The refinement", 1, 4)
 
 
 @dataclass(frozen=True)
-class Settings:
+class IntegralSettings:
     truncation_sigma: float = 3.0  # math.inf for none
     reach_km: float = 1000.0  # earthquakes further from the site are left out
     refinement: int = 1  # divides every step of the integration
@@ -60,7 +60,7 @@ class Settings:
             raise InputError("The refinement must be a whole number.")
 
 
-class Layout(NamedTuple):
+class SourceNodes(NamedTuple):
     """Where the sources lie. Nodes run ring by ring."""
 
     corners_rad: FloatArray  # (triangle, 3, 2)
@@ -76,7 +76,7 @@ class Layout(NamedTuple):
     reach_km: float
 
 
-class Motions(NamedTuple):
+class MotionTables(NamedTuple):
     """What earthquakes do. A *scatter* is one measure with one standard deviation."""
 
     annual_rate: FloatArray  # (source, scenario)
@@ -88,12 +88,12 @@ class Motions(NamedTuple):
     curve_bins: IntArray  # the bins at which a curve is computed
 
 
-def lay_out(model: SourceModel, settings: Settings) -> Layout:
+def lay_out(model: SourceModel, settings: IntegralSettings) -> SourceNodes:
     corners, shares = zip(*(triangles(source.ground) for source in model.sources), strict=True)
     strikes = [np.array(source.strikes) * (math.pi / 180, 1) for source in model.sources]
     ring_step = _RING_STEP / settings.refinement
     rings = int(math.log1p(settings.reach_km / _NEAR_KM) / ring_step) + 2
-    return Layout(
+    return SourceNodes(
         corners_rad=np.ascontiguousarray(np.radians(np.concatenate(corners))),
         share_per_km2=np.concatenate(shares),
         first_triangle=np.cumsum([0, *map(len, shares)]),
@@ -109,8 +109,8 @@ def lay_out(model: SourceModel, settings: Settings) -> Layout:
 
 
 def tabulate(
-    model: SourceModel, attenuation: Attenuation, layout: Layout, settings: Settings
-) -> Motions:
+    model: SourceModel, attenuation: Attenuation, layout: SourceNodes, settings: IntegralSettings
+) -> MotionTables:
     scenarios, annual_rate = _scenarios(model, attenuation.uses_depth, settings.refinement)
     angle = np.linspace(0, math.pi / 2, layout.spokes)
     along_km, across_km = (
@@ -136,7 +136,7 @@ def tabulate(
             position[:, measure] += bins * np.array(known)[which]
         _require_room(len(scatters) * 2 * bins, "different standard deviations")
         slots[:] = np.rint(position * SLOTS_A_BIN)
-    if highest_pga_gal < _LEAST_EPICENTRAL_GAL:
+    if highest_pga_gal < _MIN_EPICENTRAL_GAL:
         raise InputError(
             f"Attenuation {attenuation.name}: Its highest median PGA, even at an epicentre, is "
             f"{highest_pga_gal:.2g} gal. Does it give g or m/s² instead of gal?"
@@ -149,11 +149,11 @@ def tabulate(
     first, last = np.searchsorted(bin_lg, _CURVE_LG)
     curve_bins = np.arange(first, last + 1, _BINS_A_POINT)
     magnitudes = np.array([magnitude for magnitude, _ in scenarios])
-    return Motions(annual_rate, magnitudes, slot, measures, chance, bin_lg, curve_bins)
+    return MotionTables(annual_rate, magnitudes, slot, measures, chance, bin_lg, curve_bins)
 
 
 def _require_room(entries: int, what: str) -> None:
-    if entries > _MOST_ENTRIES:
+    if entries > _MAX_ENTRIES:
         raise InputError(f"The hazard model has too many {what} to hold in memory. Use fewer.")
 
 
@@ -175,8 +175,8 @@ def _evaluate(
             f"not medians of shape {median.shape} and sigma_lg of shape {sigma_lg.shape}."
         )
     allowed = Range("A median", 0.0, 10 ** _BINS_LG[1], "gal")
-    if faults := faults_in((allowed, median), (SIGMA_LG, sigma_lg)):
-        raise InputError(f"{name}: {' '.join(faults)}")
+    if errors := errors_in((allowed, median), (SIGMA_LG, sigma_lg)):
+        raise InputError(f"{name}: {' '.join(errors)}")
     return median, np.atleast_2d(sigma_lg * np.ones(shape[1]))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from zoning.errors import InputError
-from zoning.hazard.model import Band, Belt, Cells, Source, SourceModel
-from zoning.hazard.records import LATITUDE, LONGITUDE, Problem, faults_in
+from zoning.hazard.model import Band, Belt, GridCells, Source, SourceModel
+from zoning.hazard.records import LATITUDE, LONGITUDE, InputProblem, errors_in
 from zoning.hazard.scales import SCALES
 from zoning.units import Range
 
@@ -30,7 +30,7 @@ DEPTH_KM = Range("The depth", 0.0, 700.0, "km")
 CELL_DEG = Range("The cell size", 0.01, 2.0, "degrees")
 
 
-def model_problems(model: SourceModel, *, needs_depth: bool = False) -> list[Problem]:
+def model_problems(model: SourceModel, *, needs_depth: bool = False) -> list[InputProblem]:
     """List all that is wrong. Rows are positions in the model's belts, sources and bands."""
     problems = [
         *_whole_model(model),
@@ -43,68 +43,70 @@ def model_problems(model: SourceModel, *, needs_depth: bool = False) -> list[Pro
     for row, band in enumerate(model.bands):
         rows_of_source[band.source].append(row)
         source = sources.get(band.source)
-        faults = _band_faults(band, source, belts.get(source.belt) if source else None)
-        problems += _named(BANDS, (row,), f"Source {band.source}, {_span(band)}", faults)
+        errors = _band_errors(band, source, belts.get(source.belt) if source else None)
+        problems += _named(BANDS, (row,), f"Source {band.source}, {_span(band)}", errors)
     for row, source in enumerate(model.sources):
         rows, name = rows_of_source[source.id], f"Source {source.id}"
-        faults = list(_source_faults(source, belts.get(source.belt)))
+        errors = list(_source_errors(source, belts.get(source.belt)))
         if needs_depth and not source.depths_km:
-            faults.append("It has no depth, and the attenuation relation needs one.")
+            errors.append("It has no depth, and the attenuation relation needs one.")
         if not any(model.bands[band_row].weight > 0 for band_row in rows):
-            faults.append("It has no weight in any magnitude band.")
-        problems += _named(SOURCES, (row,), name, faults)
+            errors.append("It has no weight in any magnitude band.")
+        problems += _named(SOURCES, (row,), name, errors)
         for pair in combinations(rows, 2):
             one, other = (model.bands[band_row] for band_row in pair)
             if min(one.m_high, other.m_high) - max(one.m_low, other.m_low) > SAME_MAGNITUDE:
                 problems += _named(BANDS, pair, name, [f"{_span(one)} overlaps {_span(other)}."])
     for row, belt in enumerate(model.belts):
         members = [name for name, source in sources.items() if source.belt == belt.id]
-        faults = _belt_faults(belt) + ([] if members else ["It has no source."])
-        problems += _named(BELTS, (row,), f"Belt {belt.id}", faults)
+        errors = _belt_errors(belt) + ([] if members else ["It has no source."])
+        problems += _named(BELTS, (row,), f"Belt {belt.id}", errors)
         if members and belt.m_min < belt.m_max:
             rows = sorted(band_row for name in members for band_row in rows_of_source[name])
             problems += _weight_sums(belt, row, {at: model.bands[at] for at in rows})
     return problems
 
 
-def _named(table: str, rows: Sequence[int], name: str, faults: list[str]) -> list[Problem]:
-    return [Problem(table, tuple(rows), f"{name}: {fault}") for fault in faults]
+def _named(table: str, rows: Sequence[int], name: str, errors: list[str]) -> list[InputProblem]:
+    return [InputProblem(table, tuple(rows), f"{name}: {error}") for error in errors]
 
 
 def _span(band: Band) -> str:
     return f"M {band.m_low:g} to {band.m_high:g}"
 
 
-def _whole_model(model: SourceModel) -> Iterator[Problem]:
+def _whole_model(model: SourceModel) -> Iterator[InputProblem]:
     if not model.belts:
-        yield Problem(BELTS, (), "The source model has no belt.")
+        yield InputProblem(BELTS, (), "The source model has no belt.")
     try:
         SCALES.name(model.magnitude_scale)
     except InputError as error:
-        yield Problem(BELTS, (), str(error))
+        yield InputProblem(BELTS, (), str(error))
 
 
-def _repeats(table: str, records: Sequence[Belt | Source]) -> Iterator[Problem]:
+def _repeats(table: str, records: Sequence[Belt | Source]) -> Iterator[InputProblem]:
     rows_of_id = defaultdict(list)
     for row, record in enumerate(records):
         rows_of_id[record.id].append(row)
     for name, rows in rows_of_id.items():
         if len(rows) > 1:
             kind = type(records[0]).__name__
-            yield Problem(table, tuple(rows), f"{kind} {name}: Its id is used {len(rows)} times.")
+            yield InputProblem(
+                table, tuple(rows), f"{kind} {name}: Its id is used {len(rows)} times."
+            )
 
 
-def _belt_faults(belt: Belt) -> list[str]:
-    faults = faults_in(
+def _belt_errors(belt: Belt) -> list[str]:
+    errors = errors_in(
         (_B, belt.b), (_RATE, belt.annual_rate), (_M_MIN, belt.m_min), (M_MAX, belt.m_max)
     )
     if belt.m_max <= belt.m_min + SAME_MAGNITUDE:
-        faults.append(f"m_max, {belt.m_max:g}, is not above m_min, {belt.m_min:g}.")
-    return faults
+        errors.append(f"m_max, {belt.m_max:g}, is not above m_min, {belt.m_min:g}.")
+    return errors
 
 
-def _source_faults(source: Source, belt: Belt | None) -> Iterator[str]:
-    yield from faults_in((M_MAX, source.m_max), (DEPTH_KM, source.depths_km))
+def _source_errors(source: Source, belt: Belt | None) -> Iterator[str]:
+    yield from errors_in((M_MAX, source.m_max), (DEPTH_KM, source.depths_km))
     if belt is None:
         yield f"Its belt, {source.belt}, is not among the belts."
     elif source.m_max > belt.m_max + SAME_MAGNITUDE:
@@ -113,61 +115,61 @@ def _source_faults(source: Source, belt: Belt | None) -> Iterator[str]:
         yield "It needs one weight for each strike."
     else:
         strikes, weights = np.reshape(source.strikes, (-1, 2)).T
-        yield from faults_in((STRIKE_DEG, strikes), (_STRIKE_WEIGHT, weights))
+        yield from errors_in((STRIKE_DEG, strikes), (_STRIKE_WEIGHT, weights))
         if abs(weights.sum() - 1) > SUM_TOLERANCE:
             yield f"The weights of its strikes sum to {weights.sum():g}, not 1."
     ground = source.ground
-    yield from _cell_faults(ground) if isinstance(ground, Cells) else _outline_faults(ground)
+    yield from _cell_errors(ground) if isinstance(ground, GridCells) else _outline_errors(ground)
 
 
-def _outline_faults(outline: shapely.Geometry) -> list[str]:
+def _outline_errors(outline: shapely.Geometry) -> list[str]:
     if not isinstance(outline, shapely.Polygon | shapely.MultiPolygon) or outline.is_empty:
         return ["Its outline is not a polygon."]
     if not outline.is_valid:
         return [f"Its outline is not a valid polygon: {shapely.is_valid_reason(outline)}."]
     west, south, east, north = outline.bounds
-    faults = faults_in((LONGITUDE, [west, east]), (LATITUDE, [south, north]))
-    if not faults and any(
+    errors = errors_in((LONGITUDE, [west, east]), (LATITUDE, [south, north]))
+    if not errors and any(
         part.bounds[2] - part.bounds[0] > 180 for part in shapely.get_parts(outline)
     ):
         return ["Its outline spans over 180° of longitude. Split it at the 180th meridian."]
-    return faults
+    return errors
 
 
-def _cell_faults(cells: Cells) -> list[str]:
+def _cell_errors(cells: GridCells) -> list[str]:
     if not np.shape(cells.lon) == np.shape(cells.lat) == (np.size(cells.share),):
         return ["Each of its cells needs one longitude, latitude and share."]
-    faults = faults_in(
+    errors = errors_in(
         (LONGITUDE, cells.lon),
         (LATITUDE, cells.lat),
         (_WEIGHT, cells.share),
         (CELL_DEG, cells.size_deg),
     )
     if abs(np.sum(cells.share) - 1) > SUM_TOLERANCE:
-        faults.append(f"The shares of its cells sum to {np.sum(cells.share):g}, not 1.")
-    return faults
+        errors.append(f"The shares of its cells sum to {np.sum(cells.share):g}, not 1.")
+    return errors
 
 
-def _band_faults(band: Band, source: Source | None, belt: Belt | None) -> list[str]:
-    faults = faults_in((_M_LOW, band.m_low), (_M_HIGH, band.m_high), (_WEIGHT, band.weight))
+def _band_errors(band: Band, source: Source | None, belt: Belt | None) -> list[str]:
+    errors = errors_in((_M_LOW, band.m_low), (_M_HIGH, band.m_high), (_WEIGHT, band.weight))
     if band.m_high <= band.m_low:
-        faults.append("m_high is not above m_low.")
+        errors.append("m_high is not above m_low.")
     if source is None:
-        faults.append("No source has this id.")
+        errors.append("No source has this id.")
     elif band.weight > 0:
         # A last band may be left open: the belt has no earthquake above its own limit.
         top = min(band.m_high, belt.m_max) if belt else band.m_high
         if band.m_low > source.m_max - SAME_MAGNITUDE:
-            faults.append(f"It has weight above the source's m_max, {source.m_max:g}.")
+            errors.append(f"It has weight above the source's m_max, {source.m_max:g}.")
         elif top > source.m_max + SAME_MAGNITUDE:
-            faults.append(
+            errors.append(
                 f"The band passes the source's m_max. Split it at {source.m_max:g}, and give the "
                 "weight above that to other sources."
             )
-    return faults
+    return errors
 
 
-def _weight_sums(belt: Belt, belt_row: int, bands: dict[int, Band]) -> Iterator[Problem]:
+def _weight_sums(belt: Belt, belt_row: int, bands: dict[int, Band]) -> Iterator[InputProblem]:
     """Check each stretch between band edges, since sources need not share their bands."""
     edges = {edge for band in bands.values() for edge in (band.m_low, band.m_high)}
     inner = sorted(edge for edge in edges if belt.m_min < edge < belt.m_max)
@@ -178,7 +180,7 @@ def _weight_sums(belt: Belt, belt_row: int, bands: dict[int, Band]) -> Iterator[
         total = sum(bands[row].weight for row in rows)
         name = f"Belt {belt.id}, M {low:g} to {high:g}"
         if not rows:
-            fault = "No source has weight here. Each band must end where the next begins."
-            yield from _named(BELTS, (belt_row,), name, [fault])
+            error = "No source has weight here. Each band must end where the next begins."
+            yield from _named(BELTS, (belt_row,), name, [error])
         elif abs(total - 1) > SUM_TOLERANCE:
             yield from _named(BANDS, rows, name, [f"The sources' weights sum to {total:g}, not 1."])

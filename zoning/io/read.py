@@ -7,7 +7,7 @@ from pathlib import Path
 from zoning.errors import InputError
 from zoning.io.coordinates.locations import LOCATION_FIELDS
 from zoning.io.files import archives, limits
-from zoning.io.files.read_log import remark
+from zoning.io.files.read_log import log_reading
 from zoning.io.files.text import first_bytes, require_file
 from zoning.io.tables import sheets
 from zoning.io.tables.columns import Field
@@ -77,7 +77,7 @@ def _read_sheet(path: Path, fields: Sequence[Field], options: ReadOptions) -> Ta
 def _read_packed(path: Path, fields: Sequence[Field], options: ReadOptions) -> Table:
     kinds = (_LAYERS, (*_WORKBOOKS, ".csv", ".tsv"), (".txt",))
     with archives.unpacked(path, kinds, options.layer) as (inner, layer):
-        remark(path.name, f"{inner.name} is read from it.")
+        log_reading(path.name, f"{inner.name} is read from it.")
         try:
             table = read_table(inner, fields, replace(options, layer=layer))
         except InputError as error:

@@ -21,7 +21,7 @@ from zoning.io.coordinates.crs import LON_LAT, is_lon_lat
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import cut_short, require_suffix, staged_file
 from zoning.io.files.gdal_guard import is_taken_literally
-from zoning.io.files.read_log import gdal_remarks
+from zoning.io.files.read_log import logged_gdal_warnings
 from zoning.io.read import PARQUET
 from zoning.io.streams.sinks import csv_sink, in_words
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
@@ -111,7 +111,7 @@ def _gdal_writing(path: Path) -> Iterator[None]:
     if not is_taken_literally(path):
         raise OutputError(f"{path.name}: GDAL misreads a path with ! or ; in it. Choose another.")
     try:
-        with gdal_remarks(path.name):
+        with logged_gdal_warnings(path.name):
             yield
     except (DataSourceError, DataLayerError) as error:
         raise OutputError(f"{path.name}: could not be written ({error}).") from None

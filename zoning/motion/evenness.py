@@ -16,12 +16,12 @@ from zoning.units import DEPTH_M, FloatArray, Range
 
 REACH_M = 1000.0  # takes in the diagonal of a 700 m grid of holes
 STEEPEST_DEG = 5.0
-LEAST_RELIEF_M = 3.0  # between close holes, less than this is within the error of a log
+MIN_RELIEF_M = 3.0  # between close holes, less than this is within the error of a log
 _LON, _LAT = Range("The longitude", -180.0, 180.0), Range("The latitude", -90.0, 90.0)
 _ELEVATION_M = Range("The elevation", -500.0, 9000.0, "m")
 
 
-class Verdict(StrEnum):
+class EvennessVerdict(StrEnum):
     EVEN = auto()
     UNEVEN = auto()
     UNKNOWN = auto()  # no neighbour in reach has both a height and an interface to compare
@@ -38,7 +38,7 @@ class Slope:
 class Evenness:
     """A slope is the steepest that counts, or None."""
 
-    verdict: Verdict
+    verdict: EvennessVerdict
     surface: Slope | None
     interface: Slope | None
 
@@ -62,10 +62,10 @@ def evenness(
         rise_m, deepening_m = heights_m - heights_m[hole], depths_m - depths_m[hole]
         slopes = [_steepest(m, distance_m) for m in (rise_m, np.nan_to_num(rise_m) - deepening_m)]
         if any(slope and slope.degrees > STEEPEST_DEG for slope in slopes):
-            verdict = Verdict.UNEVEN
+            verdict = EvennessVerdict.UNEVEN
         else:
             is_compared = np.isfinite(distance_m + rise_m + deepening_m).any()
-            verdict = Verdict.EVEN if is_compared else Verdict.UNKNOWN
+            verdict = EvennessVerdict.EVEN if is_compared else EvennessVerdict.UNKNOWN
         results.append(Evenness(verdict, *slopes))
     return tuple(results)
 
@@ -73,7 +73,7 @@ def evenness(
 def _steepest(rise_m: FloatArray, distance_m: FloatArray) -> Slope | None:
     relief_m = np.abs(rise_m)
     degrees = np.where(
-        relief_m > LEAST_RELIEF_M, np.degrees(np.arctan2(relief_m, distance_m)), np.nan
+        relief_m > MIN_RELIEF_M, np.degrees(np.arctan2(relief_m, distance_m)), np.nan
     )
     if np.isnan(degrees).all():
         return None

@@ -25,7 +25,7 @@ CHECKED_PERIODS_S = log_periods_s(1001)  # 0.5% apart
 _FIRST_STRIDE = 8  # these are matched from the start, and any other once it strays
 _AIM = 0.02
 _GOOD_ENOUGH = (0.035, 0.042)  # early and late in the search
-_MOST_STEPS = 50
+_MAX_STEPS = 50
 _LARGEST_STEP = 0.2  # of the PGA
 _HOPELESS = 0.4
 _PATIENCE = 4
@@ -115,8 +115,8 @@ def _refine(motion: Motion, freedom: Freedom, target: Target) -> Motion:
     wanted_g = target.at(CHECKED_PERIODS_S)
     is_matched = np.arange(wanted_g.size) % _FIRST_STRIDE == 0
     steps_low = np.zeros(wanted_g.size, dtype=np.intp)
-    for step in range(_MOST_STEPS):
-        enough = _GOOD_ENOUGH[step >= _MOST_STEPS // 3]
+    for step in range(_MAX_STEPS):
+        enough = _GOOD_ENOUGH[step >= _MAX_STEPS // 3]
         peaks_g, times_s = np.zeros((2, wanted_g.size, _PEAKS_A_PERIOD))
         errors = np.zeros(wanted_g.size)
         # The other periods are worth a look only when the matched ones are close.
@@ -128,7 +128,7 @@ def _refine(motion: Motion, freedom: Freedom, target: Target) -> Motion:
             if misfit.max() > enough:
                 break
         worst = max(misfit.max(), abs(motion.pga_g / target.pga_g - 1))
-        if worst <= enough or (worst > _HOPELESS and step >= _MOST_STEPS // 5):
+        if worst <= enough or (worst > _HOPELESS and step >= _MAX_STEPS // 5):
             break
         is_matched |= (misfit > enough) & (misfit == maximum_filter1d(misfit, 3))
         # A dip that its neighbours' peaks hold down is filled by raising another of its peaks.

@@ -18,7 +18,7 @@ _TOLERANCE = Range("The tolerance", 1e-5, 0.1)
 _ITERATIONS = Range("The number of iterations", 1, 10_000)
 _SILENT_PERIODS = 6
 _QUIET_SHARE = 0.005
-_LEAST_SILENCE_S, _LONGEST_SILENCE_S = 2.0, 600.0
+_MIN_SILENCE_S, _LONGEST_SILENCE_S = 2.0, 600.0
 
 
 class Modulus(StrEnum):
@@ -29,13 +29,13 @@ class Modulus(StrEnum):
 
 
 @dataclass(frozen=True)
-class Settings:
+class ResponseSettings:
     """The iteration ends when no modulus or damping would change by more than `tolerance`."""
 
     modulus: Modulus = Modulus.SEED
     strain_ratio: float = 0.65
     tolerance: float = 0.001
-    most_iterations: int = 100
+    max_iterations: int = 100
 
     def __post_init__(self) -> None:
         if self.modulus not in list(Modulus):
@@ -43,10 +43,10 @@ class Settings:
             raise InputError(f"{shown(self.modulus)} is not a complex modulus. {hint}")
         require_known(_STRAIN_RATIO, self.strain_ratio)
         require_known(_TOLERANCE, self.tolerance)
-        require_known(_ITERATIONS, self.most_iterations)
+        require_known(_ITERATIONS, self.max_iterations)
 
 
-DEFAULTS = Settings()
+DEFAULTS = ResponseSettings()
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,11 @@ class _Tables:
 
 
 def site_response(
-    column: Column, outcrop: Motion, *, depths_m: ArrayLike = (), settings: Settings = DEFAULTS
+    column: Column,
+    outcrop: Motion,
+    *,
+    depths_m: ArrayLike = (),
+    settings: ResponseSettings = DEFAULTS,
 ) -> Response:
     """Shake a column with a bedrock outcrop motion. Do not halve it: that is done here."""
     depths = np.ravel(require_known(DEPTH_M, depths_m))
@@ -97,11 +101,11 @@ def site_response(
     ln_strain = np.log(settings.strain_ratio * np.abs(outcrop.velocity_mps).max() / column.vs_mps)
     # The transform is periodic: without silence, the ringing would wrap round into the start.
     site_period_s = 4 * (column.thickness_m / column.vs_mps).sum()
-    silence_s = max(_LEAST_SILENCE_S, _SILENT_PERIODS * site_period_s)
+    silence_s = max(_MIN_SILENCE_S, _SILENT_PERIODS * site_period_s)
     while True:
         fourier = Outcrop.of(outcrop, silence_s)
         change, iterations = np.inf, 0
-        while change > settings.tolerance and iterations < settings.most_iterations:
+        while change > settings.tolerance and iterations < settings.max_iterations:
             state = tables.at(ln_strain)
             layers = _layers(column, state, settings.modulus)
             strain = layers.peak_strains(fourier)
@@ -153,7 +157,7 @@ def _without_drift(accel_g: FloatArray, outcrop: Motion) -> list[Motion]:
     """
     step_s, size = outcrop.time_step_s, accel_g.shape[1]
     rock = Motion(np.pad(outcrop.accel_g, (0, size - outcrop.accel_g.size)), step_s)
-    pulse = Motion(np.sin(np.pi * np.minimum(rock.time_s / _LEAST_SILENCE_S, 1)) ** 2, step_s)
+    pulse = Motion(np.sin(np.pi * np.minimum(rock.time_s / _MIN_SILENCE_S, 1)) ** 2, step_s)
     rock_m, pulse_m = rock.displacement_m[-1], pulse.displacement_m[-1]
     drifts_m = (Motion(row, step_s).displacement_m[-1] - rock_m for row in accel_g)
     return [

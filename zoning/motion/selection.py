@@ -8,7 +8,7 @@ from zoning.motion.spectra import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, response_
 from zoning.motion.target import Target
 from zoning.units import PGA_G, Range
 
-MOST_MISFIT = 0.2  # ours
+MAX_MISFIT = 0.2  # ours
 _PGA_G = Range("PGA", 0.001, PGA_G.high, "g")
 _PERIOD_S = Range("The structure's period", SHORTEST_PERIOD_S, LONGEST_PERIOD_S, "s")
 
@@ -21,7 +21,7 @@ class Ranked:
 
     @property
     def is_suitable(self) -> bool:
-        return abs(self.misfit) <= MOST_MISFIT
+        return abs(self.misfit) <= MAX_MISFIT
 
 
 def scale_by_ratio(motion: Motion, *, site_pga_g: float, control_pga_g: float) -> Motion:

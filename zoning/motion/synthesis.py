@@ -14,13 +14,13 @@ from zoning.motion.envelope import Envelope
 from zoning.motion.history import Motion, correlation, require_known
 from zoning.motion.spectra import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, response_spectrum
 from zoning.motion.target import Target
-from zoning.standards.tianjin import FEWEST_MOTIONS, MOST_CORRELATION
+from zoning.standards.tianjin import MAX_CORRELATION, MIN_MOTIONS
 from zoning.units import FloatArray, Range
 
 # 10.2.4c allows 5%. The rest is kept for the periods between those checked.
-MOST_SPECTRUM_ERROR = 0.045
-MOST_PGA_ERROR = 0.05  # ours
-MOST_DRIFT = 0.001  # ours, for 10.2.4d
+MAX_SPECTRUM_ERROR = 0.045
+MAX_PGA_ERROR = 0.05  # ours
+MAX_DRIFT = 0.001  # ours, for 10.2.4d
 # At 0.01 s, a program that reads the samples as a smooth curve would find 20% more at 0.04 s.
 TIME_STEP_S = 0.005
 _COUNT = Range("The number of motions", 1, 100)
@@ -60,14 +60,14 @@ class Merit:
         checks = {
             f"its spectrum is {self.spectrum_error:+.1%} off at "
             f"{self.spectrum_error_period_s:.3g} s (10.2.4c)": (
-                abs(self.spectrum_error) <= MOST_SPECTRUM_ERROR
+                abs(self.spectrum_error) <= MAX_SPECTRUM_ERROR
             ),
-            f"its PGA is {self.pga_error:+.1%} off": abs(self.pga_error) <= MOST_PGA_ERROR,
+            f"its PGA is {self.pga_error:+.1%} off": abs(self.pga_error) <= MAX_PGA_ERROR,
             f"its correlation with another is {self.correlation:.2f} (10.2.4a)": (
-                self.correlation <= MOST_CORRELATION
+                self.correlation <= MAX_CORRELATION
             ),
             "it does not return to rest (10.2.4d)": (
-                max(self.velocity_drift, self.displacement_drift) <= MOST_DRIFT
+                max(self.velocity_drift, self.displacement_drift) <= MAX_DRIFT
             ),
         }
         return tuple(failure for failure, passes in checks.items() if not passes)
@@ -109,7 +109,7 @@ def synthesize(
     target: Target,
     envelope: Envelope,
     *,
-    count: int = FEWEST_MOTIONS,
+    count: int = MIN_MOTIONS,
     seed: int | Sequence[int] = 0,
 ) -> tuple[Synthetic, ...]:
     """Make motions from random phases. A larger set from one seed begins with the smaller one."""

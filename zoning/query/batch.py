@@ -25,18 +25,18 @@ from zoning.io.files.atomic import (
 from zoning.io.read import PARQUET, read_table
 from zoning.io.streams import sinks
 from zoning.io.streams.csv_parts import csv_parts
-from zoning.io.streams.parquet_parts import Piece, is_parquet, parquet_pieces
+from zoning.io.streams.parquet_parts import RowGroups, is_parquet, parquet_row_groups
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.tables.table import Part, Table
 from zoning.io.vector.gis_files import files_of, geo_metadata
 from zoning.io.write import SHEET_SUFFIXES, TABLE_SUFFIXES, write_table
-from zoning.query.batch_rows import Request as Request
+from zoning.query.batch_rows import BatchRequest as BatchRequest
 from zoning.query.batch_rows import answer_table, beside, with_geometry
-from zoning.query.batch_summary import Tally
+from zoning.query.batch_summary import BatchSummary
 from zoning.rules import find_rule
 from zoning.rules.engine import Engine
 from zoning.rules.sites import OPTIONS
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.study.index import StudyIndex
 from zoning.workers import ordered_map
 
@@ -47,15 +47,15 @@ _own = threading.local()  # an engine's indexes serve one thread
 
 
 def query_frame(
-    engine: Engine, frame: pd.DataFrame, request: Request, *, geometry: bool = True
+    engine: Engine, frame: pd.DataFrame, request: BatchRequest, *, geometry: bool = True
 ) -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"Sites must be a DataFrame or GeoDataFrame, not {type(frame).__name__}.")
     if not frame.columns.is_unique:
         raise InputError("The table has two columns of one name. Rename one.")
     table = Table(frame, "The table", np.arange(1, len(frame) + 1))
-    results, locations = answer_table(engine, table, request, tally := Tally())
-    tally.report()
+    results, locations = answer_table(engine, table, request, summary := BatchSummary())
+    summary.report()
     joined = beside(frame, results)
     return with_geometry(joined, frame, locations) if geometry else joined
 
@@ -64,7 +64,7 @@ def query_file(
     engine: Engine,
     sites: Path,
     output: Path,
-    request: Request,
+    request: BatchRequest,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> dict[str, int]:
@@ -78,20 +78,20 @@ def query_file(
     if sites.is_dir() and output.resolve().is_relative_to(sites.resolve()):
         raise InputError(f"{output}: is inside the input. Choose another place.")
     if is_split:
-        tally = _into_folder(engine, sites, output, request, scheduler, progress)
+        summary = _into_folder(engine, sites, output, request, scheduler, progress)
     else:
         suffix = require_suffix(output, TABLE_SUFFIXES)
-        inputs = [*files_of(sites), *engine.contents.paths]
+        inputs = [*files_of(sites), *engine.data.paths]
         refuse_overwriting(output, inputs)
         parts = _parts(engine, sites, suffix, request)
         if parts is None:
-            tally = _whole(engine, sites, output, request, inputs)
+            summary = _whole(engine, sites, output, request, inputs)
         else:
             with staged_file(output, inputs) as path:
-                tally = _stream(engine, parts, path, request, progress)
+                summary = _stream(engine, parts, path, request, progress)
     progress(1.0)
-    tally.report()
-    return dict(tally.statuses.most_common())
+    summary.report()
+    return dict(summary.statuses.most_common())
 
 
 def _fields(engine: Engine) -> list[Any]:
@@ -99,54 +99,56 @@ def _fields(engine: Engine) -> list[Any]:
 
 
 def _whole(
-    engine: Engine, sites: Path, output: Path, request: Request, inputs: Sequence[Path]
-) -> Tally:
-    table, tally = read_table(sites, _fields(engine), request.options), Tally()
-    results, locations = answer_table(engine, table, request, tally)
+    engine: Engine, sites: Path, output: Path, request: BatchRequest, inputs: Sequence[Path]
+) -> BatchSummary:
+    table, summary = read_table(sites, _fields(engine), request.options), BatchSummary()
+    results, locations = answer_table(engine, table, request, summary)
     joined = beside(table.frame, results)
     if has_geometry(table.frame) or output.suffix.lower() not in SHEET_SUFFIXES:
         joined = with_geometry(joined, table.frame, locations)
     write_table(joined, output, "sites", inputs)
-    return tally
+    return summary
 
 
-def _parts(engine: Engine, sites: Path, suffix: str, request: Request) -> Iterator[Part] | None:
+def _parts(
+    engine: Engine, sites: Path, suffix: str, request: BatchRequest
+) -> Iterator[Part] | None:
     """Return None where the file must be held whole."""
     if suffix not in (".csv", *PARQUET):
         return None
     if not is_parquet(sites):
         return csv_parts(sites, _fields(engine), request.options)
-    pieces = parquet_pieces(sites) if request.options.header_row is None else None
+    groups = parquet_row_groups(sites) if request.options.header_row is None else None
     # In CSV, whether shapes go as lon and lat or as wkt depends on all of them.
-    if pieces is None or (suffix == ".csv" and geo_metadata(pieces[0].schema)):
+    if groups is None or (suffix == ".csv" and geo_metadata(groups[0].schema)):
         return None
-    return _joined(pieces)
+    return _joined(groups)
 
 
-def _joined(pieces: Sequence[Piece]) -> Iterator[Part]:
-    total, done = max(sum(piece.rows for piece in pieces), 1), 0
-    for piece in pieces:
-        for part in piece.parts():
-            yield replace(part, share=(done + part.share * piece.rows) / total)
-        done += piece.rows
+def _joined(groups: Sequence[RowGroups]) -> Iterator[Part]:
+    total, done = max(sum(group.rows for group in groups), 1), 0
+    for group in groups:
+        for part in group.parts():
+            yield replace(part, share=(done + part.share * group.rows) / total)
+        done += group.rows
 
 
 def _stream(
-    engine: Engine, parts: Iterable[Part], path: Path, request: Request, progress: Progress
-) -> Tally:
+    engine: Engine, parts: Iterable[Part], path: Path, request: BatchRequest, progress: Progress
+) -> BatchSummary:
     """Each part is written while the next is answered."""
-    tally = Tally()
+    summary = BatchSummary()
     writing: Future[None] | None = None
     with _writer(path) as write, ThreadPoolExecutor(1) as background:
         for part in parts:
-            results, locations = answer_table(engine, part.table, request, tally)
+            results, locations = answer_table(engine, part.table, request, summary)
             if writing is not None:
                 writing.result()
             writing = background.submit(write, part, results, locations)
             progress(part.share)
         if writing is not None:
             writing.result()
-    return tally
+    return summary
 
 
 @contextmanager
@@ -187,41 +189,41 @@ def _as_arrow(part: Part, results: pd.DataFrame, locations: Locations) -> tuple[
 
 @dataclass(frozen=True)
 class _Job:
-    contents: Contents
+    data: StudyData
     rules: str
-    request: Request
+    request: BatchRequest
     folder: Path
 
 
-def _answer_piece(job: _Job, numbered: tuple[int, Piece]) -> Tally:
+def _answer_row_groups(job: _Job, numbered: tuple[int, RowGroups]) -> BatchSummary:
     """The same on this machine and on a cluster. Run twice, it writes the same file."""
-    number, piece = numbered
+    number, group = numbered
     if not job.folder.is_dir():
         raise InputError(f"A worker cannot see {job.folder.parent}. All must share that folder.")
     if getattr(_own, "job", None) is not job:
-        _own.engine, _own.job = Engine(StudyIndex(job.contents), find_rule(job.rules)), job
+        _own.engine, _own.job = Engine(StudyIndex(job.data), find_rule(job.rules)), job
     with staged_file(job.folder / f"part-{number:06}.parquet") as path:
-        return _stream(_own.engine, piece.parts(), path, job.request, lambda share: None)
+        return _stream(_own.engine, group.parts(), path, job.request, lambda share: None)
 
 
 def _into_folder(
     engine: Engine,
     sites: Path,
     output: Path,
-    request: Request,
+    request: BatchRequest,
     scheduler: str | None,
     progress: Progress,
-) -> Tally:
-    if (pieces := parquet_pieces(sites)) is None:
+) -> BatchSummary:
+    if (groups := parquet_row_groups(sites)) is None:
         raise InputError(f"{sites.name}: its shapes are not WKB. Write it with that encoding.")
-    tally = Tally()
+    summary = BatchSummary()
     with staged_new_folder(output) as staging:
-        job = _Job(engine.contents, engine.rule.name, request, staging.absolute())
+        job = _Job(engine.data, engine.rule.name, request, staging.absolute())
         workers = None if scheduler else 1  # one piece already keeps every core busy
         done = ordered_map(
-            _answer_piece, enumerate(pieces), shared=job, workers=workers, scheduler=scheduler
+            _answer_row_groups, enumerate(groups), shared=job, workers=workers, scheduler=scheduler
         )
         for count, own in enumerate(done, start=1):
-            tally.add(own)
-            progress(count / len(pieces))
-    return tally
+            summary.add(own)
+            progress(count / len(groups))
+    return summary

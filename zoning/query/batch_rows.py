@@ -14,11 +14,11 @@ from zoning.geohazards.sites import site_hazards
 from zoning.io.coordinates.crs import LON_LAT, has_old_datum, is_offset, shapes_to_lon_lat
 from zoning.io.coordinates.locations import Locations, has_geometry, locate, location_fields
 from zoning.io.files import limits
-from zoning.io.files.read_log import quietly, remark
+from zoning.io.files.read_log import held_read_log, log_reading
 from zoning.io.tables.columns import CLASH_SUFFIX, fold, how_to_choose, lookalikes, unused_name
 from zoning.io.tables.table import ReadOptions, Table
-from zoning.io.tables.values import Faults, match_table
-from zoning.query.batch_summary import Tally
+from zoning.io.tables.values import RowErrors, match_table
+from zoning.query.batch_summary import BatchSummary
 from zoning.query.fast.large_batch import point_results
 from zoning.rules.engine import Engine, parcel_sites
 from zoning.rules.result_frames import in_rows, results_frame, words
@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Request:
+class BatchRequest:
     """What applies to every row of a batch."""
 
     defaults: Mapping[str, float]
@@ -63,34 +63,34 @@ def with_geometry(
 
 
 def answer_table(
-    engine: Engine, table: Table, request: Request, tally: Tally
+    engine: Engine, table: Table, request: BatchRequest, summary: BatchSummary
 ) -> tuple[pd.DataFrame, Locations]:
     """Answer a table, or the next part of one, and add what there is to say of it to the tally."""
-    is_first = not tally.statuses
-    limits.SITE_ROWS.require(table.label, tally.statuses.total() + len(table.frame))
+    is_first = not summary.statuses
+    limits.SITE_ROWS.require(table.label, summary.statuses.total() + len(table.frame))
     fields = [*(OPTIONS[name].field for name in engine.rule.options), *location_fields(table)]
-    with quietly() as understood:
+    with held_read_log() as understood:
         columns = match_table(table, fields, request.options.columns)
         locations = locate(table, columns, request.options.crs, request.options.angles)
         _report_option_columns(engine, table, columns, request, warns=is_first)
     if is_first:
         _refuse_if_misread(table, locations)
 
-    bad_input: Faults = {}
+    bad_input: RowErrors = {}
     own_options = {}
     for name in engine.rule.options:
         if name in columns:
-            own_options[name], faults = OPTIONS[name].read_column(table, columns[name])
-            bad_input = faults | bad_input
-    bad_input |= table.faults
-    bad_location = {row: why for row, why in locations.faults.items() if row not in table.faults}
+            own_options[name], errors = OPTIONS[name].read_column(table, columns[name])
+            bad_input = errors | bad_input
+    bad_input |= table.errors
+    bad_location = {row: why for row, why in locations.errors.items() if row not in table.errors}
     sites = Sites(locations.lon, locations.lat, request.defaults, own_options, request.depth_m)
 
     is_good = np.ones(len(sites), dtype=bool)
     is_good[[*bad_input, *bad_location]] = False
     parcel_rows = np.flatnonzero(is_good & np.isnan(sites.lon))
-    tally.parcels += len(parcel_rows)
-    limits.PARCELS.require(table.label, tally.parcels)
+    summary.parcels += len(parcel_rows)
+    limits.PARCELS.require(table.label, summary.parcels)
     frame = _answer_rows(
         engine,
         sites,
@@ -101,13 +101,13 @@ def answer_table(
     )
     if is_first:
         is_outside = frame["status"].isin(OUTSIDE_STATUSES).to_numpy()
-        warn_of_sites_outside(table.label, engine.contents, locations, is_outside)
+        warn_of_sites_outside(table.label, engine.data, locations, is_outside)
     if request.depth_m:
         frame["depth_m"] = request.depth_m
     causes = _mark_bad_rows(frame, bad_input, bad_location)
     if has_geometry(table.frame) and len(frame):  # the output can name only one
-        tally.add(Tally(system=(locations.source_crs, table.where(0))))
-    tally.count(table, frame["status"], causes, understood)
+        summary.add(BatchSummary(system=(locations.source_crs, table.where(0))))
+    summary.count(table, frame["status"], causes, understood)
     return frame, locations
 
 
@@ -117,7 +117,7 @@ def _answer_rows(
     locations: Locations,
     point_rows: IntArray,
     parcel_rows: IntArray,
-    bad_location: Faults,
+    bad_location: RowErrors,
 ) -> pd.DataFrame:
     extra_notes = ["datum_shift"] if has_old_datum(locations.source_crs) else []
     points = sites if len(point_rows) == len(sites) else sites.take(point_rows)
@@ -135,7 +135,7 @@ def _answer_rows(
 
 
 def _report_option_columns(
-    engine: Engine, table: Table, columns: Mapping[str, str], request: Request, *, warns: bool
+    engine: Engine, table: Table, columns: Mapping[str, str], request: BatchRequest, *, warns: bool
 ) -> None:
     unused = [header for header in table.headers if header not in columns.values()]
     unused = [header for header in unused if not header.endswith(("_used", "_source"))]
@@ -147,7 +147,7 @@ def _report_option_columns(
                 *(table.label, columns[name], name),
             )
         elif name in columns:
-            remark(
+            log_reading(
                 table.label, f"{name} is taken from the column {table.full_header(columns[name])}."
             )
         else:
@@ -166,13 +166,13 @@ def _report_option_columns(
 
 def _refuse_if_misread(table: Table, locations: Locations) -> None:
     """With no usable place in any row, a swap or a wrong CRS is the whole file's fault."""
-    if locations.misread and len(locations.faults) == len(table.frame):
+    if locations.misread and len(locations.errors) == len(table.frame):
         row = min(locations.misread)
-        raise InputError(f"{table.where(row)}: {locations.faults[row]}")
+        raise InputError(f"{table.where(row)}: {locations.errors[row]}")
 
 
 def _parcels(
-    engine: Engine, sites: Sites, rows: IntArray, polygons: ObjectArray, bad_location: Faults
+    engine: Engine, sites: Sites, rows: IntArray, polygons: ObjectArray, bad_location: RowErrors
 ) -> Iterator[tuple[list[int], Results]]:
     pending: dict[int, FloatArray] = {}
     count, limit = 0, engine.sites_at_once(sites.depth_m)
@@ -187,13 +187,13 @@ def _parcels(
             pending, count = {}, 0
 
 
-def _mark_bad_rows(frame: pd.DataFrame, bad_input: Faults, bad_location: Faults) -> Faults:
+def _mark_bad_rows(frame: pd.DataFrame, bad_input: RowErrors, bad_location: RowErrors) -> RowErrors:
     causes = bad_input | bad_location
     codes = np.full(len(frame), -1)
     codes[list(causes)] = np.arange(len(causes))
     frame["problem"] = words(list(causes.values()), codes)
-    for status, faults in (("bad_input", bad_input), ("bad_location", bad_location)):
-        for name in ("status", "notes") if faults else ():
+    for status, errors in (("bad_input", bad_input), ("bad_location", bad_location)):
+        for name in ("status", "notes") if errors else ():
             frame[name] = frame[name].cat.add_categories(status)
-            frame.loc[list(faults), name] = status
+            frame.loc[list(errors), name] = status
     return causes

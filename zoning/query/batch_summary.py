@@ -9,17 +9,17 @@ import pandas as pd
 from pyproj import CRS
 
 from zoning.errors import InputError
-from zoning.io.files.read_log import remark
+from zoning.io.files.read_log import log_reading
 from zoning.io.tables.table import Table
-from zoning.io.tables.values import Faults
+from zoning.io.tables.values import RowErrors
 
 _log = logging.getLogger(__name__)
 
-_MOST_BAD_ROWS_LOGGED = 5
+_MAX_BAD_ROWS_LOGGED = 5
 
 
 @dataclass
-class Tally:
+class BatchSummary:
     statuses: Counter[str] = field(default_factory=Counter)
     parcels: int = 0
     bad_rows: list[str] = field(default_factory=list)
@@ -28,18 +28,22 @@ class Tally:
     # The coordinate system of the input's own shapes, and where it was first seen.
     system: tuple[CRS, str] | None = None
 
-    def count(self, table: Table, status: pd.Series, causes: Faults, understood: list[str]) -> None:
+    def count(
+        self, table: Table, status: pd.Series, causes: RowErrors, understood: list[str]
+    ) -> None:
         counts = np.bincount(status.array.codes, minlength=len(status.cat.categories)).tolist()
         bad_rows = [
-            f"{table.where(row)}: {causes[row]}" for row in sorted(causes)[:_MOST_BAD_ROWS_LOGGED]
+            f"{table.where(row)}: {causes[row]}" for row in sorted(causes)[:_MAX_BAD_ROWS_LOGGED]
         ]
         start = table.where(0) if len(status) else table.label
         statuses = Counter(dict(zip(status.cat.categories, counts, strict=True)))
         self.add(
-            Tally(statuses, bad_rows=bad_rows, readings={tuple(understood): (table.label, start)})
+            BatchSummary(
+                statuses, bad_rows=bad_rows, readings={tuple(understood): (table.label, start)}
+            )
         )
 
-    def add(self, later: "Tally") -> None:
+    def add(self, later: "BatchSummary") -> None:
         self.system = self.system or later.system
         if self.system and later.system and later.system[0] != self.system[0]:
             raise InputError(
@@ -47,7 +51,7 @@ class Tally:
                 f"earlier ones as {self.system[0].name}. Split them, or state their system."
             )
         self.statuses += later.statuses
-        self.bad_rows = [*self.bad_rows, *later.bad_rows][:_MOST_BAD_ROWS_LOGGED]
+        self.bad_rows = [*self.bad_rows, *later.bad_rows][:_MAX_BAD_ROWS_LOGGED]
         self.readings |= {
             how: where for how, where in later.readings.items() if how not in self.readings
         }
@@ -55,7 +59,7 @@ class Tally:
     def report(self) -> None:
         (first, (label, _)), *others = self.readings.items()
         for text in first:
-            remark(label, text)
+            log_reading(label, text)
         for how, (_, start) in others:
             _log.warning(
                 "%s: from here some rows are read in another way: %s", start, " ".join(how)

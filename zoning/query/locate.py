@@ -16,11 +16,11 @@ from zoning.io.coordinates.angles import marked_axis
 from zoning.io.coordinates.crs import LON_LAT, parse_crs
 from zoning.io.coordinates.gauss_kruger import zone_of_system
 from zoning.io.coordinates.locations import Locations, locate
-from zoning.io.files.read_log import quietly
+from zoning.io.files.read_log import held_read_log
 from zoning.io.read import read_table
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import plain
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.study.layers.rows import LayerRows
 
 _LABELLED = re.compile(r"\s*([xyXYｘｙＸＹ])\s*[=:＝：]?(.+)")
@@ -77,16 +77,16 @@ def locate_line(line: shapely.Geometry | str | os.PathLike[str], crs: Any) -> sh
 def _located(
     frame: pd.DataFrame, columns: dict[str, str], crs: Any, angles: str | None
 ) -> Locations:
-    with quietly():  # the answer itself shows where the site was taken to be
+    with held_read_log():  # the answer itself shows where the site was taken to be
         located = locate(Table(frame, "The site", np.array([1])), columns, crs, angles)
-    if located.faults:
-        raise InputError(f"The site: {located.faults[0]}")
+    if located.errors:
+        raise InputError(f"The site: {located.errors[0]}")
     return located
 
 
-def locate_town(contents: Contents, name: str) -> Locations:
+def locate_town(data: StudyData, name: str) -> Locations:
     """Find a town by its name in the paper or today, with or without 市, 县 or 区."""
-    towns = contents.frame("towns")
+    towns = data.frame("towns")
     if towns is None:
         raise InputError("This study has no towns. Give the site's longitude and latitude.")
     wanted = "".join(unicodedata.normalize("NFKC", name).split())

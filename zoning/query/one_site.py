@@ -47,7 +47,7 @@ def answer(engine: Engine, place: Locations, defaults: dict[str, float], depth_m
         notes.append(make_note("datum_shift", layer=Text("the site", "场点")))
     if place.source_crs.is_projected:  # where a wrong meridian leaves no other sign
         is_outside = np.array([results.status().at(0) in OUTSIDE_STATUSES])
-        warn_of_sites_outside("The site", engine.contents, place, is_outside)
+        warn_of_sites_outside("The site", engine.data, place, is_outside)
     bare = answer_at(engine, sites, results, 0, results.status().at(0))
     if hazards := site_hazards(engine):
         parcel = place.polygons[0]

@@ -41,7 +41,7 @@ def run_demo(folder: str | os.PathLike[str] = "demo", *, lang: str = "en") -> li
     """Write answers, batch tables, a Vs30 raster and maps into a folder. Return the files."""
     folder, lang = Path(folder), require_language(lang)
     studies = {name: open_study(name) for name in gisdata.STUDIES}
-    data = {name: gisdata.recipe_path(name).parent for name in gisdata.STUDIES}
+    data = {name: gisdata.config_path(name).parent for name in gisdata.STUDIES}
     with staged_folder(folder) as staging:
         answers = [
             f"> zoning query {name} {arguments}\n\n"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, choices_hint, shown
 from zoning.i18n import require_language
@@ -18,7 +18,7 @@ from zoning.render.maps import atlas, gis
 from zoning.render.maps.content import MapContent
 from zoning.render.maps.paper import layout, sheets
 from zoning.render.maps.themes import THEMES, theme_name
-from zoning.render.maps.themes.common import Choice, NothingToMap
+from zoning.render.maps.themes.common import MapOptions, NothingToMap
 from zoning.render.page.single import MapPage
 from zoning.render.page.tiles import online_tiles
 from zoning.rules.sites import parse_options
@@ -37,7 +37,7 @@ class _Medium:
     scale: float | None
     page: MapPage
 
-    def write(self, content: MapContent, choice: Choice, path: Path) -> None:
+    def write(self, content: MapContent, choice: MapOptions, path: Path) -> None:
         suffix = path.suffix.lower()
         if suffix in sheets.SUFFIXES:
             sheets.write_figure(content, path, self.lang, self.paper, self.scale)
@@ -102,9 +102,9 @@ def draw_map(
         raise InputError(f"{shown(method)} is not a method. {choices_hint(method, METHODS)}")
 
     engine = engine_of(study if isinstance(study, Study) else open_study(study))
-    zoner = Zoner(engine, crs, parse_options(site, engine.rule.name, engine.rule.options))
-    medium = _Medium(lang, paper, scale, MapPage(zoner, base_map))
-    choice = Choice(
+    map_data = MapData(engine, crs, parse_options(site, engine.rule.name, engine.rule.options))
+    medium = _Medium(lang, paper, scale, MapPage(map_data, base_map))
+    choice = MapOptions(
         level=None if level is None else parse_level(level),
         depth_m=engine.require_depth(depth_m or 0.0),
         step=step,
@@ -113,13 +113,13 @@ def draw_map(
     folder = output if name == "all" else output.parent
     with staged_folder(folder) as staging:
         if name == "all":
-            entries = atlas.plan(zoner, choice, every_depth=depth_m is None)
-            _draw_set(zoner, entries, medium, suffixes, staging, progress)
+            entries = atlas.plan(map_data, choice, every_depth=depth_m is None)
+            _draw_set(map_data, entries, medium, suffixes, staging, progress)
         else:
-            medium.write(THEMES[name].draw(zoner, choice), choice, staging / output.name)
+            medium.write(THEMES[name].draw(map_data, choice), choice, staging / output.name)
         written = [folder / path.name for path in sorted(staging.iterdir())]
         for path in written:
-            refuse_overwriting(path, engine.contents.paths)
+            refuse_overwriting(path, engine.data.paths)
             refuse_losing_layers(path, gis.GEOPACKAGE_LAYERS)
     earlier = output.with_name(f"{output.stem}_contours{output.suffix}")
     if earlier.is_file() and earlier not in written:
@@ -129,7 +129,7 @@ def draw_map(
 
 
 def _draw_set(
-    zoner: Zoner,
+    map_data: MapData,
     entries: list[atlas.Entry],
     medium: _Medium,
     suffixes: list[str],
@@ -141,7 +141,7 @@ def _draw_set(
         if progress:
             progress(done, len(entries))
         try:
-            content = THEMES[entry.theme].draw(zoner, entry.choice)
+            content = THEMES[entry.theme].draw(map_data, entry.choice)
         except NothingToMap as error:
             _log.warning("%s is not drawn. %s", entry.stem, error)
             continue
@@ -149,7 +149,7 @@ def _draw_set(
         for suffix in own:
             medium.write(content, entry.choice, staging / f"{entry.stem}{suffix}")
         drawn.append(replace(entry, title=content.title, subtitle=content.subtitle, suffixes=own))
-    atlas.write_index(zoner.contents, drawn, staging, medium.lang)
+    atlas.write_index(map_data.data, drawn, staging, medium.lang)
     if progress:
         progress(len(entries), len(entries))
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from zoning.i18n import Text
-from zoning.rules.context import Survey
+from zoning.rules.context import SiteContext
 from zoning.rules.results import Results
 
 ZONING_MAP_CLAUSE = Text("GB 18306 6.2, 7.2, 8", "GB 18306 6.2、7.2、8")
@@ -33,7 +33,7 @@ class Rule(ABC):
     gives_vertical: bool = False
 
     @abstractmethod
-    def evaluate(self, survey: Survey) -> Results:
+    def evaluate(self, context: SiteContext) -> Results:
         """Return the table "levels" and the column "rule" for each case, and any others."""
 
     def conclude(self, results: Results) -> Results:

@@ -10,10 +10,10 @@ from zoning.i18n import LAYER_NAMES, SITE_CLASS_SOURCES, Text, joined
 from zoning.notes.sentences import MADE_UP, NEAREST, NEAREST_BOREHOLE
 from zoning.rules.results import (
     FROM_ZONING_MAP,
-    Column,
+    CategoryArray,
     Details,
-    Flag,
-    Motion,
+    LevelArrays,
+    NoteMask,
     distinct_rows,
     no_details,
 )
@@ -71,12 +71,12 @@ def _find(index: StudyIndex, sites: Sites, layer: str, wanted: BoolArray | None)
     return Hits(rows[site], zone, len(sites))
 
 
-class Survey:
+class SiteContext:
     """The cases of some sites: one for each site class that a site may have."""
 
     def __init__(self, index: StudyIndex, sites: Sites) -> None:
-        self.index, self.contents = index, index.contents
-        self.flags: list[Flag] = []
+        self.index, self.data = index, index.data
+        self.flags: list[NoteMask] = []
 
         site_class = sites.option("site_class")
         source = np.where(np.isnan(site_class), _ASSUMED, _GIVEN)
@@ -108,12 +108,12 @@ class Survey:
     def _note_site_class(self) -> None:
         self.note_use("vs30", self._source == _FROM_VS30)
         self.flag("site_class_not_given", self._source != _GIVEN)
-        are_cells = "nearest_town_cells" in self.contents.caveats("site_zones")
+        are_cells = "nearest_town_cells" in self.data.caveats("site_zones")
         self.flag(
             "site_class_estimated", self._source >= (_FROM_ZONES if are_cells else _FROM_VS30)
         )
-        for caveat in self.contents.made_up():
-            layers = {"layer": self.contents.layers_with(caveat)}
+        for caveat in self.data.made_up():
+            layers = {"layer": self.data.layers_with(caveat)}
             self.flag(caveat, np.ones(len(self), dtype=bool), partial(_always, layers))
 
     def _note_boreholes(self, drilled: IntArray) -> None:
@@ -133,10 +133,10 @@ class Survey:
             "nearest": nearest_centre(self.index, code, self.sites.lon[case], self.sites.lat[case])
         }
 
-    def class_columns(self) -> dict[str, Column]:
+    def class_columns(self) -> dict[str, CategoryArray]:
         return {
-            "site_class": Column(self.site_class, SITE_CLASSES.names),
-            "site_class_source": Column(self._source, list(SITE_CLASS_SOURCES)),
+            "site_class": CategoryArray(self.site_class, SITE_CLASSES.names),
+            "site_class_source": CategoryArray(self._source, list(SITE_CLASS_SOURCES)),
         }
 
     def class_names(self, cases: IntArray) -> np.ndarray:
@@ -144,19 +144,19 @@ class Survey:
 
     def flag(self, code: str, applies: BoolArray, details: Details = no_details) -> None:
         if applies.any():
-            self.flags.append(Flag(code, applies, details))
+            self.flags.append(NoteMask(code, applies, details))
 
     def note_use(self, layer: str, used: BoolArray) -> None:
         """Attach a layer's own caveats to the cases that drew on it."""
-        if layer not in self.contents.layers:
+        if layer not in self.data.layers:
             return
-        for caveat in set(self.contents.caveats(layer)) - set(MADE_UP):
+        for caveat in set(self.data.caveats(layer)) - set(MADE_UP):
             self.flag(caveat, used, partial(self._describe_layer, layer, caveat))
-        if self.contents.layers[layer].provenance.note_text.en:
+        if self.data.layers[layer].provenance.note_text.en:
             self.flag("layer_note", used, partial(self._describe_layer, layer, ""))
 
     def _describe_layer(self, layer: str, caveat: str, case: int) -> dict[str, object]:
-        note = self.contents.layers[layer].provenance.note_text
+        note = self.data.layers[layer].provenance.note_text
         details: dict[str, object] = {"layer": LAYER_NAMES[layer], "note": note}
         return details | (self._describe_nearest(caveat, case) if caveat in CELL_CENTRES else {})
 
@@ -166,7 +166,7 @@ class Survey:
         return hits
 
     def _note_zones(self, layer: str, hits: Hits) -> None:
-        frame = self.contents.frame(layer)
+        frame = self.data.frame(layer)
         if frame is None:
             return
         self.note_use(layer, hits.counts > 0)
@@ -185,7 +185,7 @@ class Survey:
     def inside_target_area(self) -> BoolArray:
         """A study with no target area applies everywhere."""
         everywhere = np.ones(len(self), dtype=bool)
-        if "target_area" not in self.contents.layers:
+        if "target_area" not in self.data.layers:
             return everywhere
         inside = _find(self.index, self.sites, "target_area", None).counts > 0
         self.note_use("target_area", everywhere)
@@ -199,16 +199,16 @@ class Survey:
         column = partial(self.index.column, "zoning_map")
         return hits.highest(column("pga_g")), hits.highest(column("tg_s"))
 
-    def national(self, basic_pga_g: FloatArray, zone_tg_s: FloatArray) -> dict[str, Motion]:
+    def national(self, basic_pga_g: FloatArray, zone_tg_s: FloatArray) -> dict[str, LevelArrays]:
         """Return GB 18306's four levels for each case's class."""
         examples, like = distinct_rows(basic_pga_g, zone_tg_s, self.site_class)
-        classes, ratios = self.class_names(examples), self.contents.settings.level_ratios
+        classes, ratios = self.class_names(examples), self.data.settings.level_ratios
         levels = {}
         for level in gb18306.LEVELS:
             scaled_g = gb18306.level_pga(basic_pga_g[examples], level, ratio=ratios.get(level))
             pga_g = gb18306.site_pga(scaled_g, classes)[like]
             tg_s = gb18306.site_tg(zone_tg_s[examples], classes, level)[like]
-            levels[level] = Motion.from_source(pga_g, tg_s, FROM_ZONING_MAP, FROM_ZONING_MAP)
+            levels[level] = LevelArrays.from_source(pga_g, tg_s, FROM_ZONING_MAP, FROM_ZONING_MAP)
         return levels
 
 
@@ -224,9 +224,9 @@ def nearest_centre(index: StudyIndex, caveat: str, lon: float, lat: float) -> Te
     return NEAREST.fill(name=index.names(layer, name_column)[point], km=km)
 
 
-def intensity_column(basic_pga_g: FloatArray) -> Column:
+def intensity_column(basic_pga_g: FloatArray) -> CategoryArray:
     codes = np.nan_to_num(gb18306.intensity(basic_pga_g) - _INTENSITIES[0], nan=-1)
-    return Column(codes.astype(np.intp), _INTENSITIES)
+    return CategoryArray(codes.astype(np.intp), _INTENSITIES)
 
 
 def _always(details: dict[str, Text], case: int) -> dict[str, Text]:

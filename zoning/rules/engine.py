@@ -9,7 +9,7 @@ import shapely
 
 from zoning.errors import InputError
 from zoning.rules.base import Rule
-from zoning.rules.context import Survey
+from zoning.rules.context import SiteContext
 from zoning.rules.parcels import ParcelCutter
 from zoning.rules.results import PointsUsed, Results
 from zoning.rules.sites import Sites
@@ -17,15 +17,15 @@ from zoning.study.index import StudyIndex
 from zoning.units import DEPTH_M, FloatArray, IntArray
 
 # Bounds the arrays of sites by neighbours, however densely the control points lie.
-_MOST_PAIRS_AT_ONCE = 2_000_000
-_MOST_SITES_AT_ONCE = 65_536
+_MAX_PAIRS_AT_ONCE = 2_000_000
+_MAX_SITES_AT_ONCE = 65_536
 ABOUT_VALUES = ("site_class_estimated", "site_class_not_given")
 Part = TypeVar("Part")
 
 
 class Engine:
     def __init__(self, index: StudyIndex, rule: Rule) -> None:
-        self.index, self.rule, self.contents = index, rule, index.contents
+        self.index, self.rule, self.data = index, rule, index.data
         self.cutter = ParcelCutter(index, rule)
         self._shared: dict[object, object] = {}
 
@@ -37,7 +37,7 @@ class Engine:
 
     @property
     def vertical_ratio(self) -> float | None:
-        return self.contents.settings.vertical_to_horizontal if self.rule.gives_vertical else None
+        return self.data.settings.vertical_to_horizontal if self.rule.gives_vertical else None
 
     def require_depth(self, depth_m: float) -> float:
         depth_m = float(DEPTH_M.require(depth_m))
@@ -49,8 +49,8 @@ class Engine:
         return depth_m
 
     def sites_at_once(self, depth_m: float) -> int:
-        neighbours = max(self.index.control_points(depth_m).most_in_reach, 1)
-        return min(max(_MOST_PAIRS_AT_ONCE // neighbours, 1), _MOST_SITES_AT_ONCE)
+        neighbours = max(self.index.control_points(depth_m).max_in_reach, 1)
+        return min(max(_MAX_PAIRS_AT_ONCE // neighbours, 1), _MAX_SITES_AT_ONCE)
 
     def evaluate(
         self, sites: Sites, parcel_of: IntArray | None = None, *, every_note: bool = False
@@ -59,17 +59,17 @@ class Engine:
 
         Notes about the values are dropped where there are none, unless `every_note`.
         """
-        survey = Survey(self.index, sites)
-        cases = self.rule.evaluate(survey)
-        survey.flag("parcel", np.full(len(survey), parcel_of is not None))
+        context = SiteContext(self.index, sites)
+        cases = self.rule.evaluate(context)
+        context.flag("parcel", np.full(len(context), parcel_of is not None))
         pga_g = [motion.pga_g for motion in cases.tables["levels"].values()]
         has_values = ~np.isnan(pga_g).all(axis=0) | every_note
         flags = [
             replace(flag, applies=flag.applies & has_values) if flag.code in ABOUT_VALUES else flag
-            for flag in (*cases.flags, *survey.flags)
+            for flag in (*cases.flags, *context.flags)
         ]
-        cases = replace(cases, columns={**cases.columns, **survey.class_columns()}, flags=flags)
-        owner = survey.site if parcel_of is None else parcel_of[survey.site]
+        cases = replace(cases, columns={**cases.columns, **context.class_columns()}, flags=flags)
+        owner = context.site if parcel_of is None else parcel_of[context.site]
         return self.rule.conclude(cases.combined(owner)), cases.points_used
 
     def evaluate_many(self, sites: Sites) -> Iterator[Results]:

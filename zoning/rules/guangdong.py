@@ -7,8 +7,8 @@ import numpy as np
 
 from zoning.i18n import Text, joined
 from zoning.rules.base import ZONING_MAP_METHOD, Rule
-from zoning.rules.context import Survey, intensity_column
-from zoning.rules.results import Column, Flag, Motion, Results, distinct_rows
+from zoning.rules.context import SiteContext, intensity_column
+from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, Results, distinct_rows
 from zoning.standards import gb18306, gb50011, guangdong
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES
 from zoning.study.layers.zoning import ZONING_MAP_SOURCE
@@ -53,37 +53,39 @@ class GuangdongRule(Rule):
     options = (*Rule.options, "category", "hazard_zone", "a10", "vse", "overburden")
     batch_tables = ("national",)
 
-    def evaluate(self, survey: Survey) -> Results:
-        survey.inside_target_area()
-        map_pga_g, map_tg_s = survey.zoning_map()
-        a10_g = _a10(survey, map_pga_g)
+    def evaluate(self, context: SiteContext) -> Results:
+        context.inside_target_area()
+        map_pga_g, map_tg_s = context.zoning_map()
+        a10_g = _a10(context, map_pga_g)
         answered = ~np.isnan(a10_g)
-        given = survey.sites.option("category")
-        survey.flag("category_assumed", answered & np.isnan(given))
+        given = context.sites.option("category")
+        context.flag("category_assumed", answered & np.isnan(given))
         category = np.nan_to_num(given, nan=_DEFAULT_CATEGORY).astype(np.intp)
-        zone_bits = _hazard_zones(survey, answered)
-        town, tg_zone = _town_and_tg_zone(survey, answered, ~np.isnan(map_pga_g))
-        tg_s, tg_source = _basic_tg(survey, answered, town, tg_zone)
+        zone_bits = _hazard_zones(context, answered)
+        town, tg_zone = _town_and_tg_zone(context, answered, ~np.isnan(map_pga_g))
+        tg_s, tg_source = _basic_tg(context, answered, town, tg_zone)
 
         tables = {
-            table: _levels(survey, zone, a10_g, category, zone_bits, tg_s, tg_source)
+            table: _levels(context, zone, a10_g, category, zone_bits, tg_s, tg_source)
             for zone, table in ZONE_TABLES.items()
         }
         by_zone = list(tables.values())
         tables["levels"] = {
-            level: reduce(Motion.raised_to, [levels[level] for levels in by_zone])
+            level: reduce(LevelArrays.raised_to, [levels[level] for levels in by_zone])
             for level in by_zone[0]
         }
         # A lower a10 must not hide a shortfall against the map, nor a higher one against itself.
         national_pga_g = np.maximum(a10_g, map_pga_g)
-        tables["national"] = survey.national(national_pga_g, map_tg_s)
+        tables["national"] = context.national(national_pga_g, map_tg_s)
         columns = {
-            "rule": Column(np.zeros(len(survey), dtype=np.intp), [self.name]),
+            "rule": CategoryArray(np.zeros(len(context), dtype=np.intp), [self.name]),
             "intensity": intensity_column(np.fmax(a10_g, map_pga_g)),
-            "town": Column(town, survey.index.column("towns", "name").tolist(), None),
-            "tg_zone": Column(np.where(answered, tg_zone - 1, -1), (1, 2, 3)),
-            "hazard_zone": Column(np.where(answered, zone_bits, 0), _ZONE_SETS, np.bitwise_or),
-            "category": Column(category, BUILDING_CATEGORIES.names),
+            "town": CategoryArray(town, context.index.column("towns", "name").tolist(), None),
+            "tg_zone": CategoryArray(np.where(answered, tg_zone - 1, -1), (1, 2, 3)),
+            "hazard_zone": CategoryArray(
+                np.where(answered, zone_bits, 0), _ZONE_SETS, np.bitwise_or
+            ),
+            "category": CategoryArray(category, BUILDING_CATEGORIES.names),
         }
         return Results(tables, _SOURCES, columns)
 
@@ -110,69 +112,69 @@ class GuangdongRule(Rule):
             ]
             return {"shortfalls": joined(shortfalls, "; ", "；")}
 
-        verdict = Column(np.where(is_known, is_below, -1), (False, True))
+        verdict = CategoryArray(np.where(is_known, is_below, -1), (False, True))
         return replace(
             results,
             columns={**results.columns, "below_national": verdict},
-            flags=[*results.flags, Flag("below_national", is_below, details)],
+            flags=[*results.flags, NoteMask("below_national", is_below, details)],
         )
 
     def clause(self, rule: str, source: str) -> Text:
         return _CLAUSES.get(source, _PGA_CLAUSE)
 
 
-def _a10(survey: Survey, map_pga_g: FloatArray) -> FloatArray:
-    given_g = survey.sites.option("a10")
+def _a10(context: SiteContext, map_pga_g: FloatArray) -> FloatArray:
+    given_g = context.sites.option("a10")
     a10_g = np.where(np.isnan(given_g), map_pga_g, given_g)
 
     def details(case: int) -> dict[str, object]:
         map_g = Text("none", "无") if np.isnan(map_pga_g[case]) else f"{map_pga_g[case]:g} g"
         return {"a10_g": a10_g[case], "map_g": map_g}
 
-    survey.flag("a10_given", ~np.isnan(given_g), details)
-    survey.flag("a10_beyond_tables", guangdong.TABULATED_A10_G.excludes(a10_g), details)
+    context.flag("a10_given", ~np.isnan(given_g), details)
+    context.flag("a10_beyond_tables", guangdong.TABULATED_A10_G.excludes(a10_g), details)
     return a10_g
 
 
-def _hazard_zones(survey: Survey, answered: BoolArray) -> IntArray:
-    given = survey.sites.option("hazard_zone")
-    hits = survey.zones("hazard_zones", answered & np.isnan(given))
-    mapped = HAZARD_ZONES.indices(survey.index.column("hazard_zones", "hazard_zone"))
+def _hazard_zones(context: SiteContext, answered: BoolArray) -> IntArray:
+    given = context.sites.option("hazard_zone")
+    hits = context.zones("hazard_zones", answered & np.isnan(given))
+    mapped = HAZARD_ZONES.indices(context.index.column("hazard_zones", "hazard_zone"))
     given_bits = 1 << np.nan_to_num(given).astype(np.intp)
     bits = np.where(np.isnan(given), hits.category_bits(mapped), given_bits)
-    survey.flag("hazard_zone_unknown", answered & (bits == 0))
+    context.flag("hazard_zone_unknown", answered & (bits == 0))
     return np.where(bits == 0, _ANY_ZONE, bits)
 
 
 def _town_and_tg_zone(
-    survey: Survey, answered: BoolArray, on_map: BoolArray
+    context: SiteContext, answered: BoolArray, on_map: BoolArray
 ) -> tuple[IntArray, IntArray]:
-    hits = survey.zones("tg_zones", answered)
-    tg_zone = hits.highest(survey.index.column("tg_zones", "tg_zone"))
-    town = np.full(len(survey), -1, dtype=np.intp)
-    if (towns := survey.index.points("towns")) is not None:
+    hits = context.zones("tg_zones", answered)
+    tg_zone = hits.highest(context.index.column("tg_zones", "tg_zone"))
+    town = np.full(len(context), -1, dtype=np.intp)
+    if (towns := context.index.points("towns")) is not None:
         # Off the land that the study maps, the nearest town says nothing about the ground.
         on_land = on_map | (hits.counts > 0)
-        town[on_land] = towns.nearest(survey.sites.lon[on_land], survey.sites.lat[on_land])
-        if "nearest_town_cells" in survey.contents.caveats("tg_zones"):
-            _flag_misprints(survey, town, hits.counts > 0)
+        town[on_land] = towns.nearest(context.sites.lon[on_land], context.sites.lat[on_land])
+        if "nearest_town_cells" in context.data.caveats("tg_zones"):
+            _flag_misprints(context, town, hits.counts > 0)
 
     unmapped = answered & np.isnan(tg_zone)
     cases = np.flatnonzero(unmapped)
-    vs30_mps = _vs30(survey, town, unmapped)
-    tg_zone[cases] = guangdong.tg_zone(survey.class_names(cases), vs30_mps[cases])
-    survey.flag("tg_zone_from_rule", unmapped & ~np.isnan(tg_zone))
-    survey.flag("tg_zone_unknown", unmapped & np.isnan(tg_zone))
+    vs30_mps = _vs30(context, town, unmapped)
+    tg_zone[cases] = guangdong.tg_zone(context.class_names(cases), vs30_mps[cases])
+    context.flag("tg_zone_from_rule", unmapped & ~np.isnan(tg_zone))
+    context.flag("tg_zone_unknown", unmapped & np.isnan(tg_zone))
     return town, np.nan_to_num(tg_zone, nan=3).astype(np.intp)
 
 
-def _flag_misprints(survey: Survey, town: IntArray, from_table_4: BoolArray) -> None:
+def _flag_misprints(context: SiteContext, town: IntArray, from_table_4: BoolArray) -> None:
     name, site_class, vs30_mps, printed = (
-        survey.index.column("towns", column).to_numpy()
+        context.index.column("towns", column).to_numpy()
         for column in ("name", "site_class", "vs30_mid_mps", "tg_zone")
     )
     by_rule = guangdong.tg_zone(site_class, vs30_mps).astype(np.intp)
-    survey.flag(
+    context.flag(
         "tg_zone_misprint",
         from_table_4 & (printed != by_rule)[town],
         lambda case: {
@@ -183,63 +185,65 @@ def _flag_misprints(survey: Survey, town: IntArray, from_table_4: BoolArray) -> 
     )
 
 
-def _vs30(survey: Survey, town: IntArray, wanted: BoolArray) -> FloatArray:
+def _vs30(context: SiteContext, town: IntArray, wanted: BoolArray) -> FloatArray:
     """Return the town's middle Vs30 or, with no town, the study's raster."""
-    middles = np.append(survey.index.column("towns", "vs30_mid_mps").to_numpy(float), np.nan)
+    middles = np.append(context.index.column("towns", "vs30_mid_mps").to_numpy(float), np.nan)
     vs30_mps: FloatArray = np.where(wanted, middles[town], np.nan)
     rest = wanted & (town < 0)
-    vs30_mps[rest] = survey.index.vs30_mps(survey.sites.lon[rest], survey.sites.lat[rest])
-    survey.note_use("towns", wanted & (town >= 0))
-    survey.note_use("vs30", rest & ~np.isnan(vs30_mps))
+    vs30_mps[rest] = context.index.vs30_mps(context.sites.lon[rest], context.sites.lat[rest])
+    context.note_use("towns", wanted & (town >= 0))
+    context.note_use("vs30", rest & ~np.isnan(vs30_mps))
     return vs30_mps
 
 
 def _basic_tg(
-    survey: Survey, answered: BoolArray, town: IntArray, tg_zone: IntArray
+    context: SiteContext, answered: BoolArray, town: IntArray, tg_zone: IntArray
 ) -> tuple[FloatArray, IntArray]:
-    given_mps, overburden_m = survey.sites.option("vse"), survey.sites.option("overburden")
+    given_mps, overburden_m = context.sites.option("vse"), context.sites.option("overburden")
     has_depth = answered & ~np.isnan(overburden_m)
-    stand_in_mps = _vs30(survey, town, has_depth & np.isnan(given_mps))
+    stand_in_mps = _vs30(context, town, has_depth & np.isnan(given_mps))
     vse_mps = np.fmax(given_mps, stand_in_mps)
     from_figure = has_depth & ~np.isnan(vse_mps)
-    survey.flag("vse_from_vs30", ~np.isnan(stand_in_mps), lambda case: {"vs30_mps": vse_mps[case]})
-    survey.flag(
+    context.flag("vse_from_vs30", ~np.isnan(stand_in_mps), lambda case: {"vs30_mps": vse_mps[case]})
+    context.flag(
         "beyond_figure_5", from_figure & guangdong.is_beyond_figure_5(vse_mps, overburden_m)
     )
-    survey.flag("tg_from_table", answered & ~from_figure)
-    _flag_class_conflict(survey, np.where(answered, given_mps, np.nan), overburden_m)
+    context.flag("tg_from_table", answered & ~from_figure)
+    _flag_class_conflict(context, np.where(answered, given_mps, np.nan), overburden_m)
 
-    examples, like = distinct_rows(vse_mps, overburden_m, tg_zone, survey.site_class)
+    examples, like = distinct_rows(vse_mps, overburden_m, tg_zone, context.site_class)
     zones = tg_zone[examples]
     by_figure = guangdong.site_tg(vse_mps[examples], overburden_m[examples], zones)
-    by_table = gb18306.site_tg(np.take(gb18306.ZONE_TG_S, zones - 1), survey.class_names(examples))
+    by_table = gb18306.site_tg(np.take(gb18306.ZONE_TG_S, zones - 1), context.class_names(examples))
     tg_s = np.where(from_figure, by_figure[like], by_table[like])
     return tg_s, np.where(from_figure, _FROM_FIGURE, _FROM_TABLE)
 
 
-def _flag_class_conflict(survey: Survey, vse_mps: FloatArray, overburden_m: FloatArray) -> None:
-    measured = np.full(len(survey), -1)
+def _flag_class_conflict(
+    context: SiteContext, vse_mps: FloatArray, overburden_m: FloatArray
+) -> None:
+    measured = np.full(len(context), -1)
     cases = np.flatnonzero(~np.isnan(vse_mps + overburden_m))
     measured[cases] = SITE_CLASSES.indices(gb50011.site_class(vse_mps[cases], overburden_m[cases]))
-    survey.flag(
+    context.flag(
         "site_class_conflict",
-        (measured >= 0) & (measured != survey.site_class),
+        (measured >= 0) & (measured != context.site_class),
         lambda case: {
             "measured": SITE_CLASSES.names[measured[case]],
-            "site_class": SITE_CLASSES.names[survey.site_class[case]],
+            "site_class": SITE_CLASSES.names[context.site_class[case]],
         },
     )
 
 
 def _levels(
-    survey: Survey,
+    context: SiteContext,
     zone: str,
     a10_g: FloatArray,
     category: IntArray,
     zone_bits: IntArray,
     tg_s: FloatArray,
     tg_source: IntArray,
-) -> dict[str, Motion]:
+) -> dict[str, LevelArrays]:
     """Return the levels in one hazard zone, for the cases that may lie in it."""
     examples, like = distinct_rows(a10_g, category)
     pga_g = {
@@ -251,13 +255,13 @@ def _levels(
     in_zone = (zone_bits >> HAZARD_ZONES.index(zone) & 1).astype(bool)
     lives = np.array([guangdong.level_name(name, "basic") for name in _CATEGORY_NAMES])
     # A batch's columns depend on what it could hold, not on what its rows happen to be.
-    fixed = int(survey.sites.defaults.get("category", _DEFAULT_CATEGORY))
-    possible = ("C", "B", "A") if "category" in survey.sites.columns else [_CATEGORY_NAMES[fixed]]
+    fixed = int(context.sites.defaults.get("category", _DEFAULT_CATEGORY))
+    possible = ("C", "B", "A") if "category" in context.sites.columns else [_CATEGORY_NAMES[fixed]]
     levels = {}
     for name in possible:
         applies = in_zone & (lives == guangdong.level_name(name, "basic"))[category]
         for earthquake, values in pga_g.items():
-            levels[guangdong.level_name(name, earthquake)] = Motion.from_source(
+            levels[guangdong.level_name(name, earthquake)] = LevelArrays.from_source(
                 np.where(applies, values, np.nan),
                 guangdong.rare_tg(tg_s, pga_g["basic"]) if earthquake == "rare" else tg_s,
                 _FROM_A10 if earthquake == "basic" else _SOURCES.index(ZONE_TABLES[zone]),

@@ -26,7 +26,7 @@ class ParcelCutter:
     @property
     def wants_velocity(self) -> bool:
         """With no towns, the Guangdong rule takes a velocity, not only a class, from the raster."""
-        return "vse" in self._rule.options and "towns" not in self._index.contents.layers
+        return "vse" in self._rule.options and "towns" not in self._index.data.layers
 
     def zone_borders(self, shape: shapely.Geometry) -> list[shapely.Geometry]:
         return [line for layer in self._zone_layers for line in layer.borders_near(shape)]
@@ -44,7 +44,7 @@ class ParcelCutter:
 
     @cached_property
     def _site_zones(self) -> shapely.Geometry | None:
-        frame = self._index.contents.frame("site_zones")
+        frame = self._index.data.frame("site_zones")
         if frame is None:
             return None
         whole = shapely.union_all(grow_to_tolerance(frame.geometry.to_numpy()))
@@ -63,7 +63,7 @@ class ParcelCutter:
                 rings, closest = self.circles(parcel, points, radii_m)
                 borders += rings
                 places.append(closest)
-        return np.vstack([*places, overlay.one_point_a_piece(parcel, borders)])
+        return np.vstack([*places, overlay.point_in_each_part(parcel, borders)])
 
     def circles(
         self, parcel: shapely.Geometry, points: PointIndex, radii_m: Sequence[float]
@@ -95,7 +95,7 @@ class ParcelCutter:
 
     def _find_zone_layers(self) -> Iterator[PolygonIndex]:
         for name in self._rule.layers:
-            frame = self._index.contents.frame(name)
+            frame = self._index.data.frame(name)
             if frame is None or name == "control_points":
                 continue
             if (frame.geom_type == "Point").all():  # read as "the nearest one"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zoning.notes.sentences import SENTENCES
 from zoning.rules.engine import Engine
-from zoning.rules.results import Column, Results
+from zoning.rules.results import CategoryArray, Results
 from zoning.units import IntArray
 
 # Or a rerun on the output would take an assumed category for a given one.
@@ -28,7 +28,7 @@ def words(names: Sequence[str | None], codes: IntArray) -> pd.Categorical:
     )
 
 
-def _labels(column: Column) -> Any:
+def _labels(column: CategoryArray) -> Any:
     kinds = {type(name) for name in column.names}
     if kinds not in ({bool}, {int}):
         return words(column.names, column.codes)
@@ -58,7 +58,7 @@ def in_rows(parts: Sequence[tuple[IntArray, pd.DataFrame]], count: int) -> pd.Da
     return frame if is_in_order else frame.set_axis(rows).reindex(range(count))
 
 
-def _note_codes(results: Results, extra: Sequence[str]) -> Column:
+def _note_codes(results: Results, extra: Sequence[str]) -> CategoryArray:
     present = {flag.code for flag in results.flags} | set(extra)
     codes = [code for code in SENTENCES if code in present]
     bits = np.zeros(len(results), dtype=np.int64)
@@ -66,7 +66,7 @@ def _note_codes(results: Results, extra: Sequence[str]) -> Column:
         bits |= (results.applies(code) | (code in extra)).astype(np.int64) << place
     like, sets = pd.factorize(bits)
     names = [";".join(c for place, c in enumerate(codes) if each >> place & 1) for each in sets]
-    return Column(like, names)
+    return CategoryArray(like, names)
 
 
 def results_frame(

@@ -20,7 +20,7 @@ Details = Callable[[int], Mapping[str, object]]
 
 
 @dataclass(frozen=True)
-class Motion:
+class LevelArrays:
     """PGA and Tg at one level. The sources index `Results.sources`; NaN means no value."""
 
     pga_g: FloatArray
@@ -29,7 +29,7 @@ class Motion:
     tg_source: IntArray
 
     @classmethod
-    def from_source(cls, pga_g: FloatArray, tg_s: FloatArray, pga: Any, tg: Any) -> "Motion":
+    def from_source(cls, pga_g: FloatArray, tg_s: FloatArray, pga: Any, tg: Any) -> "LevelArrays":
         absent = np.isnan(pga_g) | np.isnan(tg_s)
         return cls(
             np.where(absent, np.nan, pga_g),
@@ -38,11 +38,11 @@ class Motion:
             np.where(absent, NO_SOURCE, tg),
         )
 
-    def raised_to(self, other: "Motion") -> "Motion":
+    def raised_to(self, other: "LevelArrays") -> "LevelArrays":
         """Take the higher of each parameter separately. Ties stay with this one."""
         pga_wins = (other.pga_g > self.pga_g) | np.isnan(self.pga_g)
         tg_wins = (other.tg_s > self.tg_s) | np.isnan(self.tg_s)
-        return Motion(
+        return LevelArrays(
             np.fmax(self.pga_g, other.pga_g),
             np.fmax(self.tg_s, other.tg_s),
             np.where(pga_wins, other.pga_source, self.pga_source),
@@ -51,7 +51,7 @@ class Motion:
 
 
 @dataclass(frozen=True)
-class Column:
+class CategoryArray:
     """One of `names` for each case, or -1. Cases combine by `combine`, or take the first."""
 
     codes: IntArray
@@ -67,7 +67,7 @@ def no_details(row: int) -> Mapping[str, object]:
 
 
 @dataclass(frozen=True)
-class Flag:
+class NoteMask:
     """Where a note applies. Its sentence is filled in only for a single answer."""
 
     code: str
@@ -88,10 +88,10 @@ class PointsUsed:
 @dataclass(frozen=True)
 class Results:
     # "levels" holds the answer; the others ("national", ...) are shown beside it.
-    tables: Mapping[str, Mapping[str, Motion]]
+    tables: Mapping[str, Mapping[str, LevelArrays]]
     sources: Sequence[str]
-    columns: Mapping[str, Column]
-    flags: Sequence[Flag] = field(default_factory=list)
+    columns: Mapping[str, CategoryArray]
+    flags: Sequence[NoteMask] = field(default_factory=list)
     points_used: PointsUsed | None = None
 
     def __len__(self) -> int:
@@ -101,9 +101,9 @@ class Results:
         masks = [flag.applies for flag in self.flags if flag.code == code]
         return np.asarray(np.logical_or.reduce([np.zeros(len(self), dtype=bool), *masks]))
 
-    def status(self) -> Column:
+    def status(self) -> CategoryArray:
         codes = np.select([self.applies(code) for code in STATUSES], range(len(STATUSES)), -1)
-        return Column(np.where(codes < 0, len(STATUSES), codes), (*STATUSES, "ok"))
+        return CategoryArray(np.where(codes < 0, len(STATUSES), codes), (*STATUSES, "ok"))
 
     def combined(self, site: IntArray) -> "Results":
         """Return one row a site. `site` rises, and gives the site of each case."""
@@ -133,20 +133,20 @@ class _Groups:
     def _highest(self, values: FloatArray) -> IntArray:
         return self._first(values == np.repeat(np.fmax.reduceat(values, self.starts), self.sizes))
 
-    def motion(self, motion: Motion) -> Motion:
+    def motion(self, motion: LevelArrays) -> LevelArrays:
         pga, tg = self._highest(motion.pga_g), self._highest(motion.tg_s)
-        return Motion(
+        return LevelArrays(
             motion.pga_g[pga], motion.tg_s[tg], motion.pga_source[pga], motion.tg_source[tg]
         )
 
-    def column(self, column: Column) -> Column:
+    def column(self, column: CategoryArray) -> CategoryArray:
         if column.combine is None:
             return replace(column, codes=column.codes[self._first(column.codes >= 0)])
         return replace(column, codes=column.combine.reduceat(column.codes, self.starts))
 
-    def flag(self, flag: Flag) -> Flag:
+    def flag(self, flag: NoteMask) -> NoteMask:
         case = self._first(flag.applies)
-        return Flag(flag.code, flag.applies[case], lambda row: flag.details(int(case[row])))
+        return NoteMask(flag.code, flag.applies[case], lambda row: flag.details(int(case[row])))
 
 
 def distinct_rows(*columns: Any) -> tuple[IntArray, IntArray]:

@@ -8,7 +8,7 @@ import numpy as np
 from zoning.errors import InputError
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import Table
-from zoning.io.tables.values import Faults, parse_number, read_numbers, read_words
+from zoning.io.tables.values import RowErrors, parse_number, read_numbers, read_words
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES, Categories
 from zoning.study.layers.zoning import HAZARD_ZONE, MAP_PGA_G, SITE_CLASS
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, FloatArray, IntArray, Range
@@ -26,14 +26,14 @@ class Option:
             return float(self.allowed.index(value))
         return float(self.allowed.require(parse_number(value, self.field.units)))
 
-    def read_column(self, table: Table, header: str) -> tuple[FloatArray, Faults]:
+    def read_column(self, table: Table, header: str) -> tuple[FloatArray, RowErrors]:
         if isinstance(self.allowed, Categories):
-            indices, faults = read_words(table, header, self.parse)
-            return indices.astype(np.float64), faults
-        values, faults = read_numbers(table, header, self.field.units)
+            indices, errors = read_words(table, header, self.parse)
+            return indices.astype(np.float64), errors
+        values, errors = read_numbers(table, header, self.field.units)
         for row in np.flatnonzero(self.allowed.excludes(values)):
-            faults[int(row)] = self.allowed.complaint(values[row])
-        return values, faults
+            errors[int(row)] = self.allowed.complaint(values[row])
+        return values, errors
 
 
 OPTIONS = {

@@ -8,8 +8,8 @@ import numpy as np
 from zoning.i18n import Text
 from zoning.levels import return_period_years, sort_levels
 from zoning.rules.base import ZONING_MAP_CLAUSE, ZONING_MAP_METHOD, Rule
-from zoning.rules.context import Survey, intensity_column
-from zoning.rules.results import Column, Flag, Motion, PointsUsed, Results
+from zoning.rules.context import SiteContext, intensity_column
+from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, PointsUsed, Results
 from zoning.standards import tianjin
 from zoning.study.index import ControlPoints
 from zoning.study.layers.zoning import ZONING_MAP_SOURCE
@@ -41,10 +41,10 @@ class TianjinRule(Rule):
     radii_m = tianjin.RADII_M
     gives_vertical = True
 
-    def evaluate(self, survey: Survey) -> Results:
-        sites = survey.sites
-        points = survey.index.control_points(sites.depth_m)
-        inside = survey.inside_target_area()
+    def evaluate(self, context: SiteContext) -> Results:
+        sites = context.sites
+        points = context.index.control_points(sites.depth_m)
+        inside = context.inside_target_area()
         index, distance_m = points.places.within(sites.lon, sites.lat, self.radii_m[-1] + 1)
         distance_m[~inside] = np.inf
         in_reach = tianjin.points_used(distance_m)
@@ -56,25 +56,25 @@ class TianjinRule(Rule):
             has_level = ~np.isnan(points.pga_g[level])[index]
             is_used |= tianjin.points_used(np.where(has_level, distance_m, np.inf))
 
-        map_pga_g, map_tg_s = survey.zoning_map()
-        national = survey.national(map_pga_g, map_tg_s)
+        map_pga_g, map_tg_s = context.zoning_map()
+        national = context.national(map_pga_g, map_tg_s)
         levels = dict(control)
         for level in tianjin.ZONING_MAP_LEVELS:
             levels[level] = control.get(level, national[level]).raised_to(national[level])
 
-        survey.flag("no_control", inside & ~has_control)
-        survey.flag("sparse_control", has_control & ~tianjin.is_covered(distance_m))
-        _flag_missing_levels(survey, points, index, in_reach)
+        context.flag("no_control", inside & ~has_control)
+        context.flag("sparse_control", has_control & ~tianjin.is_covered(distance_m))
+        _flag_missing_levels(context, points, index, in_reach)
         _flag_points(
-            survey, "control_inversion", points, index, is_used & points.falls_when_rarer[index]
+            context, "control_inversion", points, index, is_used & points.falls_when_rarer[index]
         )
         if sites.depth_m > 0:
-            self._flag_depth(survey, points, inside)
-        survey.note_use("control_points", has_control)
+            self._flag_depth(context, points, inside)
+        context.note_use("control_points", has_control)
 
         is_near = tianjin.within(distance_m[:, 0], tianjin.NEAR_M)
         columns = {
-            "rule": Column(np.select([is_near, has_control], [0, 1], 2), _RULES),
+            "rule": CategoryArray(np.select([is_near, has_control], [0, 1], 2), _RULES),
             "intensity": intensity_column(map_pga_g),
         }
         tables = {
@@ -85,14 +85,14 @@ class TianjinRule(Rule):
         used = PointsUsed(points.ids, index, distance_m, is_used)
         return Results(tables, (ZONING_MAP_SOURCE, *points.ids), columns, points_used=used)
 
-    def _flag_depth(self, survey: Survey, deep: ControlPoints, inside: BoolArray) -> None:
-        sites, surface = survey.sites, survey.index.control_points(0.0)
-        survey.flag("depth_floor", np.ones_like(inside), lambda _: {"depth_m": sites.depth_m})
+    def _flag_depth(self, context: SiteContext, deep: ControlPoints, inside: BoolArray) -> None:
+        sites, surface = context.sites, context.index.control_points(0.0)
+        context.flag("depth_floor", np.ones_like(inside), lambda _: {"depth_m": sites.depth_m})
         index, distance_m = surface.places.within(sites.lon, sites.lat, self.radii_m[-1] + 1)
         lacks_depth = np.append(~np.isin(surface.ids, deep.ids), False)[index]
         passed_over = tianjin.points_used(distance_m) & lacks_depth & inside[:, None]
         depth = {"levels": f"{sites.depth_m:g} m"}
-        survey.flag("incomplete_levels", np.asarray(passed_over.any(axis=1)), lambda _: depth)
+        context.flag("incomplete_levels", np.asarray(passed_over.any(axis=1)), lambda _: depth)
 
     def conclude(self, results: Results) -> Results:
         levels = results.tables["levels"]
@@ -100,7 +100,7 @@ class TianjinRule(Rule):
             f"{rarer} < {commoner}": levels[rarer].pga_g < levels[commoner].pga_g
             for commoner, rarer in combinations(sorted(levels, key=return_period_years), 2)
         }
-        flag = Flag(
+        flag = NoteMask(
             "level_inversion",
             np.logical_or.reduce(list(inverted.values())),
             lambda row: {"pairs": ", ".join(pair for pair, at in inverted.items() if at[row])},
@@ -117,17 +117,19 @@ class TianjinRule(Rule):
 
 def _highest_at(
     points: ControlPoints, level: str, index: IntArray, distance_m: FloatArray
-) -> Motion:
+) -> LevelArrays:
     pga_g, pga_place = tianjin.highest_used(distance_m, points.pga_g[level][index])
     tg_s, tg_place = tianjin.highest_used(distance_m, points.tg_s[level][index])
     cases = np.arange(len(index))
-    return Motion.from_source(pga_g, tg_s, index[cases, pga_place] + 1, index[cases, tg_place] + 1)
+    return LevelArrays.from_source(
+        pga_g, tg_s, index[cases, pga_place] + 1, index[cases, tg_place] + 1
+    )
 
 
 def _flag_points(
-    survey: Survey, code: str, points: ControlPoints, index: IntArray, chosen: BoolArray
+    context: SiteContext, code: str, points: ControlPoints, index: IntArray, chosen: BoolArray
 ) -> None:
-    survey.flag(
+    context.flag(
         code,
         np.asarray(chosen.any(axis=1)),
         lambda case: {"ids": ", ".join(points.ids[point] for point in index[case][chosen[case]])},
@@ -135,19 +137,19 @@ def _flag_points(
 
 
 def _flag_missing_levels(
-    survey: Survey, points: ControlPoints, index: IntArray, in_reach: BoolArray
+    context: SiteContext, points: ControlPoints, index: IntArray, in_reach: BoolArray
 ) -> None:
     lacking = {
         level: np.asarray((np.isnan(values)[index] & in_reach).any(axis=1))
         for level, values in points.pga_g.items()
         if np.isnan(values[:-1]).any()
     }
-    survey.flag(
+    context.flag(
         "incomplete_levels",
-        np.logical_or.reduce([np.zeros(len(survey), dtype=bool), *lacking.values()]),
+        np.logical_or.reduce([np.zeros(len(context), dtype=bool), *lacking.values()]),
         lambda case: {"levels": ", ".join(level for level, at in lacking.items() if at[case])},
     )
     unstudied = [level for level in tianjin.ZONING_MAP_LEVELS if level not in points.levels]
     if unstudied:
         levels = {"levels": ", ".join(unstudied)}
-        survey.flag("map_only_level", in_reach[:, 0], lambda _: levels)
+        context.flag("map_only_level", in_reach[:, 0], lambda _: levels)

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from zoning.units import FloatArray, IntArray
 
 Reader = Callable[[slice, slice], NDArray[Any]]
-_MOST_FINE_CELLS_AT_ONCE = 4_000_000
+_MAX_FINE_CELLS_AT_ONCE = 4_000_000
 # Less than this share of a cell says little about its mean height; a quarter keeps corners.
-_LEAST_COVER = 0.25
+_MIN_COVER = 0.25
 
 
 def coarse_count(fine_count: int, factor: float) -> int:
@@ -35,7 +35,7 @@ def average_block(
     fine_columns = slice(column_edges[0], column_edges[-1])
     column_starts = column_edges[:-1] - column_edges[0]
     x = (np.arange(fine_columns.start, fine_columns.stop) + 0.5) / factors[1]
-    strip_rows = max(_MOST_FINE_CELLS_AT_ONCE // len(x), 1)
+    strip_rows = max(_MAX_FINE_CELLS_AT_ONCE // len(x), 1)
 
     sums = np.zeros((4, len(row_edges) - 1, len(column_starts)))
     for top in range(row_edges[0], row_edges[-1], strip_rows):
@@ -51,6 +51,6 @@ def average_block(
         for target, values in zip(sums, (count, total, total_x, total_y), strict=True):
             np.add.at(target, coarse_row, values)
 
-    enough = sums[0] >= _LEAST_COVER * np.outer(np.diff(row_edges), np.diff(column_edges))
+    enough = sums[0] >= _MIN_COVER * np.outer(np.diff(row_edges), np.diff(column_edges))
     mean, mean_x, mean_y = sums[1:] / np.where(enough, sums[0], np.nan)
     return mean, (mean_x, mean_y)

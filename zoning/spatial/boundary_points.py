@@ -12,11 +12,11 @@ from zoning.units import FloatArray, IntArray
 
 _AVERAGED, _FITTED = 4, 8  # nearest points
 _SPACINGS_AWAY = 1.6
-_MOST_LATTICE_STEPS = 60
+_MAX_LATTICE_STEPS = 60
 _FLATTEST_SPREAD = 0.2  # across a narrower string of points, a slope is only noise
 
 
-def rim_of(points: FloatArray, bounds: FloatArray) -> FloatArray:
+def boundary_of(points: FloatArray, bounds: FloatArray) -> FloatArray:
     """Return places a little over one spacing from the points, and a lattice over what is left."""
     if len(points) <= _AVERAGED:
         return np.empty((0, 2))
@@ -28,21 +28,21 @@ def rim_of(points: FloatArray, bounds: FloatArray) -> FloatArray:
         shapely.line_interpolate_point(ring, np.arange(0, ring.length - spacing_m / 2, spacing_m))
         for ring in shapely.get_rings(shapely.get_parts(ground))
     ]
-    step_m = max(spacing_m, (bounds[2:] - bounds[:2]).max() / _MOST_LATTICE_STEPS)
+    step_m = max(spacing_m, (bounds[2:] - bounds[:2]).max() / _MAX_LATTICE_STEPS)
     x, y = np.meshgrid(*map(np.arange, bounds[:2] - step_m, bounds[2:] + 2 * step_m, (step_m,) * 2))
     beyond = ~shapely.intersects_xy(ground.buffer(spacing_m / 2), x, y)
     lattice = np.column_stack([x[beyond], y[beyond]])
     return np.vstack([shapely.get_coordinates(np.concatenate(posts)), lattice])
 
 
-class RimValues:
+class BoundaryValues:
     """The nearest points' mean, continued along their slope only as far as they lie on a plane."""
 
-    def __init__(self, points: FloatArray, values: FloatArray, rim: FloatArray) -> None:
-        self._points, self._values, self._rim = points, values, rim
-        self._nearest = KDTree(points).query(rim, k=[*range(1, min(_FITTED + 1, len(points)) + 1)])[
-            1
-        ]
+    def __init__(self, points: FloatArray, values: FloatArray, boundary: FloatArray) -> None:
+        self._points, self._values, self._boundary = points, values, boundary
+        self._nearest = KDTree(points).query(
+            boundary, k=[*range(1, min(_FITTED + 1, len(points)) + 1)]
+        )[1]
 
     def at(self, posts: IntArray, without: int | None = None) -> FloatArray:
         if len(posts) == 0:
@@ -51,7 +51,7 @@ class RimValues:
         order = np.argsort(nearest == without, axis=1, kind="stable")
         count = min(_FITTED, len(self._points) - (without is not None))
         nearest = np.take_along_axis(nearest, order, axis=1)[:, :count]
-        offsets, values = self._points[nearest] - self._rim[posts, None], self._values[nearest]
+        offsets, values = self._points[nearest] - self._boundary[posts, None], self._values[nearest]
 
         spread = offsets - offsets.mean(axis=1, keepdims=True)
         change = (values - values.mean(axis=1, keepdims=True))[..., None]

@@ -10,11 +10,11 @@ from scipy import ndimage
 from zoning.units import FloatArray, IntArray
 
 NEAR_A_BORDER = 0
-_FEWEST_CELLS, _MOST_CELLS = 64, 2048  # along a side
+_MIN_CELLS, _MAX_CELLS = 64, 2048  # along a side
 _MARGIN_DEG = 1e-6  # 10 cm: more than any border's own tolerance
 
 
-def patches_of(
+def regions_of(
     borders: Sequence[shapely.Geometry], bounds: FloatArray, lon: FloatArray, lat: FloatArray
 ) -> IntArray:
     """Number the places, so that no border parts two with one number, except `NEAR_A_BORDER`.
@@ -26,7 +26,7 @@ def patches_of(
     high = np.minimum(bounds[2:], (lon.max(), lat.max())) + _MARGIN_DEG
     if (low >= high).any():
         return np.full(len(lon), NEAR_A_BORDER)
-    count = int(np.clip(1.6 * np.sqrt(len(lon)), _FEWEST_CELLS, _MOST_CELLS))
+    count = int(np.clip(1.6 * np.sqrt(len(lon)), _MIN_CELLS, _MAX_CELLS))
     side = max(float((high - low).max()) / count, 8 * _MARGIN_DEG)
     size = np.ceil((high - low) / side).astype(np.intp) + 2  # with a rim, for what lies beyond
 

@@ -17,7 +17,7 @@ from zoning.units import FloatArray, IntArray, ObjectArray
 _BISECTIONS = 7
 _NODES = 40_000
 _NODES_PER_POINT = 80
-_MOST_LATTICE_PLACES = 8_000_000
+_MAX_LATTICE_PLACES = 8_000_000
 _ON_A_LEVEL = 1e-7  # of a step: what counts as lying on a level
 
 
@@ -44,7 +44,7 @@ class Mesh:
     def __init__(self, area: shapely.Geometry, points: FloatArray) -> None:
         count = max(_NODES, _NODES_PER_POINT * len(points))
         self.spacing_m = float(
-            np.sqrt(max(area.area / count, area.envelope.area / _MOST_LATTICE_PLACES))
+            np.sqrt(max(area.area / count, area.envelope.area / _MAX_LATTICE_PLACES))
         )
         reach = area.buffer(2.5 * self.spacing_m)
         west, south, east, north = reach.bounds

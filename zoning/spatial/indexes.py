@@ -118,7 +118,7 @@ class PointIndex:
         first = np.where(distance_m[:, 0] == distance_m[:, 1], index.min(axis=1), index[:, 0])
         return first.reshape(sites.shape[:-1])
 
-    def most_within(self, radius_m: float) -> int:
+    def max_within(self, radius_m: float) -> int:
         """Return an upper bound on the number of points within this radius of any place."""
         counts = self._tree.query_ball_point(self._places, 2 * radius_m, return_length=True)
         return int(np.max(counts, initial=0))

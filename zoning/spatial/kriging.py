@@ -12,8 +12,8 @@ from scipy.spatial.distance import cdist, pdist
 
 from zoning.units import FloatArray
 
-FEWEST_POINTS, MOST_POINTS = 6, 3000
-_MOST_POINTS_FITTED = 400
+MIN_POINTS, MAX_POINTS = 6, 3000
+_MAX_POINTS_FITTED = 400
 _PAIRS_AT_ONCE = 4_000_000
 
 
@@ -36,7 +36,7 @@ def _restricted_fit(
 class OrdinaryKriging:
     def __init__(self, points: FloatArray, values: FloatArray) -> None:
         self._points, self._values = points, values
-        fitted = np.random.default_rng(0).permutation(len(values))[:_MOST_POINTS_FITTED]
+        fitted = np.random.default_rng(0).permutation(len(values))[:_MAX_POINTS_FITTED]
         apart_m, spread = cdist(points[fitted], points[fitted]), pdist(points[fitted])
         best = optimize.minimize_scalar(
             lambda ln_range: _restricted_fit(apart_m, values[fitted], np.exp(ln_range))[0],

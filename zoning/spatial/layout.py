@@ -16,7 +16,7 @@ from zoning.units import BoolArray, FloatArray, IntArray, ObjectArray
 
 _QUARTER_CIRCLE_SIDES = 64  # within 6 cm of a circle of 700 m, and inside it
 _TILES_A_RADIUS = (4, 16)  # the coarsest and finest
-_TILES_WANTED, _MOST_TILES = 25_000, 2_000_000
+_TILES_WANTED, _MAX_TILES = 25_000, 2_000_000
 _INSET_M = 5.0  # so that a rounded or reprojected position is still inside
 
 
@@ -43,7 +43,7 @@ class LayoutRule:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class ProposedLayout:
     points: FloatArray  # the new positions, from south to north
     # Existing points that have no neighbour, and lie too far outside the area to be given one.
     stranded: tuple[int, ...]
@@ -67,7 +67,7 @@ def _tiles(shape: shapely.Geometry, side_m: float) -> tuple[ObjectArray, FloatAr
     corners = [np.empty((0, 2))]
     for part in shapely.get_parts(polygonal(shape)):
         low, high = np.floor(np.reshape(part.bounds, (2, 2)) / side_m)
-        if np.prod(high - low + 1) > _MOST_TILES:
+        if np.prod(high - low + 1) > _MAX_TILES:
             raise InputError("The area is too large to lay out at once. Split it.")
         corners.append(np.mgrid[low[0] : high[0] + 1, low[1] : high[1] + 1].reshape(2, -1).T)
     low_m = np.unique(np.vstack(corners), axis=0) * side_m
@@ -169,7 +169,7 @@ def propose_layout(
     rule: LayoutRule,
     *,
     has_neighbour: ArrayLike = False,
-) -> Layout:
+) -> ProposedLayout:
     """Propose few new points inside the area with which the existing ones meet the rule.
 
     Each polygon of the area is a parcel. `has_neighbour` marks existing points known to meet the
@@ -209,4 +209,4 @@ def propose_layout(
     is_stranded = _is_alone(np.vstack([existing, new]), rule)[: len(existing)] & ~is_spaced
     new = new[np.lexsort(new.T)]
     new.flags.writeable = False
-    return Layout(new, tuple(np.flatnonzero(is_stranded).tolist()))
+    return ProposedLayout(new, tuple(np.flatnonzero(is_stranded).tolist()))

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from zoning.units import FloatArray, IntArray
 
-_STEPS_A_CHOICE, _MOST_STEPS = 40, 6000
+_STEPS_A_CHOICE, _MAX_STEPS = 40, 6000
 
 
 class _Search:
@@ -77,7 +77,7 @@ def choose(
     while not search.is_done:
         search.add()
     best = list(search.chosen)
-    for _ in range(min(_STEPS_A_CHOICE * len(best), _MOST_STEPS)):
+    for _ in range(min(_STEPS_A_CHOICE * len(best), _MAX_STEPS)):
         if len(best) == 1:
             break
         if search.is_done:

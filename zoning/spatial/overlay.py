@@ -45,7 +45,9 @@ def crossing_circles(
     return circles
 
 
-def one_point_a_piece(polygon: shapely.Geometry, borders: Sequence[shapely.Geometry]) -> FloatArray:
+def point_in_each_part(
+    polygon: shapely.Geometry, borders: Sequence[shapely.Geometry]
+) -> FloatArray:
     """Return rows of lon, lat: one inside each piece, and one wherever a border meets another."""
     frame = np.array(polygon.bounds) + 100 * BORDER_TOLERANCE_DEG * np.array([-1, -1, 1, 1])
     nearby = shapely.clip_by_rect(np.array(borders, dtype=object), *frame)

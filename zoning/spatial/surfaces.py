@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from zoning.errors import InputError
 from zoning.spatial import kriging
-from zoning.spatial.boundary_points import RimValues, rim_of
+from zoning.spatial.boundary_points import BoundaryValues, boundary_of
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.units import FloatArray, IntArray
 
@@ -42,20 +42,22 @@ def enclosing_bounds(points: FloatArray, bounds: FloatArray) -> FloatArray:
 
 
 def natural_neighbour(
-    points: FloatArray, values: FloatArray, bounds: FloatArray, rim: FloatArray | None = None
+    points: FloatArray, values: FloatArray, bounds: FloatArray, boundary: FloatArray | None = None
 ) -> Surface:
     """Interpolate among the points and their rim, held to the points' range."""
-    rim = rim_of(points, bounds) if rim is None else rim
-    nodes, rim_values = np.vstack([points, rim]), RimValues(points, values, rim)
+    boundary = boundary_of(points, bounds) if boundary is None else boundary
+    nodes, boundary_values = np.vstack([points, boundary]), BoundaryValues(points, values, boundary)
     bounds = enclosing_bounds(nodes, bounds)
     neighbours = NaturalNeighbours(nodes, bounds)
-    at_nodes = np.concatenate([values, rim_values.at(np.arange(len(rim)))])
+    at_nodes = np.concatenate([values, boundary_values.at(np.arange(len(boundary)))])
 
     left_out = np.full(len(points), np.nan)
     for point in range(len(points)):  # only a point's own neighbours can stand in for it
         if len(others := neighbours.neighbours_of(point)):
-            known, on_rim = at_nodes[others], others >= len(points)
-            known[on_rim] = rim_values.at(others[on_rim] - len(points), without=point)
+            known, on_boundary = at_nodes[others], others >= len(points)
+            known[on_boundary] = boundary_values.at(
+                others[on_boundary] - len(points), without=point
+            )
             weights = NaturalNeighbours(nodes[others], bounds).weights(points[[point]])
             rest = np.delete(values, point)
             left_out[point] = np.clip((weights @ known)[0], rest.min(), rest.max())
@@ -84,9 +86,9 @@ def inverse_distance(points: FloatArray, values: FloatArray, bounds: FloatArray)
 
 
 def ordinary_kriging(points: FloatArray, values: FloatArray, bounds: FloatArray) -> Surface:
-    if not kriging.FEWEST_POINTS <= len(points) <= kriging.MOST_POINTS:
+    if not kriging.MIN_POINTS <= len(points) <= kriging.MAX_POINTS:
         raise InputError(
-            f"Kriging takes {kriging.FEWEST_POINTS} to {kriging.MOST_POINTS} control points, and "
+            f"Kriging takes {kriging.MIN_POINTS} to {kriging.MAX_POINTS} control points, and "
             f"there are {len(points)}. Use the default method."
         )
     model = kriging.OrdinaryKriging(points, values)

@@ -9,7 +9,7 @@ from zoning.units import FloatArray
 
 _ON_AXIS_KM = 1e-7  # keeps 0/0 out of an ellipse that has shrunk to a line
 _TOLERANCE = 1e-6  # of the last step; the error left is about its square
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 
 
 class Axis(NamedTuple):
@@ -32,7 +32,7 @@ def through(major: Axis, minor: Axis, along_km: ArrayLike, across_km: ArrayLike)
     # No ellipse through the place is shorter than `along` or narrower than `across`. From that
     # bound Newton's method falls straight to the root, since ln(x²/a² + y²/b²) is convex in it.
     value = np.minimum(major.value(along), minor.value(across))
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         along_term, along_slope = _term(major, along, value)
         across_term, across_slope = _term(minor, across, value)
         total = along_term + across_term

@@ -40,22 +40,22 @@ _PGA_GAL = Range("PGA", 1.0, 3000.0, "gal")
 _PLATEAU_START_S = 0.1
 _DECAY_EXPONENT = 0.9
 
-MOST_HOLE_SPACING_M = 700.0  # 7.2.2d
-FEWEST_HOLES_A_PARCEL = 2  # 7.2.2e
-LEAST_ROCK_DRILLED_M = 3.0  # 7.2.2f
+MAX_HOLE_SPACING_M = 700.0  # 7.2.2d
+MIN_HOLES_A_PARCEL = 2  # 7.2.2e
+MIN_ROCK_DRILLED_M = 3.0  # 7.2.2f
 END_VS_MPS = 500.0  # 7.2.2f: a hole may end at this velocity or more
 DEEP_HOLE_M = 100.0  # 7.2.2g: a hole deeper than this may end in slower soil
-FEWEST_HOLES_TO_END_VS_A_PARCEL = 1  # 7.2.2g
-LEAST_SAMPLED_SHARE = Fraction(1, 3)  # 7.2.3a
-FEWEST_SAMPLED_HOLES = 2  # 7.2.3a
-MOST_VS_TEST_SPACING_M = 1.0  # 7.3.2a
-MOST_MODEL_SPACING_M = 700.0  # 7.4.3c
-MOST_MODEL_SPACING_IN_VARIED_GROUND_M = 500.0  # 7.4.3c
+MIN_HOLES_TO_END_VS_A_PARCEL = 1  # 7.2.2g
+MIN_SAMPLED_SHARE = Fraction(1, 3)  # 7.2.3a
+MIN_SAMPLED_HOLES = 2  # 7.2.3a
+MAX_VS_TEST_SPACING_M = 1.0  # 7.3.2a
+MAX_MODEL_SPACING_M = 700.0  # 7.4.3c
+MAX_MODEL_SPACING_IN_VARIED_GROUND_M = 500.0  # 7.4.3c
 MODEL_DEPTH_STEP_UNDER_M = 5.0  # 7.4.3c: the step must be less than this
 RECOMMENDED_LEVELS = (FREQUENT, BASIC, RARE, "100y63", "100y10", "100y2")  # 9.4.1
-FEWEST_MOTIONS = 5  # 10.2.4a
-MOST_CORRELATION = 0.16  # 10.2.4a
-MOST_SPECTRUM_MISFIT = 0.05  # 10.2.4c
+MIN_MOTIONS = 5  # 10.2.4a
+MAX_CORRELATION = 0.16  # 10.2.4a
+MAX_SPECTRUM_MISFIT = 0.05  # 10.2.4c
 THIN_COVER_M = 3.0  # 10.4.2a: this much or less takes the bedrock result
 FAULT_SEARCH_M = 500.0  # 11.1.1, 12.2.2c
 FORMULA_2_BELOW_M = 10.0  # 11.2.1b
@@ -150,7 +150,7 @@ def pga_step_gal(pga_gal: ArrayLike) -> float:
 
 def sampled_holes_needed(control_holes: int) -> int:
     """Return how many holes must be sampled (7.2.3a)."""
-    return max(math.ceil(control_holes * LEAST_SAMPLED_SHARE), FEWEST_SAMPLED_HOLES)
+    return max(math.ceil(control_holes * MIN_SAMPLED_SHARE), MIN_SAMPLED_HOLES)
 
 
 def critical_blows(

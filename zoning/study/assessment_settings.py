@@ -46,7 +46,7 @@ class AssessmentSettings(BaseModel):
     model_config = _STRICT
 
     levels: list[str] = Field(default=list(tianjin.RECOMMENDED_LEVELS), min_length=1)
-    motions: int = Field(default=tianjin.FEWEST_MOTIONS, le=100)
+    motions: int = Field(default=tianjin.MIN_MOTIONS, le=100)
     depths_m: list[Depth] = []
     envelope_s: tuple[float, float, float] | None = None
     interfaces_m: dict[str, Depth] = {}
@@ -61,8 +61,8 @@ class AssessmentSettings(BaseModel):
     @field_validator("motions")
     @classmethod
     def _enough(cls, count: int) -> int:
-        if count < tianjin.FEWEST_MOTIONS:
-            raise InputError(f"Tianjin 10.2.4a needs at least {tianjin.FEWEST_MOTIONS} motions.")
+        if count < tianjin.MIN_MOTIONS:
+            raise InputError(f"Tianjin 10.2.4a needs at least {tianjin.MIN_MOTIONS} motions.")
         return count
 
     @field_validator("depths_m")

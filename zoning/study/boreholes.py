@@ -14,7 +14,7 @@ from zoning.ground.spt import Spt
 from zoning.spatial.indexes import PointIndex
 from zoning.standards import tianjin
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.units import FloatArray, IntArray
 
 NO_CLASS = -1
@@ -22,9 +22,9 @@ CLASS_REACH_M = tianjin.NEAR_M + tianjin.RADIUS_SLACK_M
 
 
 class Boreholes:
-    def __init__(self, contents: Contents) -> None:
-        self._contents = contents
-        frame = contents.frame("boreholes")
+    def __init__(self, data: StudyData) -> None:
+        self._data = data
+        frame = data.frame("boreholes")
         self.frame = pd.DataFrame({"id": [], "geometry": []}) if frame is None else frame
         self.ids: list[str] = self.frame["id"].tolist()
         self.places = PointIndex(
@@ -45,11 +45,11 @@ class Boreholes:
 
     @cached_property
     def _rows(self) -> dict[str, dict[str, IntArray]]:
-        frames = {name: self._contents.frame(name) for name in ("borehole_layers", "spt")}
+        frames = {name: self._data.frame(name) for name in ("borehole_layers", "spt")}
         return {k: f.groupby("borehole").indices for k, f in frames.items() if f is not None}
 
     def _own(self, layer: str, hole: int) -> pd.DataFrame | None:
-        frame, rows = self._contents.frame(layer), self._rows.get(layer, {}).get(self.ids[hole])
+        frame, rows = self._data.frame(layer), self._rows.get(layer, {}).get(self.ids[hole])
         return None if frame is None or rows is None else frame.iloc[rows]
 
     def profile(self, hole: int) -> Profile | None:

@@ -18,7 +18,7 @@ from zoning.errors import InputError, refuse_all, shown
 from zoning.ground.terrain import LAND_ELEVATION_M
 from zoning.i18n import LAYER_NAMES
 from zoning.io.coordinates.crs import has_old_datum
-from zoning.io.files.read_log import quietly, remark
+from zoning.io.files.read_log import held_read_log, log_reading
 from zoning.io.raster.mosaic import RasterSource
 from zoning.io.read import read_table
 from zoning.io.tables.table import Table
@@ -28,11 +28,11 @@ from zoning.rules import RULED_LAYERS, find_rule
 from zoning.spatial.geodesy import circles, nearest_cells, polygonal
 from zoning.study import store
 from zoning.study.data import (
-    Contents,
     InputFile,
     Layer,
     Provenance,
     RasterLayer,
+    StudyData,
     VectorLayer,
     framed,
     frames_of,
@@ -40,8 +40,8 @@ from zoning.study.data import (
 from zoning.study.inheritance import given_results, inherited_results
 from zoning.study.layers.assessment import RESULT_LAYERS
 from zoning.study.layers.zoning import LAYER_KINDS, checked_again
-from zoning.study.plausibility import warn_of_doubts
-from zoning.study.settings import RASTER_LAYERS, LayerSource, Recipe, read_recipe
+from zoning.study.plausibility import check_plausibility
+from zoning.study.settings import RASTER_LAYERS, LayerSource, StudyConfig, read_config
 from zoning.study.source_model import MODEL_LAYERS, check_inputs
 from zoning.units import SHEAR_VELOCITY_MPS
 
@@ -51,12 +51,12 @@ _log = logging.getLogger(__name__)
 _K_LS_REACH_M = 50_000.0
 
 
-def load(study: str | Path, folder: Path = Path(), ancestors: tuple[Path, ...] = ()) -> Contents:
+def load(study: str | Path, folder: Path = Path(), ancestors: tuple[Path, ...] = ()) -> StudyData:
     """Open a bundled name, a study.toml or a stored study; a relative path is from `folder`."""
     if isinstance(study, str) and study in gisdata.STUDIES:
         # How our own files were read is of no interest to the user.
-        with quietly():
-            return build(gisdata.recipe_path(study), ancestors)
+        with held_read_log():
+            return build(gisdata.config_path(study), ancestors)
     path = folder / study
     if path.is_dir() and (path / "study.toml").is_file():
         path /= "study.toml"
@@ -70,22 +70,22 @@ def load(study: str | Path, folder: Path = Path(), ancestors: tuple[Path, ...] =
     )
 
 
-def build(path: Path, ancestors: tuple[Path, ...] = ()) -> Contents:
+def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
     if path.resolve() in ancestors:
         raise InputError(f"{path.name}: is its own base. Remove the `base` line that loops back.")
-    recipe, text = read_recipe(path)
+    config, text = read_config(path)
     try:
-        rule = find_rule(recipe.rules)
+        rule = find_rule(config.rules)
     except InputError as error:
         raise InputError(f"{path.name}: rules: {error}") from None
 
     layers: dict[str, Layer] = {}
-    paths, inputs = [path], recipe.inputs()
-    if recipe.base is not None:
-        base = load(recipe.base, path.parent, (*ancestors, path.resolve()))
-        layers |= _inherit(base, recipe)
-        recipe = recipe.with_settings_from(base.settings)
-        layers |= inherited_results(base, recipe)
+    paths, inputs = [path], config.inputs()
+    if config.base is not None:
+        base = load(config.base, path.parent, (*ancestors, path.resolve()))
+        layers |= _inherit(base, config)
+        config = config.with_settings_from(base.settings)
+        layers |= inherited_results(base, config)
         paths += base.paths
     problems: list[str] = []
     systems: dict[str, CRS] = {}
@@ -95,44 +95,44 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> Contents:
         try:
             if source := inputs.get(name):
                 frames[name] = None  # until it is accepted
-                layer, crs = _read_layer(name, source, path.parent, recipe, frames, tables)
+                layer, crs = _read_layer(name, source, path.parent, config, frames, tables)
                 layers[
                     "hazard_points" if name == "hazard_zones" and _is_points(layer) else name
                 ] = layer
                 frames |= frames_of({name: layer})
                 systems |= {name: crs} if crs else {}
                 paths += [part for file in source.path for part in files_of(path.parent / file)]
-            elif name in frames and set(LAYER_KINDS[name].refers_to) & set(recipe.layers):
-                checked_again(name, frames[name], f"{recipe.base} [{name}]", recipe, frames)
+            elif name in frames and set(LAYER_KINDS[name].refers_to) & set(config.layers):
+                checked_again(name, frames[name], f"{config.base} [{name}]", config, frames)
         except InputError as error:
             problems += error.problems
-        if name in recipe.layers and name in RULED_LAYERS and name not in rule.layers:
+        if name in config.layers and name in RULED_LAYERS and name not in rule.layers:
             _log.warning("%s: the %s rules do not use the layer %s.", path.name, rule.name, name)
     refuse_all(problems)
-    check_inputs(recipe.hazard, frames, tables)
+    check_inputs(config.hazard, frames, tables)
 
-    layers |= _derive(layers, recipe)
-    layers |= given_results(layers, recipe, path.parent)
-    contents = Contents(
-        recipe.settings(),
+    layers |= _derive(layers, config)
+    layers |= given_results(layers, config, path.parent)
+    data = StudyData(
+        config.settings(),
         {name: layers[name] for name in LAYER_NAMES if name in layers},
         text,
         datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         f"seismic-zoning {__version__}",
         tuple(paths),
     )
-    warn_of_doubts(contents, systems)
-    return contents
+    check_plausibility(data, systems)
+    return data
 
 
-def _inherit(base: Contents, recipe: Recipe) -> dict[str, Layer]:
-    replaced = {*recipe.layers, *(["hazard_points"] if "hazard_zones" in recipe.layers else [])}
+def _inherit(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
+    replaced = {*config.layers, *(["hazard_points"] if "hazard_zones" in config.layers else [])}
     replaced.update(RESULT_LAYERS)  # `inherited_results` decides on these
     if "catalogue" in replaced:
         replaced.add("completeness")
-    if recipe.hazard.attenuation is not None:
+    if config.hazard.attenuation is not None:
         replaced.add("attenuation")
-    if recipe.hazard.smoothing_km is not None:
+    if config.hazard.smoothing_km is not None:
         replaced.update(MODEL_LAYERS)
     if "bedrock" in base.layers:
         _log.warning("The base's stored hazard results are left out. Run `zoning hazard` again.")
@@ -152,7 +152,7 @@ def _read_layer(
     name: str,
     source: LayerSource,
     folder: Path,
-    recipe: Recipe,
+    config: StudyConfig,
     others: Mapping[str, Any],
     tables: dict[str, Table],
 ) -> tuple[Layer, CRS | None]:
@@ -168,13 +168,13 @@ def _read_layer(
         with raster.open() as mosaic:
             crs, declared = mosaic.grid.crs, mosaic.tags.get(vs30.CAVEATS_TAG, "").split(";")
         _require_plausible_cells(name, raster, paths[0].name)
-        remark(paths[0].name, f"cells in {crs.name}.")
+        log_reading(paths[0].name, f"cells in {crs.name}.")
         layer = RasterLayer(Provenance(), partial(replace, raster))
     else:
         kind, options = LAYER_KINDS[name], source.read_options()
         tables[name] = read_table(paths[0], kind.fields, options)
         rows = kind.rows(tables[name], options, others)
-        frame, crs = kind.read(rows, recipe), rows.locations.source_crs if rows.is_placed else None
+        frame, crs = kind.read(rows, config), rows.locations.source_crs if rows.is_placed else None
         declared = _take_caveats_column(frame)
         layer = framed(Provenance(), frame)
     caveats |= set(declared) | ({"datum_shift"} if crs and has_old_datum(crs) else set())
@@ -218,17 +218,17 @@ def _require_plausible_cells(name: str, raster: RasterSource, label: str) -> Non
     )
 
 
-def _derive(layers: dict[str, Layer], recipe: Recipe) -> dict[str, Layer]:
+def _derive(layers: dict[str, Layer], config: StudyConfig) -> dict[str, Layer]:
     from zoning.study import vs30
 
     derived: dict[str, Layer] = {}
     dem, points = layers.get("dem"), layers.get("hazard_points")
     if isinstance(dem, RasterLayer) and "vs30" not in layers:
-        method, caveats = vs30.describe(dem.source, recipe.vs30_table)
+        method, caveats = vs30.describe(dem.source, config.vs30_table)
         caveats = tuple(dict.fromkeys([*dem.provenance.caveats, *caveats]))
         provenance = Provenance(derived_from="dem", method=method, caveats=caveats)
         derived["vs30"] = RasterLayer(
-            provenance, partial(vs30.in_memory, dem.source, recipe.vs30_table)
+            provenance, partial(vs30.in_memory, dem.source, config.vs30_table)
         )
     if isinstance(points, VectorLayer):
         provenance = replace(

@@ -14,7 +14,7 @@ from zoning.errors import InputError, choices_hint, shown
 from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, Text, joined
 from zoning.io.raster.mosaic import RasterSource
 from zoning.notes.sentences import MADE_UP, Note, in_order, make_note
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,10 @@ def frames_of(layers: Mapping[str, Layer]) -> dict[str, pd.DataFrame]:
 
 
 @dataclass(frozen=True, eq=False)
-class Contents:
-    settings: Settings
+class StudyData:
+    settings: StudySettings
     layers: Mapping[str, Layer]
-    recipe_text: str
+    config_text: str
     built_at: str
     built_by: str
     # The files on this machine that it was read from, which no output may replace.

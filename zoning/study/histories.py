@@ -24,13 +24,13 @@ COLUMNS = (
 )
 
 
-class Kind(StrEnum):
+class HistoryKind(StrEnum):
     BEDROCK = auto()  # a bedrock zone's outcrop motion
     GROUND = auto()  # a borehole's motion, at the surface or a depth
     SPECTRUM = auto()  # a borehole's mean spectrum, at `motion.spectra.PERIODS_S`
 
 
-class Row(NamedTuple):
+class HistoryRow(NamedTuple):
     kind: str
     owner: str
     level: str
@@ -61,7 +61,7 @@ def holds_histories(path: Path) -> bool:
 
 
 def read(
-    path: Path | None, kind: Kind, owner: str, level: str, depth_m: float = 0.0
+    path: Path | None, kind: HistoryKind, owner: str, level: str, depth_m: float = 0.0
 ) -> list[tuple[FloatArray, float]]:
     """Return the samples in g and the time step of each, in order. There may be none."""
     if path is None:
@@ -72,7 +72,9 @@ def read(
     )
     try:
         with closing(sqlite3.connect(read_only(path), uri=True)) as database:
-            rows = [Row(*row) for row in database.execute(query, [kind, owner, level, depth_m])]
+            rows = [
+                HistoryRow(*row) for row in database.execute(query, [kind, owner, level, depth_m])
+            ]
         return [(row.values_g, row.time_step_s) for row in rows]
     except (sqlite3.Error, zlib.error, TypeError, ValueError) as error:
         raise InputError(
@@ -81,7 +83,7 @@ def read(
         ) from None
 
 
-def copy(source: Path, target: Path, kinds: Collection[Kind] = tuple(Kind)) -> None:
+def copy(source: Path, target: Path, kinds: Collection[HistoryKind] = tuple(HistoryKind)) -> None:
     """Add the histories to a GeoPackage that is still being staged."""
     chosen = f"SELECT {FIELDS} FROM {TABLE} WHERE kind IN ({', '.join('?' * len(kinds))})"
     try:

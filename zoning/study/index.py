@@ -15,7 +15,7 @@ from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.standards import lu_zhao, tianjin
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.boreholes import Boreholes
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, IntArray, ObjectArray
 
 
@@ -33,8 +33,8 @@ class ControlPoints:
         return list(self.pga_g)
 
     @cached_property
-    def most_in_reach(self) -> int:
-        return self.places.most_within(tianjin.FAR_M + tianjin.RADIUS_SLACK_M)
+    def max_in_reach(self) -> int:
+        return self.places.max_within(tianjin.FAR_M + tianjin.RADIUS_SLACK_M)
 
     @cached_property
     def falls_when_rarer(self) -> BoolArray:
@@ -61,8 +61,8 @@ NO_CONTROL_POINTS = ControlPoints((), PointIndex(np.empty(0), np.empty(0)), {}, 
 
 
 class StudyIndex:
-    def __init__(self, contents: Contents) -> None:
-        self.contents = contents
+    def __init__(self, data: StudyData) -> None:
+        self.data = data
         self._polygons: dict[str, PolygonIndex] = {}
         self._points: dict[str, PointIndex] = {}
         self._names: dict[tuple[str, str], list[str]] = {}
@@ -70,25 +70,25 @@ class StudyIndex:
 
     @cached_property
     def boreholes(self) -> Boreholes:
-        return Boreholes(self.contents)
+        return Boreholes(self.data)
 
     def borehole_classes(self, lon: FloatArray, lat: FloatArray) -> IntArray:
         return self.boreholes.class_kinds_at(lon, lat)
 
     def polygons(self, layer: str) -> PolygonIndex | None:
-        frame = self.contents.frame(layer)
+        frame = self.data.frame(layer)
         if frame is not None and layer not in self._polygons:
             self._polygons[layer] = PolygonIndex(frame.geometry.to_numpy())
         return self._polygons.get(layer)
 
     def points(self, layer: str) -> PointIndex | None:
-        frame = self.contents.frame(layer)
+        frame = self.data.frame(layer)
         if frame is not None and layer not in self._points:
             self._points[layer] = PointIndex(*shapely.get_coordinates(frame.geometry.array).T)
         return self._points.get(layer)
 
     def column(self, layer: str, name: str) -> pd.Series:
-        frame = self.contents.frame(layer)
+        frame = self.data.frame(layer)
         return pd.Series([], dtype=object) if frame is None else frame[name]
 
     def names(self, layer: str, column: str) -> list[str]:
@@ -101,7 +101,7 @@ class StudyIndex:
 
     def control_points(self, depth_m: float) -> ControlPoints:
         if depth_m not in self._control_points:
-            frame = self.contents.frame("control_points")
+            frame = self.data.frame("control_points")
             if frame is not None and depth_m in self.depths_m():
                 points = ControlPoints.of(frame[frame["depth_m"] == depth_m])
             elif depth_m == 0:
@@ -116,23 +116,23 @@ class StudyIndex:
         return self._control_points[depth_m]
 
     def vs30_mps(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
-        raster = self.contents.raster("vs30") if len(lon) else None
+        raster = self.data.raster("vs30") if len(lon) else None
         if raster is None:
             return np.full(len(lon), np.nan)
         with raster.open() as mosaic:
-            return believable(mosaic.sample(lon, lat))
+            return plausible_vs30(mosaic.sample(lon, lat))
 
     def vs30_patches(
         self, within: shapely.Geometry, classify: Callable[[FloatArray], FloatArray]
     ) -> tuple[ObjectArray, FloatArray]:
-        raster = self.contents.raster("vs30")
+        raster = self.data.raster("vs30")
         if raster is None:
             return np.empty(0, dtype=object), np.empty(0)
         with raster.open() as mosaic:
-            return mosaic.patches(within, lambda cells: classify(believable(cells)))
+            return mosaic.patches(within, lambda cells: classify(plausible_vs30(cells)))
 
 
-def believable(vs30_mps: FloatArray) -> FloatArray:
+def plausible_vs30(vs30_mps: FloatArray) -> FloatArray:
     return np.where(SHEAR_VELOCITY_MPS.excludes(vs30_mps), np.nan, vs30_mps)  # untagged fill
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from zoning.study.data import Contents, Layer, TableLayer
+from zoning.study.data import Layer, StudyData, TableLayer
 from zoning.study.histories import holds_histories
 from zoning.study.layers.assessment import GROUND_INPUTS, RESULT_LAYERS
 from zoning.study.response_flags import with_flags
-from zoning.study.settings import Recipe
+from zoning.study.settings import StudyConfig
 from zoning.study.source_model import model_layers
 
 _log = logging.getLogger(__name__)
@@ -23,28 +23,30 @@ def with_histories(layers: Mapping[str, Layer], path: Path) -> dict[str, Layer]:
     return {"bedrock_motions": replace(motions, histories=path.resolve())}
 
 
-def given_results(layers: Mapping[str, Layer], recipe: Recipe, folder: Path) -> dict[str, Layer]:
+def given_results(
+    layers: Mapping[str, Layer], config: StudyConfig, folder: Path
+) -> dict[str, Layer]:
     """Tie together the results that a study.toml names as files."""
-    source = recipe.layers.get("bedrock_motions")
+    source = config.layers.get("bedrock_motions")
     tied = with_histories(layers, folder / source.path[0]) if source else {}
     points, results = layers.get("control_points"), layers.get("site_response")
-    if "site_response" in recipe.layers and points and isinstance(results, TableLayer):
+    if "site_response" in config.layers and points and isinstance(results, TableLayer):
         provenance = with_flags(points.provenance, results.frame)
         tied["control_points"] = replace(points, provenance=provenance)
     return tied
 
 
-def inherited_results(base: Contents, recipe: Recipe) -> dict[str, Layer]:
+def inherited_results(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
     """Return the base's results while they hold: not once anything that they came from changes."""
     results = {k: base.layers[k] for k in ("control_points", *RESULT_LAYERS) if k in base.layers}
-    if not set(results) & set(RESULT_LAYERS) or set(results) & set(recipe.layers):
+    if not set(results) & set(RESULT_LAYERS) or set(results) & set(config.layers):
         return {}
     changed = [
-        name for name in (*GROUND_INPUTS, *model_layers(base)) if name in recipe.inputs()
+        name for name in (*GROUND_INPUTS, *model_layers(base)) if name in config.inputs()
     ] + [
         name
         for name in ("assessment", "hazard", "gal_per_g")
-        if getattr(recipe, name) != getattr(base.settings, name)
+        if getattr(config, name) != getattr(base.settings, name)
     ]
     if not changed:
         return {

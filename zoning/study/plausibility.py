@@ -15,7 +15,7 @@ from zoning.levels import BASIC
 from zoning.spatial.geodesy import metres_per_degree, to_cartesian
 from zoning.spatial.indexes import PointIndex
 from zoning.standards import tianjin
-from zoning.study.data import Contents, VectorLayer
+from zoning.study.data import StudyData, VectorLayer
 from zoning.study.index import ControlPoints
 from zoning.study.layers.zoning import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray
@@ -24,28 +24,28 @@ _log = logging.getLogger(__name__)
 
 OUTSIDE_STATUSES = ("outside_target_area", "no_zoning_map")
 _NEARBY_DEG = 0.02
-_MOST_NAMED = 10
-_MOST_SITES_TRIED = 200
-_DOUBTFUL_RATIO, _RATIO_OF_A_WRONG_UNIT = 3.0, 8.0
+_MAX_NAMED = 10
+_MAX_SITES_TRIED = 200
+_IMPLAUSIBLE_RATIO, _RATIO_OF_A_WRONG_UNIT = 3.0, 8.0
 
 
-def warn_of_doubts(contents: Contents, systems: Mapping[str, CRS]) -> None:
+def check_plausibility(data: StudyData, systems: Mapping[str, CRS]) -> None:
     """`systems` has the coordinate system in which each newly read layer came."""
-    _layers_apart(contents, systems)
-    if (rows := contents.frame("control_points")) is not None:
-        _doubtful_points(rows, contents.frame("target_area"))
+    _layers_apart(data, systems)
+    if (rows := data.frame("control_points")) is not None:
+        _warn_of_implausible_points(rows, data.frame("target_area"))
         if "control_points" in systems:
             lon, lat = np.unique(shapely.get_coordinates(rows.geometry.array), axis=0).T
-            _points_elsewhere(contents, lon, lat, systems["control_points"])
-        if (zones := contents.frame("zoning_map")) is not None:
+            _points_elsewhere(data, lon, lat, systems["control_points"])
+        if (zones := data.frame("zoning_map")) is not None:
             _compare_with_the_map(rows, zones)
 
 
-def _layers_apart(contents: Contents, systems: Mapping[str, CRS]) -> None:
+def _layers_apart(data: StudyData, systems: Mapping[str, CRS]) -> None:
     """Layers that are nowhere near each other mean a wrong zone or coordinate system."""
     frames = {
         name: layer.frame
-        for name, layer in contents.layers.items()
+        for name, layer in data.layers.items()
         if isinstance(layer, VectorLayer) and name not in ("towns", "faults", "catalogue")
     }
     first = next(iter(frames), "")
@@ -60,9 +60,9 @@ def _layers_apart(contents: Contents, systems: Mapping[str, CRS]) -> None:
             )
 
 
-def _points_elsewhere(contents: Contents, lon: FloatArray, lat: FloatArray, crs: CRS) -> None:
+def _points_elsewhere(data: StudyData, lon: FloatArray, lat: FloatArray, crs: CRS) -> None:
     """Control points may ring their target area, so they are doubted only for a cause."""
-    if (target := contents.frame("target_area")) is None:
+    if (target := data.frame("target_area")) is None:
         return
     area = target.union_all()
     is_outside = ~shapely.intersects_xy(area, lon, lat)
@@ -71,15 +71,15 @@ def _points_elsewhere(contents: Contents, lon: FloatArray, lat: FloatArray, crs:
 
 
 def warn_of_sites_outside(
-    label: str, contents: Contents, places: Locations, is_outside: BoolArray
+    label: str, data: StudyData, places: Locations, is_outside: BoolArray
 ) -> None:
     """Warn if most of the sites that have a position are outside the study, and say why."""
-    placed = len(is_outside) - len(places.faults)
-    frames = [contents.frame(name) for name in ("target_area", "zoning_map")]
+    placed = len(is_outside) - len(places.errors)
+    frames = [data.frame(name) for name in ("target_area", "zoning_map")]
     frame = next((frame for frame in frames if frame is not None), None)
     if frame is None or is_outside.sum() * 2 <= placed or not is_outside.any():
         return
-    rows = np.flatnonzero(is_outside)[:: max(int(is_outside.sum()) // _MOST_SITES_TRIED, 1)]
+    rows = np.flatnonzero(is_outside)[:: max(int(is_outside.sum()) // _MAX_SITES_TRIED, 1)]
     lon, lat = places.lon[rows], places.lat[rows]
     is_parcel = np.isnan(lon)
     inner = shapely.get_coordinates(shapely.point_on_surface(places.polygons[rows[is_parcel]]))
@@ -109,18 +109,18 @@ def _compare_with_the_map(rows: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> No
     text = f"The control points' PGA at {BASIC} is typically {ratio:.2g} times the zoning map's."
     if ratio >= _RATIO_OF_A_WRONG_UNIT:
         raise InputError(f"{text} Is it in m/s²? Check the unit of both layers.")
-    if not 1 / _DOUBTFUL_RATIO <= ratio <= _DOUBTFUL_RATIO:
+    if not 1 / _IMPLAUSIBLE_RATIO <= ratio <= _IMPLAUSIBLE_RATIO:
         _log.warning("%s Check its unit, its level, and that PGA and Tg are not swapped.", text)
 
 
 def _warn(ids: Iterable[str], what: str) -> None:
     names = [shown(name) for name in dict.fromkeys(ids)]
     if names:
-        more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-        _log.warning("Control points %s%s: %s", ", ".join(names[:_MOST_NAMED]), more, what)
+        more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+        _log.warning("Control points %s%s: %s", ", ".join(names[:_MAX_NAMED]), more, what)
 
 
-def _doubtful_points(rows: gpd.GeoDataFrame, target: gpd.GeoDataFrame | None) -> None:
+def _warn_of_implausible_points(rows: gpd.GeoDataFrame, target: gpd.GeoDataFrame | None) -> None:
     points = rows.drop_duplicates("id")
     lon, lat = shapely.get_coordinates(points.geometry.array).T
     if target is not None:

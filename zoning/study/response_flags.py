@@ -9,10 +9,10 @@ from zoning.i18n import Text, joined
 from zoning.levels import sort_levels
 from zoning.study.data import Provenance
 
-_MOST_NAMED = 12
+_MAX_NAMED = 12
 
 
-class Flag(StrEnum):
+class ResponseFlag(StrEnum):
     RESPONSE_FAILED = auto()
     NOT_CONVERGED = auto()
     LARGE_STRAIN = auto()
@@ -23,16 +23,16 @@ class Flag(StrEnum):
 
 
 FLAG_NAMES = {
-    Flag.RESPONSE_FAILED: Text("no result", "未得到结果"),
-    Flag.NOT_CONVERGED: Text("not converged", "迭代未收敛"),
-    Flag.LARGE_STRAIN: Text("strain over 1%", "剪应变超过 1%"),
-    Flag.UNEVEN_GROUND: Text("uneven ground", "地面或界面起伏较大"),
-    Flag.SOIL_INTERFACE: Text("input in soil", "输入界面位于土层中"),
-    Flag.UNTESTED_SOIL: Text("untested soil", "土类无试验曲线"),
-    Flag.OVERRIDDEN: Text("set by the team", "人工取值"),
+    ResponseFlag.RESPONSE_FAILED: Text("no result", "未得到结果"),
+    ResponseFlag.NOT_CONVERGED: Text("not converged", "迭代未收敛"),
+    ResponseFlag.LARGE_STRAIN: Text("strain over 1%", "剪应变超过 1%"),
+    ResponseFlag.UNEVEN_GROUND: Text("uneven ground", "地面或界面起伏较大"),
+    ResponseFlag.SOIL_INTERFACE: Text("input in soil", "输入界面位于土层中"),
+    ResponseFlag.UNTESTED_SOIL: Text("untested soil", "土类无试验曲线"),
+    ResponseFlag.OVERRIDDEN: Text("set by the team", "人工取值"),
 }
 # Each of these is also a caveat of the control points, with a sentence in `notes`.
-CAVEATS = tuple(flag for flag in Flag if flag is not Flag.OVERRIDDEN)
+CAVEATS = tuple(flag for flag in ResponseFlag if flag is not ResponseFlag.OVERRIDDEN)
 _ALL_BUT = Text("all but {ids}", "除 {ids} 外的各点")
 _MANY = Text("{count} points, listed by zoning check", "{count} 个点，详见 zoning check")
 _WHERE = Text("{flag} at {levels}: {points}", "{levels} {flag}：{points}")
@@ -40,11 +40,11 @@ _WHERE = Text("{flag} at {levels}: {points}", "{levels} {flag}：{points}")
 
 def flag_names(flags: object) -> Text:
     """Put a row's flags into words. Untested soil is said once for the whole study."""
-    own = set(str(flags).split(";")) - {Flag.UNTESTED_SOIL}
-    return joined([FLAG_NAMES[flag] for flag in Flag if flag in own])
+    own = set(str(flags).split(";")) - {ResponseFlag.UNTESTED_SOIL}
+    return joined([FLAG_NAMES[flag] for flag in ResponseFlag if flag in own])
 
 
-def rows_with(results: pd.DataFrame, flag: Flag) -> pd.DataFrame:
+def rows_with(results: pd.DataFrame, flag: ResponseFlag) -> pd.DataFrame:
     return results[results["flags"].astype("str").str.contains(flag, regex=False, na=False)]
 
 
@@ -58,7 +58,7 @@ def with_flags(provenance: Provenance, results: pd.DataFrame) -> Provenance:
             points=_named(list(rows["borehole"].unique()), list(results["borehole"].unique())),
         )
         for flag, rows in found.items()
-        if flag is not Flag.UNTESTED_SOIL
+        if flag is not ResponseFlag.UNTESTED_SOIL
     ]
     note = joined([provenance.note_text] * bool(provenance.note_text.en) + parts, "; ", "；")
     caveats = tuple(dict.fromkeys([*provenance.caveats, *map(str, found)]))
@@ -69,10 +69,10 @@ def with_flags(provenance: Provenance, results: pd.DataFrame) -> Provenance:
 
 def _named(ids: list[str], every: list[str]) -> Text:
     others = [each for each in every if each not in ids]
-    if len(ids) <= _MOST_NAMED:
+    if len(ids) <= _MAX_NAMED:
         return Text(", ".join(ids), "、".join(ids))
     if not others:
         return Text("every point", "全部控制点")
-    if len(others) <= _MOST_NAMED:
+    if len(others) <= _MAX_NAMED:
         return _ALL_BUT.fill(ids=Text(", ".join(others), "、".join(others)))
     return _MANY.fill(count=len(ids))

@@ -150,7 +150,7 @@ class HazardSettings(_Section):
         return region if model == _BUILT_IN else None
 
 
-class Settings(_Section):
+class StudySettings(_Section):
     """The choices that change a study's answers. They are stored with it."""
 
     name: str = Field(min_length=1)
@@ -193,7 +193,7 @@ class Settings(_Section):
         return tianjin.DEFAULT_VERTICAL_RATIO
 
 
-class Recipe(Settings):
+class StudyConfig(StudySettings):
     """A whole study.toml."""
 
     base: str | None = None
@@ -219,7 +219,7 @@ class Recipe(Settings):
                 raise InputError(f"{name} takes one file; only a raster may be several tiles.")
         return layers
 
-    def with_settings_from(self, base: Settings) -> "Recipe":
+    def with_settings_from(self, base: StudySettings) -> "StudyConfig":
         """Take over each of the base's settings that this file does not state."""
         own = {*self.model_fields_set, "name", "name_zh"}
         if own & (vertical := {"near_field", "vertical_ratio"}):
@@ -241,13 +241,13 @@ class Recipe(Settings):
             return self.layers
         return {**self.layers, "attenuation": LayerSource(path=[self.hazard.attenuation])}
 
-    def settings(self) -> Settings:
-        return Settings(**self.model_dump(exclude={"base", "layers"}))
+    def settings(self) -> StudySettings:
+        return StudySettings(**self.model_dump(exclude={"base", "layers"}))
 
 
-def read_recipe(path: Path) -> tuple[Recipe, str]:
+def read_config(path: Path) -> tuple[StudyConfig, str]:
     """Return the checked recipe and its text."""
-    text = decode(path.name, read_bytes(path, limits.RECIPE_BYTES), None)[0]
+    text = decode(path.name, read_bytes(path, limits.CONFIG_BYTES), None)[0]
     text = re.sub(r"\r\n?", "\n", text)
     try:
         document = tomllib.loads(_with_plain_punctuation(text))
@@ -259,7 +259,7 @@ def read_recipe(path: Path) -> tuple[Recipe, str]:
     try:
         if "name" not in map(str.lower, document):
             document["name"] = path.resolve().parent.name
-        return Recipe.model_validate(document), text
+        return StudyConfig.model_validate(document), text
     except ValidationError as error:
         refuse_all([f"{path.name}: {_explain(problem)}" for problem in error.errors()])
         raise
@@ -273,7 +273,7 @@ def _with_plain_punctuation(text: str) -> str:
 def _explain(problem: Any) -> str:
     place = ".".join(map(str, problem["loc"]))
     if problem["type"] == "extra_forbidden":
-        keys = LayerSource.model_fields if len(problem["loc"]) > 1 else Recipe.model_fields
+        keys = LayerSource.model_fields if len(problem["loc"]) > 1 else StudyConfig.model_fields
         if problem["loc"][0] == "hazard":
             keys = HazardSettings.model_fields
         if problem["loc"][0] == "assessment":

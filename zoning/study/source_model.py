@@ -10,27 +10,27 @@ from zoning.hazard.model import Band, Belt, Source, SourceModel
 from zoning.hazard.validation import model_problems
 from zoning.io.tables.table import Table
 from zoning.standards import yu2013
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.study.settings import HazardSettings
 
 MODEL_LAYERS = ("seismic_belts", "sources", "source_weights")
 UNSTATED_SCALE = "M"
-_MOST_ROWS_NAMED = 12
+_MAX_ROWS_NAMED = 12
 
 
-def has_model(contents: Contents) -> bool:
-    return "sources" in contents.layers or contents.settings.hazard.smoothing_km is not None
+def has_model(data: StudyData) -> bool:
+    return "sources" in data.layers or data.settings.hazard.smoothing_km is not None
 
 
-def model_layers(contents: Contents) -> list[str]:
+def model_layers(data: StudyData) -> list[str]:
     """Name the layers that the study's hazard is computed from."""
-    is_smoothed = contents.settings.hazard.smoothing_km is not None
+    is_smoothed = data.settings.hazard.smoothing_km is not None
     names = (
         ("catalogue", "completeness")
         if is_smoothed
         else ("sources", "seismic_belts", "source_weights")
     )
-    return [name for name in (*names, "attenuation") if name in contents.layers]
+    return [name for name in (*names, "attenuation") if name in data.layers]
 
 
 def zoned_model(
@@ -74,7 +74,7 @@ def _source(row: Mapping[str, Any]) -> Source:
 def _where(layer: str, rows: tuple[int, ...], table: Table | None) -> str:
     label, word = (table.label, table.row_word) if table else (f"The layer {layer}", "row")
     numbers = [str(table.row_numbers[row] if table else row + 1) for row in rows]
-    named = ", ".join(numbers[:_MOST_ROWS_NAMED]) + ", ..." * (len(rows) > _MOST_ROWS_NAMED)
+    named = ", ".join(numbers[:_MAX_ROWS_NAMED]) + ", ..." * (len(rows) > _MAX_ROWS_NAMED)
     return f"{label}, {word}{'s' * (len(rows) > 1)} {named}" if rows else label
 
 

@@ -19,18 +19,18 @@ from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.files.gdal_guard import SQLITE_MARK, require_literal, require_self_contained_database
-from zoning.io.files.read_log import gdal_remarks
+from zoning.io.files.read_log import logged_gdal_warnings
 from zoning.io.files.text import first_bytes, require_file
 from zoning.io.raster.mosaic import RasterSource
 from zoning.io.vector.gis_files import read_layer
 from zoning.io.write import refuse_losing_layers, write_geopackage_layer
 from zoning.study import histories
 from zoning.study.data import (
-    Contents,
     InputFile,
     Layer,
     Provenance,
     RasterLayer,
+    StudyData,
     TableLayer,
     VectorLayer,
     framed,
@@ -39,7 +39,7 @@ from zoning.study.data import (
 from zoning.study.inheritance import with_histories
 from zoning.study.layers.seismic import SEISMIC_KINDS
 from zoning.study.layers.zoning import LAYER_KINDS, checked_again
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 
 _log = logging.getLogger(__name__)
 
@@ -71,34 +71,34 @@ _ZONING_COLUMNS = (
 )
 
 
-def require_writable(contents: Contents, output: Path) -> None:
+def require_writable(data: StudyData, output: Path) -> None:
     require_suffix(output, [".gpkg"])
-    refuse_overwriting(output, contents.paths)
+    refuse_overwriting(output, data.paths)
     refuse_losing_layers(output, [*LAYER_NAMES, _STUDY_TABLE, _LAYERS_TABLE])
 
 
-def write(contents: Contents, output: Path) -> None:
+def write(data: StudyData, output: Path) -> None:
     from zoning.io.raster.output import add_to_geopackage
 
-    require_writable(contents, output)
+    require_writable(data, output)
     facts = {
         "format_version": str(FORMAT_VERSION),
-        "built_at": contents.built_at,
-        "built_by": contents.built_by,
-        "settings": contents.settings.model_dump_json(),
-        "study_toml": contents.recipe_text,
+        "built_at": data.built_at,
+        "built_by": data.built_by,
+        "settings": data.settings.model_dump_json(),
+        "study_toml": data.config_text,
     }
     with staged_file(output) as path:
         table = pd.DataFrame(facts.items(), columns=["key", "value"])
         write_geopackage_layer(table, path, _STUDY_TABLE)
         rows, digests = [], {}
-        for name, layer in contents.layers.items():
+        for name, layer in data.layers.items():
             if not isinstance(layer, RasterLayer):
                 write_geopackage_layer(layer.frame, path, name)
                 kind = "vector" if isinstance(layer, VectorLayer) else "table"
                 digest = digests[name] = _digest(name, read_layer(path, name))
                 if name in HAZARD_RESULTS:
-                    digest = _sealed(name, digests, contents.settings)
+                    digest = _sealed(name, digests, data.settings)
             else:
                 add_to_geopackage(layer.source, path, name)
                 kind, digest = "raster", ""
@@ -106,7 +106,7 @@ def write(contents: Contents, output: Path) -> None:
             rows.append((name, kind, digest, provenance))
         table = pd.DataFrame(rows, columns=["name", "kind", "digest", "provenance"], dtype="str")
         write_geopackage_layer(table, path, _LAYERS_TABLE)
-        motions = contents.layers.get("bedrock_motions")
+        motions = data.layers.get("bedrock_motions")
         if isinstance(motions, TableLayer) and motions.histories:
             histories.copy(motions.histories, path)
 
@@ -126,7 +126,7 @@ def _digest(layer: str, frame: pd.DataFrame) -> str:
     return digest.hexdigest()
 
 
-def _sealed(result: str, digests: dict[str, str], settings: Settings) -> str:
+def _sealed(result: str, digests: dict[str, str], settings: StudySettings) -> str:
     """Fingerprint a hazard result together with all that it was computed from."""
     basis = [digests.get(name) for name in (result, *SEISMIC_KINDS)]
     chosen = settings.hazard.model_dump(exclude_defaults=True)
@@ -134,16 +134,16 @@ def _sealed(result: str, digests: dict[str, str], settings: Settings) -> str:
     return hashlib.sha256(text.encode("utf-8")).hexdigest()
 
 
-def read(path: Path) -> Contents:
+def read(path: Path) -> StudyData:
     require_file(path)
-    with gdal_remarks(path.name):
+    with logged_gdal_warnings(path.name):
         return _read(require_literal(path))
 
 
-def _read(path: Path) -> Contents:
+def _read(path: Path) -> StudyData:
     facts = _read_facts(path)
     try:
-        settings = Settings.model_validate_json(facts["settings"])
+        settings = StudySettings.model_validate_json(facts["settings"])
         listed = read_layer(path, _LAYERS_TABLE).to_dict("records")
         layers: dict[str, Layer] = {}
         digests: dict[str, str] = {}
@@ -169,7 +169,7 @@ def _read(path: Path) -> Contents:
         raise InputError(
             f"{path.name}: the study is damaged ({cause}). Build it again from its study.toml."
         ) from None
-    return Contents(settings, layers, *history, paths=(path,))
+    return StudyData(settings, layers, *history, paths=(path,))
 
 
 def _read_facts(path: Path) -> dict[str, str]:
@@ -200,7 +200,7 @@ def _read_facts(path: Path) -> dict[str, str]:
 def _read_stored_layer(
     path: Path,
     row: dict[str, Any],
-    settings: Settings,
+    settings: StudySettings,
     earlier: dict[str, Layer],
     digests: dict[str, str],
 ) -> Layer:

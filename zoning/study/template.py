@@ -6,7 +6,7 @@ from pathlib import Path
 from zoning.errors import InputError
 from zoning.io.files.atomic import staged_folder
 
-_RECIPE = """\
+_STUDY_TOML = """\
 # Paths are relative to this file; write their folders with /. 路径相对于本文件，目录用 / 分隔。
 name = "My study"
 rules = "tianjin"  # tianjin, guangdong or gb18306
@@ -77,7 +77,7 @@ control_points = "control_points.csv"
 """
 _NO_FEATURES = '{"type": "FeatureCollection", "features": []}\n'
 _FILES = {
-    "study.toml": _RECIPE,
+    "study.toml": _STUDY_TOML,
     "target_area.geojson": _NO_FEATURES,
     "zoning_map.geojson": _NO_FEATURES,
     "control_points.csv": "\ufeffid,lon,lat,level,pga_gal,tg_s,depth_m\n",

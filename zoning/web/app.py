@@ -42,9 +42,9 @@ _ABOUT = (
 
 def _snapshot(study: Study, folder: Path) -> Study:
     """Copy what is read on demand: the study's files may be rebuilt meanwhile."""
-    contents = engine_of(study).contents
-    layers = dict(contents.layers)
-    for name, layer in contents.layers.items():
+    data = engine_of(study).data
+    layers = dict(data.layers)
+    for name, layer in data.layers.items():
         if isinstance(layer, RasterLayer):
             copy_to_geotiff(layer.source, folder / f"{name}.tif", {})
             layers[name] = replace(
@@ -53,11 +53,11 @@ def _snapshot(study: Study, folder: Path) -> Study:
         elif isinstance(layer, TableLayer) and layer.histories:
             histories.copy(layer.histories, folder / f"{name}.sqlite")
             layers[name] = replace(layer, histories=folder / f"{name}.sqlite")
-    return Study(replace(contents, layers=layers), study.rules)
+    return Study(replace(data, layers=layers), study.rules)
 
 
 @contextmanager
-def _hearing_remarks() -> Iterator[None]:
+def _logging_readings() -> Iterator[None]:
     """An upload's reply reports every guess, so the library must be logging them."""
     log = logging.getLogger("zoning")
     level = log.level
@@ -80,7 +80,7 @@ def open_app(
     with tempfile.TemporaryDirectory(prefix="zoning-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         study = _snapshot(study, folder)
-        with closing(Jobs(study, limits.heavy_jobs)) as jobs, _hearing_remarks():
+        with closing(Jobs(study, limits.heavy_jobs)) as jobs, _logging_readings():
             app = FastAPI(
                 title="seismic-zoning",
                 version=__version__,

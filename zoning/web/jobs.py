@@ -19,7 +19,7 @@ class Lane:
     """One thread with a study of its own: neither GEOS's indexes nor matplotlib can be shared."""
 
     def __init__(self, study: Study) -> None:
-        self._study = Study(engine_of(study).contents, study.rules)
+        self._study = Study(engine_of(study).data, study.rules)
         self._thread = ThreadPoolExecutor(1)
 
     async def run(self, work: Callable[[Study], Result]) -> Result:
@@ -52,7 +52,7 @@ class Jobs:
             lane.close()
 
 
-class _OwnRemarks(logging.Handler):
+class _ThreadLog(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.lines: list[str] = []
@@ -66,7 +66,7 @@ class _OwnRemarks(logging.Handler):
 @contextmanager
 def remarks() -> Iterator[list[str]]:
     """Gather what the library says on this thread, such as the encoding that it guessed."""
-    handler, log = _OwnRemarks(), logging.getLogger("zoning")
+    handler, log = _ThreadLog(), logging.getLogger("zoning")
     log.addHandler(handler)
     try:
         yield handler.lines

@@ -13,12 +13,12 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 from starlette.exceptions import HTTPException
 
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.api import Study, engine_of
 from zoning.errors import choices_hint, shown
 from zoning.levels import BASIC
 from zoning.render.maps.themes import THEMES, levels_of, themes_for
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.render.page.document import page_html, to_json
 from zoning.render.page.study_data import study_data
 from zoning.render.page.theme_data import theme_data
@@ -40,8 +40,8 @@ _FONT_CSS = (
     '@font-face { font-family: "Zoning CJK"; font-display: swap; unicode-range: U+2E80-FFFF; '
     'src: local("Noto Sans CJK SC"), url(static/font.otf); }'
 )
-_MOST_MAPS_KEPT = 48
-_MOST_POINTS_MAPPED_UNASKED = 1000
+_MAX_MAPS_KEPT = 48
+_MAX_POINTS_MAPPED_UNASKED = 1000
 
 
 def _packed(data: Any) -> bytes:
@@ -54,19 +54,19 @@ def _json(request: Request, packed: bytes) -> Response:
     return Response(gzip.decompress(packed), media_type="application/json")
 
 
-def _served(zoner: Zoner, limits: Limits) -> dict[str, Any]:
-    names = [name for name in themes_for(zoner.engine) if "uncertainty" not in name]
-    count = len(zoner.engine.index.control_points(0.0).ids)
-    is_quick = 0 < count <= _MOST_POINTS_MAPPED_UNASKED
+def _served(map_data: MapData, limits: Limits) -> dict[str, Any]:
+    names = [name for name in themes_for(map_data.engine) if "uncertainty" not in name]
+    count = len(map_data.engine.index.control_points(0.0).ids)
+    is_quick = 0 < count <= _MAX_POINTS_MAPPED_UNASKED
     first = [name for name in ("pga" if is_quick else "", "zoning-map") if name in names]
-    grid = re.fullmatch(r"CGCS2000 .* CM (\d+)E", zoner.area.crs.name)
+    grid = re.fullmatch(r"CGCS2000 .* CM (\d+)E", map_data.area.crs.name)
     return {
         "themes": [
             {"name": name, "label": THEMES[name].label, "options": THEMES[name].options}
             for name in names
         ],
         "firstTheme": next(iter(first), "none"),
-        "grid": grid and {"crs": zoner.area.crs.to_string(), "meridian": grid[1]},
+        "grid": grid and {"crs": map_data.area.crs.to_string(), "meridian": grid[1]},
         "limits": asdict(limits),
     }
 
@@ -77,7 +77,7 @@ class _Maps:
     def __init__(self, jobs: Jobs) -> None:
         self._jobs = jobs
         self._drawn: OrderedDict[tuple[str, str], asyncio.Future[bytes]] = OrderedDict()
-        self._zoner: Zoner | None = None
+        self._map_data: MapData | None = None
 
     async def packed(self, name: str, asked: parameters.Map) -> bytes:
         key = name, asked.model_dump_json()
@@ -86,7 +86,7 @@ class _Maps:
             self._drawn[key] = asyncio.ensure_future(work)
         self._drawn.move_to_end(key)
         drawing = self._drawn[key]
-        if len(self._drawn) > _MOST_MAPS_KEPT:
+        if len(self._drawn) > _MAX_MAPS_KEPT:
             self._drawn.popitem(last=False)
         try:
             return await asyncio.shield(drawing)
@@ -98,12 +98,12 @@ class _Maps:
         engine = engine_of(study)
         options = asked.given("level", "depth_m")
         defaults = parse_options(options, engine.rule.name, engine.rule.options)
-        if self._zoner is None or self._zoner.defaults != defaults:
-            self._zoner = Zoner(engine, None, defaults)
+        if self._map_data is None or self._map_data.defaults != defaults:
+            self._map_data = MapData(engine, None, defaults)
         depth_m = engine.require_depth(asked.depth_m)
-        levels = levels_of(self._zoner, name, depth_m) if "level" in THEMES[name].options else []
+        levels = levels_of(self._map_data, name, depth_m) if "level" in THEMES[name].options else []
         level = next((k for k in (asked.level, BASIC, *levels[1:], *levels) if k in levels), None)
-        content = THEMES[name].draw(self._zoner, Choice(level, depth_m))
+        content = THEMES[name].draw(self._map_data, MapOptions(level, depth_m))
         return _packed({**theme_data(content), "levels": levels, "level": level})
 
 
@@ -111,9 +111,9 @@ def page_routes(
     study: Study, jobs: Jobs, limits: Limits, tiles: Tiles | None, *, needs_token: bool
 ) -> APIRouter:
     pages = APIRouter(include_in_schema=False)
-    zoner, maps = Zoner(engine_of(study), None, {}), _Maps(jobs)
-    served = _served(zoner, limits)
-    data = _packed({**study_data(zoner, tiles), "served": served})
+    map_data, maps = MapData(engine_of(study), None, {}), _Maps(jobs)
+    served = _served(map_data, limits)
+    data = _packed({**study_data(map_data, tiles), "served": served})
     shell = to_json({"words": WORDS, "needsToken": needs_token})
     html = page_html(shell, _FONT_CSS, tiles, is_served=True)
 

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from zoning.api import Study, engine_of
-from zoning.query.fast.click import CHOICES, QuickAnswers
+from zoning.query.fast.click import CHOICES, ClickAnswers
 from zoning.rules import is_built_in
 from zoning.rules.sites import parse_options
 
@@ -17,7 +17,7 @@ class SiteAnswers:
     def __init__(self, study: Study) -> None:
         engine = engine_of(study)
         self._study, self._rule = study, engine.rule
-        self._quick = QuickAnswers(engine) if is_built_in(engine.rule) else None
+        self._quick = ClickAnswers(engine) if is_built_in(engine.rule) else None
 
     def answer(self, given: dict[str, Any]) -> dict[str, Any]:
         return self._looked_up(**given) or self._study.query(**given).to_dict()

@@ -13,17 +13,17 @@ import numpy as np
 
 from zoning._version import __version__
 from zoning.errors import OutputError
-from zoning.study.histories import COLUMNS, FIELDS, TABLE, Row
+from zoning.study.histories import COLUMNS, FIELDS, TABLE, HistoryRow
 
-Record = dict[str, Any]
+ResultRow = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Piece:
+class JobResult:
     """One set of motions, or one borehole: rows of a result layer, and their arrays."""
 
-    records: list[Record]
-    histories: list[Row]
+    records: list[ResultRow]
+    histories: list[HistoryRow]
 
 
 def fingerprint(*inputs: object) -> str:
@@ -37,7 +37,7 @@ def fingerprint(*inputs: object) -> str:
     return hashlib.sha256(json.dumps([__version__, *inputs], default=plain).encode()).hexdigest()
 
 
-class Journal:
+class Checkpoint:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         database.execute("CREATE TABLE IF NOT EXISTS pieces (key TEXT PRIMARY KEY, records TEXT)")
@@ -47,23 +47,23 @@ class Journal:
     def keys(self) -> set[str]:
         return {key for (key,) in self._database.execute("SELECT key FROM pieces")}
 
-    def add(self, key: str, piece: Piece) -> None:
+    def add(self, key: str, result: JobResult) -> None:
         with self._database:  # all of it or none
             self._database.execute(
-                "INSERT INTO pieces VALUES (?, ?)", [key, json.dumps(piece.records)]
+                "INSERT INTO pieces VALUES (?, ?)", [key, json.dumps(result.records)]
             )
             self._database.executemany(
                 f"INSERT INTO {TABLE} VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                [(key, *row) for row in piece.histories],
+                [(key, *row) for row in result.histories],
             )
 
-    def records(self, key: str) -> list[Record]:
+    def records(self, key: str) -> list[ResultRow]:
         (text,) = self._database.execute("SELECT records FROM pieces WHERE key=?", [key]).fetchone()
         return list(json.loads(text))
 
-    def histories(self, key: str) -> list[Row]:
+    def histories(self, key: str) -> list[HistoryRow]:
         query = f"SELECT {FIELDS} FROM {TABLE} WHERE key = ? ORDER BY number"
-        return [Row(*row) for row in self._database.execute(query, [key])]
+        return [HistoryRow(*row) for row in self._database.execute(query, [key])]
 
     def keep_only(self, keys: Collection[str]) -> None:
         stale = [[key] for key in self.keys() - set(keys)]
@@ -73,17 +73,17 @@ class Journal:
 
 
 @contextmanager
-def open_journal(path: Path) -> Iterator[Journal]:
+def open_checkpoint(path: Path) -> Iterator[Checkpoint]:
     """The file stays if the work fails or is interrupted, unless it holds nothing."""
     is_empty = False
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(path, timeout=1)) as database:
-            journal = Journal(database)
+            checkpoint = Checkpoint(database)
             try:
-                yield journal
+                yield checkpoint
             finally:
-                is_empty = not journal.keys()
+                is_empty = not checkpoint.keys()
     except sqlite3.Error as error:
         raise OutputError(
             f"{path}: cannot keep the work in progress ({error}). Check that the disk is not full "

@@ -16,7 +16,7 @@ _SAME_DEPTH_M = 0.005
 _EXTENSION_STEP_M = 2.0
 
 
-class Basis(StrEnum):
+class InterfaceBasis(StrEnum):
     BEDROCK = auto()  # 10.1.2a
     VS_500 = auto()  # 10.1.2b
     NAMED = auto()  # 10.1.2c
@@ -25,7 +25,7 @@ class Basis(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Interface:
-    basis: Basis
+    basis: InterfaceBasis
     # The log, extended if need be, and the layer of it that stands for the half-space.
     log: Profile
     layer: int
@@ -38,7 +38,11 @@ class Interface:
     def is_on_soil(self) -> bool:
         """10.1.2c wants a marked jump, and gives no figure for one: the team must judge."""
         is_slow = self.log.vs_mps[self.layer :].min() < tianjin.END_VS_MPS
-        return self.basis is Basis.NAMED and bool(is_slow) and self.layer < _first_rock(self.log)
+        return (
+            self.basis is InterfaceBasis.NAMED
+            and bool(is_slow)
+            and self.layer < _first_rock(self.log)
+        )
 
 
 def find_interface(
@@ -50,12 +54,14 @@ def find_interface(
     20.0
     """
     if named_m is not None:
-        return Interface(Basis.NAMED, log, _named_layer(log, named_m))
+        return Interface(InterfaceBasis.NAMED, log, _named_layer(log, named_m))
     end = hole_end(log)
     if end is HoleEnd.REACHED_500:
-        return Interface(Basis.VS_500, log, int(np.abs(log.top_m - depth_to_500_m(log)).argmin()))
+        return Interface(
+            InterfaceBasis.VS_500, log, int(np.abs(log.top_m - depth_to_500_m(log)).argmin())
+        )
     if end is HoleEnd.IN_BEDROCK:
-        return Interface(Basis.BEDROCK, log, _first_rock(log))
+        return Interface(InterfaceBasis.BEDROCK, log, _first_rock(log))
     ending = f"It ends at {log.depth_m:g} m, before 500 m/s or 3 m of bedrock (Tianjin 10.1.2)."
     if end is HoleEnd.TOO_SHALLOW:
         raise InputError(f"{ending} Drill on, or add the deeper layers to its log.")
@@ -65,7 +71,7 @@ def find_interface(
             "velocity with vs_gradient_mps_per_m."
         )
     extended = _extended(log, gradient_mps_per_m)
-    return Interface(Basis.EXTRAPOLATED, extended, len(extended.soil) - 1)
+    return Interface(InterfaceBasis.EXTRAPOLATED, extended, len(extended.soil) - 1)
 
 
 def _first_rock(log: Profile) -> int:

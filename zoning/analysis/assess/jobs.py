@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
-from zoning.analysis.assess.checkpoint import Piece, Record
+from zoning.analysis.assess.checkpoint import JobResult, ResultRow
 from zoning.errors import ZoningError
 from zoning.levels import split_level
 from zoning.motion.column import Column
@@ -14,8 +14,8 @@ from zoning.motion.response import site_response
 from zoning.motion.spectra import PERIODS_S
 from zoning.motion.synthesis import SynthesisError, synthesize
 from zoning.motion.target import Target
-from zoning.study.histories import Kind, Row, packed
-from zoning.study.response_flags import Flag
+from zoning.study.histories import HistoryKind, HistoryRow, packed
+from zoning.study.response_flags import ResponseFlag
 
 # The outcrop motions, by bedrock zone and level.
 Outcrops = Mapping[tuple[int, str], Sequence[Motion]]
@@ -41,7 +41,7 @@ class HoleJob:
     depths_m: tuple[float, ...]  # from the surface down
 
 
-def make_set(seed: int, job: SetJob) -> Piece:
+def make_set(seed: int, job: SetJob) -> JobResult:
     """Synthesise one zone's motions at one level (Tianjin 10.2)."""
     years, percent = split_level(job.level)
     stream = [seed, job.zone, years, round(percent * 1e6)]
@@ -57,43 +57,43 @@ def make_set(seed: int, job: SetJob) -> Piece:
         {**about, "number": number, **earthquake, **asdict(one.merit), "source": one.source}
         for number, one in enumerate(made, 1)
     ]
-    return Piece(
-        records, _rows(Kind.BEDROCK, str(job.zone), job.level, 0, [m.motion for m in made])
+    return JobResult(
+        records, _rows(HistoryKind.BEDROCK, str(job.zone), job.level, 0, [m.motion for m in made])
     )
 
 
-def assess_hole(outcrops: Outcrops, job: HoleJob) -> Piece:
+def assess_hole(outcrops: Outcrops, job: HoleJob) -> JobResult:
     """Shake one borehole at every level (10.3.3), and fit formula (1) at each depth (10.4.5)."""
-    whole = Piece([], [])
+    whole = JobResult([], [])
     for level in job.bedrock:
         try:
             piece = _at_level(job, level, outcrops[job.zone, level])
         except (ZoningError, ArithmeticError, ValueError) as error:
-            piece = Piece(failed([level], job.depths_m, str(error)), [])
+            piece = JobResult(failed([level], job.depths_m, str(error)), [])
         whole.records.extend(piece.records)
         whole.histories.extend(piece.histories)
     return whole
 
 
-def failed(levels: Sequence[str], depths_m: Sequence[float], cause: str) -> list[Record]:
-    outcome = {"method": "failed", "flags": [Flag.RESPONSE_FAILED], "message": cause}
+def failed(levels: Sequence[str], depths_m: Sequence[float], cause: str) -> list[ResultRow]:
+    outcome = {"method": "failed", "flags": [ResponseFlag.RESPONSE_FAILED], "message": cause}
     return [{"level": level, "depth_m": m, **outcome} for level in levels for m in depths_m]
 
 
-def _at_level(job: HoleJob, level: str, outcrops: Sequence[Motion]) -> Piece:
-    piece = Piece([], [])
+def _at_level(job: HoleJob, level: str, outcrops: Sequence[Motion]) -> JobResult:
+    piece = JobResult([], [])
     if job.column is None:
         spectra = [job.bedrock[level]] * len(job.depths_m)
-        common: Record = {"method": "bedrock", "flags": []}
+        common: ResultRow = {"method": "bedrock", "flags": []}
     else:
         runs = [site_response(job.column, one, depths_m=job.depths_m[1:]) for one in outcrops]
         by_depth = list(zip(*((run.surface, *run.at_depths) for run in runs), strict=True))
         for depth_m, motions in zip(job.depths_m, by_depth, strict=True):
-            piece.histories.extend(_rows(Kind.GROUND, job.borehole, level, depth_m, motions))
+            piece.histories.extend(_rows(HistoryKind.GROUND, job.borehole, level, depth_m, motions))
         spectra = [mean_spectrum(motions) for motions in by_depth]
         doubts = {
-            Flag.NOT_CONVERGED: not all(run.converged for run in runs),
-            Flag.LARGE_STRAIN: any(run.has_large_strain for run in runs),
+            ResponseFlag.NOT_CONVERGED: not all(run.converged for run in runs),
+            ResponseFlag.LARGE_STRAIN: any(run.has_large_strain for run in runs),
         }
         common = {
             "method": "response",
@@ -117,14 +117,16 @@ def _at_level(job: HoleJob, level: str, outcrops: Sequence[Motion]) -> Piece:
             }
         )
         samples = packed(spectrum.at(PERIODS_S))
-        piece.histories.append(Row(Kind.SPECTRUM, job.borehole, level, depth_m, 1, 0.0, samples))
+        piece.histories.append(
+            HistoryRow(HistoryKind.SPECTRUM, job.borehole, level, depth_m, 1, 0.0, samples)
+        )
     return piece
 
 
 def _rows(
-    kind: Kind, owner: str, level: str, depth_m: float, motions: Sequence[Motion]
-) -> list[Row]:
+    kind: HistoryKind, owner: str, level: str, depth_m: float, motions: Sequence[Motion]
+) -> list[HistoryRow]:
     return [
-        Row(kind, owner, level, depth_m, number, motion.time_step_s, packed(motion.accel_g))
+        HistoryRow(kind, owner, level, depth_m, number, motion.time_step_s, packed(motion.accel_g))
         for number, motion in enumerate(motions, 1)
     ]

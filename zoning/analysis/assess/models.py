@@ -8,7 +8,7 @@ from zoning.analysis.assess.interface import Interface, find_interface
 from zoning.analysis.assess.soils import SoilCurves
 from zoning.errors import InputError
 from zoning.motion.column import Column, HalfSpace
-from zoning.motion.evenness import Verdict, evenness
+from zoning.motion.evenness import EvennessVerdict, evenness
 from zoning.rules.engine import Engine
 from zoning.standards import tianjin
 
@@ -26,8 +26,8 @@ class Model:
 
 class Models:
     def __init__(self, engine: Engine) -> None:
-        self._holes, self._settings = engine.index.boreholes, engine.contents.settings.assessment
-        self._curves = SoilCurves(engine.contents.frame("soil_curves"))
+        self._holes, self._settings = engine.index.boreholes, engine.data.settings.assessment
+        self._curves = SoilCurves(engine.data.frame("soil_curves"))
 
     def interface(self, hole: int) -> Interface:
         if (log := self._holes.profile(hole)) is None:
@@ -73,7 +73,7 @@ class Models:
             water_depth_m=water_depth_m,
         )
 
-    def evenness(self) -> list[Verdict]:
+    def evenness(self) -> list[EvennessVerdict]:
         depths_m = [each.depth_m if each else np.nan for each in self.interfaces()]
         places, heights_m = self._holes.places, self._holes.frame["elevation_m"].to_numpy(float)
         return [each.verdict for each in evenness(places.lon, places.lat, heights_m, depths_m)]

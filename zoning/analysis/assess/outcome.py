@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from zoning._version import __version__
-from zoning.analysis.assess.checkpoint import Record
+from zoning.analysis.assess.checkpoint import ResultRow
 from zoning.errors import refuse_all, shown
 from zoning.i18n import LAYER_NAMES
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import Override
-from zoning.study.data import Contents, Layer, Provenance, TableLayer, VectorLayer
+from zoning.study.data import Layer, Provenance, StudyData, TableLayer, VectorLayer
 from zoning.study.layers.assessment import GROUND_INPUTS, RESPONSE_NUMBERS, RESPONSE_WORDS
-from zoning.study.response_flags import CAVEATS, FLAG_NAMES, Flag, rows_with, with_flags
+from zoning.study.response_flags import CAVEATS, FLAG_NAMES, ResponseFlag, rows_with, with_flags
 
 _log = logging.getLogger(__name__)
 
@@ -25,14 +25,14 @@ _LEADING = ("borehole", "level", "depth_m", "method")
 
 
 def assessed(
-    contents: Contents,
-    responses: list[Record],
-    motions: list[Record],
+    data: StudyData,
+    responses: list[ResultRow],
+    motions: list[ResultRow],
     histories: Path,
     hazard: dict[str, Layer],
     seed: int,
-) -> Contents:
-    overrides = {each.key: each for each in contents.settings.assessment.overrides}
+) -> StudyData:
+    overrides = {each.key: each for each in data.settings.assessment.overrides}
     rows = [_with_values(row, overrides) for row in responses]
     table = pd.DataFrame(rows).reindex(
         columns=list(
@@ -45,7 +45,7 @@ def assessed(
     has_values = table[["pga_g", "tg_s"]].notna().all(axis=1)
     _report(table, has_any=bool(has_values.any()))
 
-    inherited = [code for name in GROUND_INPUTS for code in contents.caveats(name)]
+    inherited = [code for name in GROUND_INPUTS for code in data.caveats(name)]
     inherited += hazard["bedrock"].provenance.caveats
     origin = Provenance(
         derived_from="boreholes",
@@ -55,33 +55,33 @@ def assessed(
     results = table.drop(columns=["pga_g", "tg_s"])
     made: dict[str, Layer] = {
         "control_points": VectorLayer(
-            with_flags(origin, results), _points(contents, table[has_values])
+            with_flags(origin, results), _points(data, table[has_values])
         ),
         "site_response": TableLayer(origin, results),
         "bedrock_motions": TableLayer(origin, pd.DataFrame(motions), histories),
     }
-    layers = {**contents.layers, **hazard, **made}
+    layers = {**data.layers, **hazard, **made}
     return replace(
-        contents,
+        data,
         layers={name: layers[name] for name in LAYER_NAMES if name in layers},
         built_at=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         built_by=f"seismic-zoning {__version__}",
     )
 
 
-def _with_values(row: Record, overrides: dict[tuple[str, str, float], Override]) -> Record:
+def _with_values(row: ResultRow, overrides: dict[tuple[str, str, float], Override]) -> ResultRow:
     row = {**row, "pga_g": row.get("fitted_pga_g", np.nan), "tg_s": row.get("fitted_tg_s", np.nan)}
     flags = set(row["flags"])
     if own := overrides.get((row["borehole"], row["level"], row["depth_m"])):
         row |= own.model_dump(include={"pga_g", "tg_s"}, exclude_none=True)
         if not np.isnan(row["pga_g"] + row["tg_s"]):
-            flags = flags - {Flag.RESPONSE_FAILED} | {Flag.OVERRIDDEN}
+            flags = flags - {ResponseFlag.RESPONSE_FAILED} | {ResponseFlag.OVERRIDDEN}
             row["message"] = " ".join(filter(None, [row.get("message"), own.reason])) or None
-    return {**row, "flags": ";".join(flag for flag in Flag if flag in flags)}
+    return {**row, "flags": ";".join(flag for flag in ResponseFlag if flag in flags)}
 
 
-def _points(contents: Contents, rows: pd.DataFrame) -> gpd.GeoDataFrame:
-    places = contents.frame("boreholes").set_index("id").geometry  # type: ignore[union-attr]
+def _points(data: StudyData, rows: pd.DataFrame) -> gpd.GeoDataFrame:
+    places = data.frame("boreholes").set_index("id").geometry  # type: ignore[union-attr]
     points = rows.rename(columns={"borehole": "id"}).reset_index(drop=True)
     return gpd.GeoDataFrame(
         points[["id", "level", "pga_g", "tg_s", "depth_m", "flags"]],
@@ -93,7 +93,7 @@ def _points(contents: Contents, rows: pd.DataFrame) -> gpd.GeoDataFrame:
 def _report(table: pd.DataFrame, *, has_any: bool) -> None:
     failures = [
         f"Borehole {shown(name)} has no result at {', '.join(rows['level'].unique())}. {cause}"
-        for (name, cause), rows in rows_with(table, Flag.RESPONSE_FAILED).groupby(
+        for (name, cause), rows in rows_with(table, ResponseFlag.RESPONSE_FAILED).groupby(
             ["borehole", "message"], sort=False
         )
     ]
@@ -101,7 +101,7 @@ def _report(table: pd.DataFrame, *, has_any: bool) -> None:
         refuse_all(failures)
     for failure in failures:
         _log.warning("%s", failure)
-    for flag in (each for each in CAVEATS if each is not Flag.RESPONSE_FAILED):
+    for flag in (each for each in CAVEATS if each is not ResponseFlag.RESPONSE_FAILED):
         if count := rows_with(table, flag)["borehole"].nunique():
             _log.warning(
                 "Boreholes flagged %r: %s. See `zoning check`.", FLAG_NAMES[flag].en, count

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zoning.analysis.assess.checkpoint import Record
+from zoning.analysis.assess.checkpoint import ResultRow
 from zoning.analysis.assess.jobs import HoleJob, SetJob
 from zoning.analysis.assess.models import Model, Models
 from zoning.analysis.bedrock.calculation import bedrock_at
 from zoning.analysis.bedrock.tables import result_layers
 from zoning.errors import InputError, refuse_all, shown
 from zoning.motion.envelope import Envelope
-from zoning.motion.evenness import Verdict
+from zoning.motion.evenness import EvennessVerdict
 from zoning.motion.target import Target
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer
-from zoning.study.response_flags import Flag
+from zoning.study.response_flags import ResponseFlag
 from zoning.units import FloatArray
 
 
@@ -23,14 +23,14 @@ from zoning.units import FloatArray
 class Hole:
     """`about` goes into each of its rows. It has a job, or else the cause of its refusal."""
 
-    about: Record
+    about: ResultRow
     bedrock_pga_g: dict[str, float]
     job: HoleJob | None
     refusal: str = ""
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class AssessmentPlan:
     levels: tuple[str, ...]
     depths_m: tuple[float, ...]
     sets: list[SetJob]
@@ -38,10 +38,10 @@ class Plan:
     hazard: dict[str, Layer]  # at the boreholes, as `zoning hazard -o` stores it
 
 
-def make_plan(engine: Engine) -> Plan:
-    contents, boreholes = engine.contents, engine.index.boreholes
-    settings = contents.settings.assessment
-    if lacking := [k for k in ("boreholes", "borehole_layers") if k not in contents.layers]:
+def make_plan(engine: Engine) -> AssessmentPlan:
+    data, boreholes = engine.data, engine.index.boreholes
+    settings = data.settings.assessment
+    if lacking := [k for k in ("boreholes", "borehole_layers") if k not in data.layers]:
         raise InputError(f"An assessment needs the layer {lacking[0]}. Add it to the study.toml.")
     levels, depths_m = tuple(settings.levels), (0.0, *settings.depths_m)
     _require_known_points(engine, levels, depths_m)
@@ -57,15 +57,15 @@ def make_plan(engine: Engine) -> Plan:
     holes, verdicts = [], Models(engine).evenness()
     for hole, name in enumerate(boreholes.ids):
         zone, model = int(zones.zone[hole]) + 1, models.get(hole)
-        about: Record = {"borehole": name, "bedrock_zone": zone, "flags": []}
+        about: ResultRow = {"borehole": name, "bedrock_zone": zone, "flags": []}
         pga_g = dict(zip(levels, bedrock.pga_g[hole].tolist(), strict=True))
         if model is None:
             holes.append(Hole(about, pga_g, None, refusals[hole]))
             continue
         about |= {"interface": model.basis, "interface_m": model.interface_m}
-        about["flags"] += [Flag.UNEVEN_GROUND] * (verdicts[hole] is Verdict.UNEVEN)
-        about["flags"] += [Flag.SOIL_INTERFACE] * model.is_on_soil
-        about["flags"] += [Flag.UNTESTED_SOIL] * bool(model.untested)
+        about["flags"] += [ResponseFlag.UNEVEN_GROUND] * (verdicts[hole] is EvennessVerdict.UNEVEN)
+        about["flags"] += [ResponseFlag.SOIL_INTERFACE] * model.is_on_soil
+        about["flags"] += [ResponseFlag.UNTESTED_SOIL] * bool(model.untested)
         own = dict(zip(levels, map(target, bedrock.spectra.sa_gal[hole]), strict=True))
         holes.append(Hole(about, pga_g, HoleJob(name, zone, model.column, own, depths_m)))
 
@@ -84,7 +84,9 @@ def make_plan(engine: Engine) -> Plan:
             sets.append(
                 SetJob(zone, level, wanted, magnitude, distance_km, envelope, settings.motions)
             )
-    return Plan(levels, depths_m, sets, holes, result_layers(engine, boreholes.frame, levels))
+    return AssessmentPlan(
+        levels, depths_m, sets, holes, result_layers(engine, boreholes.frame, levels)
+    )
 
 
 def _models(engine: Engine) -> tuple[dict[int, Model], dict[int, str]]:
@@ -104,7 +106,7 @@ def _require_known_points(
     engine: Engine, levels: tuple[str, ...], depths_m: tuple[float, ...]
 ) -> None:
     """A misspelt override must not leave the fit's value in place unseen."""
-    settings, ids = engine.contents.settings.assessment, engine.index.boreholes.ids
+    settings, ids = engine.data.settings.assessment, engine.index.boreholes.ids
     named = [*settings.interfaces_m, *(each.borehole for each in settings.overrides)]
     problems = [
         f"[assessment] names the borehole {shown(name)}, which the study lacks. Correct the id."

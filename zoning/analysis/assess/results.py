@@ -12,7 +12,7 @@ from zoning.motion.response import site_response
 from zoning.rules.engine import Engine
 from zoning.study import histories
 from zoning.study.data import TableLayer
-from zoning.study.histories import Kind
+from zoning.study.histories import HistoryKind
 from zoning.units import FloatArray
 
 # Another processor may stop the iteration a step sooner or later.
@@ -21,13 +21,13 @@ _CHANGED = "The study has changed since it was assessed or opened. Run `zoning a
 
 
 def _file(engine: Engine) -> Path | None:
-    layer = engine.contents.layers.get("bedrock_motions")
+    layer = engine.data.layers.get("bedrock_motions")
     return layer.histories if isinstance(layer, TableLayer) else None
 
 
 def result_row(engine: Engine, borehole: str, level: str, depth_m: float) -> Any:
     """Return the row of site_response, or None."""
-    if (rows := engine.contents.frame("site_response")) is None:
+    if (rows := engine.data.frame("site_response")) is None:
         return None
     own = rows[
         (rows["borehole"] == borehole) & (rows["level"] == level) & (rows["depth_m"] == depth_m)
@@ -36,8 +36,8 @@ def result_row(engine: Engine, borehole: str, level: str, depth_m: float) -> Any
 
 
 def bedrock_motions(engine: Engine, zone: float, level: str) -> list[Motion]:
-    stored = histories.read(_file(engine), Kind.BEDROCK, f"{zone:.0f}", level)
-    motions, rows = [Motion.of(*each) for each in stored], engine.contents.frame("bedrock_motions")
+    stored = histories.read(_file(engine), HistoryKind.BEDROCK, f"{zone:.0f}", level)
+    motions, rows = [Motion.of(*each) for each in stored], engine.data.frame("bedrock_motions")
     if rows is None or not motions:
         return []
     listed_g = rows.loc[(rows["bedrock_zone"] == zone) & (rows["level"] == level), "pga_g"]
@@ -48,14 +48,14 @@ def bedrock_motions(engine: Engine, zone: float, level: str) -> list[Motion]:
 
 def computed_spectrum_g(engine: Engine, row: Any) -> FloatArray | None:
     where = row["borehole"], row["level"], float(row["depth_m"])
-    stored = histories.read(_file(engine), Kind.SPECTRUM, *where)
+    stored = histories.read(_file(engine), HistoryKind.SPECTRUM, *where)
     return stored[0][0] if stored else None
 
 
 def point_motions(engine: Engine, row: Any) -> list[Motion]:
     """Return a point's motions. If only the bedrock's are stored, shake its log again."""
     borehole, level, depth_m = row["borehole"], row["level"], float(row["depth_m"])
-    stored = histories.read(_file(engine), Kind.GROUND, borehole, level, depth_m)
+    stored = histories.read(_file(engine), HistoryKind.GROUND, borehole, level, depth_m)
     motions = [Motion.of(*each) for each in stored]
     if not motions:
         outcrops = bedrock_motions(engine, row["bedrock_zone"], level)

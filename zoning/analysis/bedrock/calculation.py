@@ -21,7 +21,7 @@ from zoning.hazard.contributions import Contributions
 from zoning.hazard.model import SourceModel
 from zoning.hazard.smoothing import smoothed_model
 from zoning.hazard.spectra import Spectra, bedrock_spectra
-from zoning.hazard.tables import Settings
+from zoning.hazard.tables import IntegralSettings
 from zoning.hazard.zones import BedrockZones, bedrock_zones
 from zoning.notes.sentences import Note, in_order, make_note
 from zoning.rules.engine import Engine
@@ -43,13 +43,13 @@ class StudyHazard:
     """A study's source model and attenuation, tabulated once: `engine.shared(StudyHazard)`."""
 
     def __init__(self, engine: Engine, attenuation: Attenuation | None = None) -> None:
-        contents, settings = engine.contents, engine.contents.settings.hazard
-        if not has_model(contents):
+        data, settings = engine.data, engine.data.settings.hazard
+        if not has_model(data):
             raise InputError(
                 "The study has no source model. Add the layers seismic_belts, sources and "
                 "source_weights; or a catalogue, with smoothing_km and m_max under [hazard]."
             )
-        attenuation = attenuation or attenuation_of(settings, contents.frame("attenuation"))
+        attenuation = attenuation or attenuation_of(settings, data.frame("attenuation"))
         self.model, self._ground, caveats = _model(engine, attenuation.magnitude_scale)
         given, needed = self.model.magnitude_scale, attenuation.magnitude_scale
         if given != needed and not settings.equate_scales:
@@ -57,8 +57,8 @@ class StudyHazard:
                 f"The magnitudes are {given}, but {attenuation.name} takes {needed}. Convert "
                 "them; or, to take them as equal, set equate_scales = true under [hazard]."
             )
-        chosen = Settings(settings.truncation_sigma, equate_scales=settings.equate_scales)
-        self.calculator = hazard.Engine(self.model, attenuation, chosen)
+        chosen = IntegralSettings(settings.truncation_sigma, equate_scales=settings.equate_scales)
+        self.calculator = hazard.HazardEngine(self.model, attenuation, chosen)
         self._caveats = (*caveats, *map(str, self.calculator.basis.caveats))
 
     def caveats(self, lon: FloatArray, lat: FloatArray) -> tuple[str, ...]:
@@ -69,9 +69,9 @@ class StudyHazard:
 
 def _model(engine: Engine, scale: str) -> tuple[SourceModel, shapely.Geometry, tuple[str, ...]]:
     """Return the model, the ground that it describes, and its caveats."""
-    settings = engine.contents.settings.hazard
+    settings = engine.data.settings.hazard
     if settings.smoothing_km is None or settings.m_max is None:
-        model = zoned_model(frames_of(engine.contents.layers), settings.source_scale or scale)
+        model = zoned_model(frames_of(engine.data.layers), settings.source_scale or scale)
         ground = shapely.GeometryCollection([source.ground for source in model.sources])
         return model, ground.convex_hull, ("scale_taken",) * (settings.source_scale is None)
     found = engine.shared(Seismicity)
@@ -86,7 +86,7 @@ def _model(engine: Engine, scale: str) -> tuple[SourceModel, shapely.Geometry, t
 
 def model_scale(engine: Engine) -> str:
     """Return the scale of the magnitudes that a caller's own function will be given."""
-    settings = engine.contents.settings.hazard
+    settings = engine.data.settings.hazard
     if settings.smoothing_km is not None:
         return engine.shared(Seismicity).scale
     return settings.source_scale or UNSTATED_SCALE
@@ -142,7 +142,7 @@ def bedrock_at(
     using: StudyHazard | None = None,
 ) -> Bedrock:
     """Return the bedrock motion at these sites; `using` replaces the study's own hazard."""
-    contents, using = engine.contents, using or engine.shared(StudyHazard)
+    data, using = engine.data, using or engine.shared(StudyHazard)
     found = using.calculator.contributions(lon, lat, levels)
     caveats = using.caveats(*np.atleast_1d(np.asarray(lon, float), np.asarray(lat, float)))
     caveats += ("off_curve",) * bool(found.values.problems())
@@ -150,5 +150,5 @@ def bedrock_at(
         bedrock_spectra(found.values)
     except InputError:
         caveats += ("no_spectrum",)
-    notes = in_order([*contents.notes(model_layers(contents)), *map(make_note, caveats)])
-    return Bedrock(found, contents.settings.gal_per_g, caveats, notes)
+    notes = in_order([*data.notes(model_layers(data)), *map(make_note, caveats)])
+    return Bedrock(found, data.settings.gal_per_g, caveats, notes)

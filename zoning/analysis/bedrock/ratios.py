@@ -14,16 +14,16 @@ from zoning.study.build import hazard_cells
 from zoning.study.data import Layer, Provenance, TableLayer, VectorLayer
 
 _METHOD = "Ratios of bedrock PGA, as in Jiang et al. 2010"
-_MOST_NAMED = 10
+_MAX_NAMED = 10
 
 
 class StudyRatios:
     def __init__(self, engine: Engine) -> None:
-        self._contents, using = engine.contents, engine.shared(StudyHazard)
-        sites = own_sites(self._contents, ("towns", "bedrock", "control_points", "boreholes"))
+        self._data, using = engine.data, engine.shared(StudyHazard)
+        sites = own_sites(self._data, ("towns", "bedrock", "control_points", "boreholes"))
         lon, lat = sites.geometry.x.to_numpy(), sites.geometry.y.to_numpy()
         self._found = found = level_ratios(using.calculator.curves(lon, lat))
-        pga_g = found.values.pga_gal / self._contents.settings.gal_per_g
+        pga_g = found.values.pga_gal / self._data.settings.gal_per_g
         self._lacking = sites["id"][np.isnan(pga_g).any(axis=1)].tolist()
         self._points: Any = sites.assign(
             **{f"pga_g_{level}": pga_g[:, at] for at, level in enumerate(found.values.levels)},
@@ -39,7 +39,7 @@ class StudyRatios:
         if self._lacking:
             raise InputError(
                 f"{len(self._lacking)} sites have a level off the hazard curve, and so no ratios: "
-                f"{', '.join(self._lacking[:_MOST_NAMED])}. Extend the source model to them."
+                f"{', '.join(self._lacking[:_MAX_NAMED])}. Extend the source model to them."
             )
 
     def points(self) -> Layer:
@@ -48,7 +48,7 @@ class StudyRatios:
     def zones(self) -> Layer:
         self._require_values()
         provenance = Provenance(method=_METHOD, caveats=(*self._caveats, "hazard_from_points"))
-        return VectorLayer(provenance, hazard_cells(self._points, self._contents.layers))
+        return VectorLayer(provenance, hazard_cells(self._points, self._data.layers))
 
     def summary(self) -> Layer:
         self._require_values()

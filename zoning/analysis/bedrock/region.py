@@ -23,7 +23,7 @@ from zoning.units import denoise
 
 _log = logging.getLogger(__name__)
 
-_LEAST_FELT = 3.5  # rounds to IV
+_MIN_FELT = 3.5  # rounds to IV
 _DOUBTFUL_EXCESS = 2.0
 
 
@@ -35,7 +35,7 @@ def _with(frame: Any, **columns: Any) -> Any:
 
 
 def _events(found: Seismicity, kept: Any, caveats: tuple[str, ...] = (), **columns: Any) -> Layer:
-    if "target_area" in found.contents.layers:
+    if "target_area" in found.data.layers:
         columns = {"distance_km": found.distance_km, **columns}
     scale = found.frame["mag_scale"].fillna(found.scale)
     frame = _with(found.frame.assign(mag_scale=scale), main_shock=found.is_main, **columns)
@@ -81,7 +81,7 @@ def complete_periods(engine: Engine) -> Layer:
 
 
 def extents_of(engine: Engine) -> list[str]:
-    return ["catalogue", *(EXTENTS_KM if "target_area" in engine.contents.layers else ())]
+    return ["catalogue", *(EXTENTS_KM if "target_area" in engine.data.layers else ())]
 
 
 def recurrence(engine: Engine) -> Layer:
@@ -119,7 +119,7 @@ def intensities(engine: Engine) -> Layer:
             "Convert them; or, to take them as equal, set equate_scales = true under [hazard]."
         )
     at = intensities_at(
-        target_of(engine.contents),
+        target_of(engine.data),
         found.events,
         region,
         strike_deg=found.frame["strike_deg"].to_numpy(dtype=float),
@@ -130,7 +130,7 @@ def intensities(engine: Engine) -> Layer:
     if (observed > np.maximum(at.high, 1) + _DOUBTFUL_EXCESS).any():
         caveats += ("intensity_doubtful",)
         _log.warning("%s", make_note("intensity_doubtful").message)
-    is_felt = found.within("region") | (at.intensity >= _LEAST_FELT)
+    is_felt = found.within("region") | (at.intensity >= _MIN_FELT)
     return _events(
         found,
         at.is_observed | (_is_destructive(found) & is_felt),
@@ -143,8 +143,8 @@ def intensities(engine: Engine) -> Layer:
 
 
 def fault_distances(engine: Engine) -> Layer:
-    target = target_of(engine.contents)
-    frame: Any = engine.contents.frame("faults")
+    target = target_of(engine.data)
+    frame: Any = engine.data.frame("faults")
     projection = local_projection(*target.centroid.coords[0])
     flat_target, flat_faults = (
         shapely.transform(shapely.segmentize(shapes, 0.02), projection, interleaved=False)

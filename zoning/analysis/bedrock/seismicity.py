@@ -14,7 +14,7 @@ from zoning.hazard.dates import decimal_year
 from zoning.hazard.declustering import main_shock_of
 from zoning.hazard.recurrence import Recurrence, fit_recurrence
 from zoning.rules.engine import Engine
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.study.layers.seismic import DATE_PARTS
 from zoning.study.source_model import UNSTATED_SCALE, catalogue_scale
 from zoning.units import BoolArray, FloatArray, IntArray, denoise
@@ -24,8 +24,8 @@ _CLASSES = (4.0, 4.5, 5.0, 5.5, 6.0, 6.5, 7.0)
 _ABOVE_THE_LARGEST = 0.5
 
 
-def target_of(contents: Contents) -> shapely.Geometry:
-    if (target := contents.frame("target_area")) is None:
+def target_of(data: StudyData) -> shapely.Geometry:
+    if (target := data.frame("target_area")) is None:
         raise InputError("The region is measured from the layer target_area. Add it to the study.")
     return target.union_all()
 
@@ -34,8 +34,8 @@ class Seismicity:
     """Masks and arrays have an entry for each row of the layer."""
 
     def __init__(self, engine: Engine) -> None:
-        self.contents, self.settings = engine.contents, engine.contents.settings.hazard
-        frame: Any = self.contents.frame("catalogue")
+        self.data, self.settings = engine.data, engine.data.settings.hazard
+        frame: Any = self.data.frame("catalogue")
         self.frame = frame
         self.scale = catalogue_scale(self.settings, self.frame)
         year = decimal_year(*(self.frame[part] for part in DATE_PARTS))
@@ -50,7 +50,7 @@ class Seismicity:
 
     @property
     def fit_caveats(self) -> tuple[str, ...]:
-        is_estimated = "completeness" not in self.contents.layers
+        is_estimated = "completeness" not in self.data.layers
         return self.caveats + ("completeness_estimated",) * is_estimated
 
     def require_scale(self) -> None:
@@ -70,7 +70,7 @@ class Seismicity:
 
     @cached_property
     def distance_km(self) -> FloatArray:
-        return self.events.towards(target_of(self.contents))[0]
+        return self.events.towards(target_of(self.data))[0]
 
     def within(self, extent: str) -> BoolArray:
         """Mark the earthquakes of the `region`, the `near_field` or the whole `catalogue`."""
@@ -85,7 +85,7 @@ class Seismicity:
 
     @cached_property
     def completeness(self) -> Completeness:
-        if (table := self.contents.frame("completeness")) is not None:
+        if (table := self.data.frame("completeness")) is not None:
             table = table.sort_values("mag")
             starts = table["start_year"] + (table["start_year"] < 0)  # there is no year 0
             return Completeness(tuple(table["mag"].round(1)), tuple(starts), self.end_year)

@@ -63,7 +63,7 @@ def _hazard_with(
         return engine.shared(StudyHazard)
     if not callable(relation):
         raise InputError("attenuation takes a function. Name a model or a table under [hazard].")
-    sources = engine.contents.frame("sources")
+    sources = engine.data.frame("sources")
     own = Attenuation(
         getattr(relation, "__name__", "function"),
         relation,

@@ -15,7 +15,7 @@ from zoning.analysis.bedrock.sites import grid_sites, level_names, own_sites
 from zoning.errors import InputError
 from zoning.i18n import HAZARD_RESULTS
 from zoning.rules.engine import Engine
-from zoning.study.data import Contents, Layer, Provenance, framed
+from zoning.study.data import Layer, Provenance, StudyData, framed
 from zoning.study.source_model import model_layers
 from zoning.units import FloatArray
 
@@ -23,32 +23,32 @@ _log = logging.getLogger(__name__)
 
 _CURVE_MEASURES = ("PGA", "aE", "vE", "0.2 s", "1 s")
 _CURVE_STEP = 4  # ten points a decade
-_LEAST_AMPLITUDE, _LEAST_RATE, _LEAST_SHARE = 0.1, 1e-7, 0.001
+_MIN_AMPLITUDE, _MIN_RATE, _MIN_SHARE = 0.1, 1e-7, 0.001
 _SITES_AT_ONCE = 500
 
 
-def with_results(engine: Engine, levels: Iterable[str] | None, grid_m: float | None) -> Contents:
+def with_results(engine: Engine, levels: Iterable[str] | None, grid_m: float | None) -> StudyData:
     """Return the study with fresh results in place of any that it had."""
-    contents, names = engine.contents, level_names(levels)
+    data, names = engine.data, level_names(levels)
     engine.shared(StudyHazard)  # the lack of a model is the first thing to say
-    sites = own_sites(contents) if grid_m is None else grid_sites(contents, grid_m)
+    sites = own_sites(data) if grid_m is None else grid_sites(data, grid_m)
     results = result_layers(engine, sites, names)
-    for note in contents.notes_of({"bedrock": results["bedrock"].provenance}):
+    for note in data.notes_of({"bedrock": results["bedrock"].provenance}):
         _log.warning("%s", note.message)
-    kept = {name: layer for name, layer in contents.layers.items() if name not in HAZARD_RESULTS}
-    return replace(contents, layers=kept | results)
+    kept = {name: layer for name, layer in data.layers.items() if name not in HAZARD_RESULTS}
+    return replace(data, layers=kept | results)
 
 
 def standard_results(engine: Engine) -> dict[str, Layer]:
     engine.shared(StudyHazard)
-    return result_layers(engine, own_sites(engine.contents), level_names(None))
+    return result_layers(engine, own_sites(engine.data), level_names(None))
 
 
 def result_layers(
     engine: Engine, sites: gpd.GeoDataFrame, levels: Sequence[str]
 ) -> dict[str, Layer]:
     """There are no spectra if the attenuation gives none, and no zones if a value is lacking."""
-    contents, using = engine.contents, engine.shared(StudyHazard)
+    data, using = engine.data, engine.shared(StudyHazard)
     found = bedrock_at(engine, sites.geometry.x, sites.geometry.y, levels)
     if np.isnan(found.pga_g).all():
         raise InputError(
@@ -76,13 +76,13 @@ def result_layers(
     frames["hazard_curves"] = _curves(using, sites, found.gal_per_g)
     frames["source_contributions"] = _contributions(ids, found)
 
-    basis, used = using.calculator.basis, model_layers(contents)
-    inherited = [code for name in used for code in contents.caveats(name)]
+    basis, used = using.calculator.basis, model_layers(data)
+    inherited = [code for name in used for code in data.caveats(name)]
     provenance = Provenance(
         derived_from="sources" if "sources" in used else "catalogue",
         method=f"Tianjin 9.4, with {basis.attenuation}, magnitudes as {basis.magnitude_scale} and "
         f"scatter cut at {basis.truncation_sigma:g} sigma, by seismic-zoning {__version__}",
-        caveats=tuple(dict.fromkeys([*contents.made_up(), *inherited, *found.caveats])),
+        caveats=tuple(dict.fromkeys([*data.made_up(), *inherited, *found.caveats])),
     )
     return {name: framed(provenance, frames[name]) for name in HAZARD_RESULTS if name in frames}
 
@@ -128,7 +128,7 @@ def _curves(using: StudyHazard, sites: gpd.GeoDataFrame, gal_per_g: float) -> pd
         part = _keys(id=block["id"], measure=measures, amplitude=amplitude)
         part["annual_rate"] = curves.annual_rate[:, kept, ::_CURVE_STEP].ravel()
         parts.append(
-            part[(part["amplitude"] >= _LEAST_AMPLITUDE) & (part["annual_rate"] >= _LEAST_RATE)]
+            part[(part["amplitude"] >= _MIN_AMPLITUDE) & (part["annual_rate"] >= _MIN_RATE)]
         )
     table = pd.concat(parts, ignore_index=True)
     is_velocity = table["measure"] == "vE"
@@ -139,7 +139,7 @@ def _curves(using: StudyHazard, sites: gpd.GeoDataFrame, gal_per_g: float) -> pd
 
 def _contributions(ids: Any, found: Bedrock) -> pd.DataFrame:
     parts = found.contributions
-    site, level, period, source = np.nonzero(parts.share >= _LEAST_SHARE)
+    site, level, period, source = np.nonzero(parts.share >= _MIN_SHARE)
     share = parts.share[site, level, period, source]
     table = pd.DataFrame(
         {

@@ -27,7 +27,7 @@ def check_study(engine: Engine) -> dict[str, Any]:
     results = [result for check in CHECKS for result in check(engine)]
     failed = [each for each in results if isinstance(each, Checked) and not each.ok]
     proposed = []
-    if "target_area" in engine.contents.layers and any(f.clause in _LAYOUT_CLAUSES for f in failed):
+    if "target_area" in engine.data.layers and any(f.clause in _LAYOUT_CLAUSES for f in failed):
         ids, places = main_spread(engine).proposal
         proposed = [
             {"id": k, "lon": lon, "lat": lat}
@@ -38,5 +38,5 @@ def check_study(engine: Engine) -> dict[str, Any]:
         "findings": [each.to_dict() for each in results if isinstance(each, Checked)],
         "not_checked": [each.to_dict() for each in results if isinstance(each, Unchecked)],
         "proposed_boreholes": proposed,
-        "notes": [asdict(note) for note in engine.contents.notes([])],
+        "notes": [asdict(note) for note in engine.data.notes([])],
     }

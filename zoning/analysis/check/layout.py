@@ -44,7 +44,7 @@ def _coverage(spread: Spread, clause: str, code: str, point: Text) -> Checked:
 
 
 def check_layout(engine: Engine) -> Iterator[Checked | Unchecked]:
-    layers, spread = engine.contents.layers, main_spread(engine)
+    layers, spread = engine.data.layers, main_spread(engine)
     point = (
         _CONTROL_POINT if "control_points" in layers and "boreholes" not in layers else _BOREHOLE
     )
@@ -80,7 +80,7 @@ def check_layout(engine: Engine) -> Iterator[Checked | Unchecked]:
     if "target_area" not in layers:
         yield lacks("7.2.2e", "holes_a_parcel", "target_area")
         return
-    is_short = spread.counts_by_parcel(spread.points) < tianjin.FEWEST_HOLES_A_PARCEL
+    is_short = spread.counts_by_parcel(spread.points) < tianjin.MIN_HOLES_A_PARCEL
     yield verdict(
         "7.2.2e",
         "holes_a_parcel",

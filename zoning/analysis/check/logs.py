@@ -52,7 +52,7 @@ def check_depths(engine: Engine) -> Iterator[Checked | Unchecked]:
             "有 {count} 个钻孔缺少分层资料，或深度不超过 100 m 且未达到 500 m/s、未钻入基岩 3 m。",
         ),
     )
-    if "target_area" not in engine.contents.layers:
+    if "target_area" not in engine.data.layers:
         yield lacks("7.2.2g", "deep_hole_a_parcel", "target_area")
         return
     spread = main_spread(engine)
@@ -63,7 +63,7 @@ def check_depths(engine: Engine) -> Iterator[Checked | Unchecked]:
 
     # The deep hole is the condition for stopping others at 100 m; a parcel on rock needs none.
     is_on_rock = (counts(HoleEnd.IN_BEDROCK) > 0) & (counts(HoleEnd.PAST_100M) == 0)
-    is_short = counts(HoleEnd.REACHED_500) < tianjin.FEWEST_HOLES_TO_END_VS_A_PARCEL
+    is_short = counts(HoleEnd.REACHED_500) < tianjin.MIN_HOLES_TO_END_VS_A_PARCEL
     yield verdict(
         "7.2.2g",
         "deep_hole_a_parcel",
@@ -119,7 +119,7 @@ def check_tests(engine: Engine) -> Iterator[Checked | Unchecked]:
             "有 {count} 个钻孔缺少地下水位，或 30 m 内饱和砂土、粉土的标贯击数、黏粒含量。",
         ),
     )
-    most_m = tianjin.MOST_VS_TEST_SPACING_M
+    most_m = tianjin.MAX_VS_TEST_SPACING_M
     # The last row may stand for the half-space, in which nothing more was measured.
     coarse = [
         h

@@ -8,12 +8,12 @@ from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, poi
 from zoning.i18n import Text
 from zoning.rules.engine import Engine
 from zoning.standards import tianjin
-from zoning.study.response_flags import Flag, rows_with
+from zoning.study.response_flags import ResponseFlag, rows_with
 
 _OUTCOMES = (
     (
         "10.3.3",
-        Flag.RESPONSE_FAILED,
+        ResponseFlag.RESPONSE_FAILED,
         Text("Every borehole has a result at every level.", "各钻孔在各概率水准均有计算结果。"),
         Text(
             "Boreholes that lack a result: {count}. The layer site_response gives the causes.",
@@ -22,7 +22,7 @@ _OUTCOMES = (
     ),
     (
         "10.3.3",
-        Flag.NOT_CONVERGED,
+        ResponseFlag.NOT_CONVERGED,
         Text("Every response run converged.", "土层反应计算均已收敛。"),
         Text(
             "Boreholes with a run that did not converge: {count}.",
@@ -31,7 +31,7 @@ _OUTCOMES = (
     ),
     (
         "10.3.1",
-        Flag.LARGE_STRAIN,
+        ResponseFlag.LARGE_STRAIN,
         Text("No strain passes 1%.", "剪应变均未超过 1%。"),
         Text(
             "Boreholes strained over 1%, our limit for the equivalent-linear method: {count}.",
@@ -43,13 +43,13 @@ _OUTCOMES = (
 
 def check_models(engine: Engine) -> Iterator[Checked | Unchecked]:
     """A team that computes its control points elsewhere need not have given its curves here."""
-    layers, holes = engine.contents.layers, engine.index.boreholes
+    layers, holes = engine.data.layers, engine.index.boreholes
     if "borehole_layers" not in layers or not {"soil_curves", "site_response"} & set(layers):
         needed = "soil_curves" if "borehole_layers" in layers else "borehole_layers"
         yield lacks("7.3.3", "soil_curves", needed)
         return
     from zoning.analysis.assess.models import Models
-    from zoning.motion.evenness import Verdict
+    from zoning.motion.evenness import EvennessVerdict
 
     def places(marks: list[bool]) -> list[Place]:
         return point_places(holes.ids, holes.places, np.flatnonzero(marks))
@@ -69,17 +69,19 @@ def check_models(engine: Engine) -> Iterator[Checked | Unchecked]:
         ).fill(soils=soils.replace("{", "{{").replace("}", "}}")),
     )
     verdicts = models.evenness()
-    if Verdict.UNEVEN not in verdicts and Verdict.UNKNOWN in verdicts:
+    if EvennessVerdict.UNEVEN not in verdicts and EvennessVerdict.UNKNOWN in verdicts:
         why = Text(
             "Boreholes with no elevation, interface or neighbour in 1 km to compare: {count}.",
             "有 {count} 个钻孔在 1 km 内没有可比较孔口标高和输入界面的相邻钻孔。",
         )
-        yield Unchecked("10.1.1", "even_ground", why.fill(count=verdicts.count(Verdict.UNKNOWN)))
+        yield Unchecked(
+            "10.1.1", "even_ground", why.fill(count=verdicts.count(EvennessVerdict.UNKNOWN))
+        )
     else:
         yield verdict(
             "10.1.1",
             "even_ground",
-            places([each is Verdict.UNEVEN for each in verdicts]),
+            places([each is EvennessVerdict.UNEVEN for each in verdicts]),
             Text(
                 "The surface and the input interface slope by 5° or less (our limit).",
                 "地表和输入界面的坡度均不大于 5°（本软件所取的限值）。",
@@ -101,7 +103,7 @@ def check_models(engine: Engine) -> Iterator[Checked | Unchecked]:
 
 
 def check_results(engine: Engine) -> Iterator[Checked | Unchecked]:
-    motions, results = (engine.contents.frame(k) for k in ("bedrock_motions", "site_response"))
+    motions, results = (engine.data.frame(k) for k in ("bedrock_motions", "site_response"))
     if motions is None or results is None:
         why = Text(
             "The study holds no results of `zoning assess`.",
@@ -117,10 +119,8 @@ def check_results(engine: Engine) -> Iterator[Checked | Unchecked]:
         "每条目标谱 {count} 组时程（应不少于 5 组）；最大拟合误差 {error:.1%}（限值 5%）；"
         "最大相关系数 {likeness:.2f}（限值 0.16）。",
     ).fill(count=count, error=error, likeness=likeness)
-    meets = count >= tianjin.FEWEST_MOTIONS and error <= tianjin.MOST_SPECTRUM_MISFIT
-    yield Checked(
-        "10.2.4", "input_motions", meets and likeness <= tianjin.MOST_CORRELATION, figures
-    )
+    meets = count >= tianjin.MIN_MOTIONS and error <= tianjin.MAX_SPECTRUM_MISFIT
+    yield Checked("10.2.4", "input_motions", meets and likeness <= tianjin.MAX_CORRELATION, figures)
     holes = engine.index.boreholes
     for clause, flag, passed, failed in _OUTCOMES:
         flagged = rows_with(results, flag)["borehole"].unique()

@@ -19,7 +19,7 @@ from zoning.study.layers.zoning import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray, IntArray, ObjectArray
 
 _RULE = LayoutRule(
-    tianjin.NEAR_M, tianjin.FAR_M, tianjin.MOST_HOLE_SPACING_M, tianjin.FEWEST_HOLES_A_PARCEL
+    tianjin.NEAR_M, tianjin.FAR_M, tianjin.MAX_HOLE_SPACING_M, tianjin.MIN_HOLES_A_PARCEL
 )
 _DECIMALS = 6
 
@@ -43,7 +43,7 @@ class Spread:
 
     @cached_property
     def area(self) -> MapArea:
-        return MapArea(self._engine.contents)
+        return MapArea(self._engine.data)
 
     @cached_property
     def parcels(self) -> ObjectArray:
@@ -55,7 +55,7 @@ class Spread:
 
     @cached_property
     def has_neighbour(self) -> BoolArray:
-        reach_m = tianjin.MOST_HOLE_SPACING_M + tianjin.RADIUS_SLACK_M
+        reach_m = tianjin.MAX_HOLE_SPACING_M + tianjin.RADIUS_SLACK_M
         distance_m = self.points.within(self.points.lon, self.points.lat, reach_m)[1]
         return np.asarray(np.isfinite(distance_m).sum(axis=1) > 1)
 
@@ -107,4 +107,4 @@ class ControlSpread(Spread):
 
 def main_spread(engine: Engine) -> Spread:
     """Clause 7.2.2 is about boreholes. In a study with none, its control points stand for them."""
-    return engine.shared(BoreholeSpread if "boreholes" in engine.contents.layers else ControlSpread)
+    return engine.shared(BoreholeSpread if "boreholes" in engine.data.layers else ControlSpread)

@@ -17,7 +17,7 @@ _SLIVER_DEG = 1e-7  # a centimetre: layers that share a border rarely share its 
 
 def check_levels(engine: Engine) -> Iterator[Checked | Unchecked]:
     index = engine.index
-    if "control_points" not in engine.contents.layers:
+    if "control_points" not in engine.data.layers:
         yield lacks("9.4.1", "levels", "control_points")
         return
     surface = index.control_points(0.0)
@@ -65,7 +65,7 @@ def check_levels(engine: Engine) -> Iterator[Checked | Unchecked]:
 
 
 def check_zoning_map(engine: Engine) -> Iterator[Checked | Unchecked]:
-    target, zones = (engine.contents.frame(name) for name in ("target_area", "zoning_map"))
+    target, zones = (engine.data.frame(name) for name in ("target_area", "zoning_map"))
     if target is None:
         yield lacks("10.5.3", "zoning_map", "target_area")
         return

@@ -57,32 +57,32 @@ DERIVED = {
 
 
 def derived_names(engine: Engine) -> list[str]:
-    stored = engine.contents.layers
+    stored = engine.data.layers
     return [
         name
         for name, each in DERIVED.items()
         if all(layer in stored for layer in each.needs)
-        if not each.is_hazard or has_model(engine.contents)
+        if not each.is_hazard or has_model(engine.data)
     ]
 
 
 def find_layer(engine: Engine, name: str) -> Layer:
     """Return a derived layer or, failing that, a stored one."""
-    contents = engine.contents
+    data = engine.data
     if name not in DERIVED:
-        if name not in contents.layers and (names := [*contents.layers, *derived_names(engine)]):
+        if name not in data.layers and (names := [*data.layers, *derived_names(engine)]):
             hint = choices_hint(name, dict.fromkeys(names))
             raise InputError(f"The study has no layer {shown(name)}. {hint}")
-        return contents.layer(name)
-    recipe = DERIVED[name]
-    if lacking := [layer for layer in recipe.needs if layer not in contents.layers]:
+        return data.layer(name)
+    derived = DERIVED[name]
+    if lacking := [layer for layer in derived.needs if layer not in data.layers]:
         raise InputError(
             f"{name} needs the layer {' and '.join(lacking)}. Add it to the study.toml."
         )
-    layer = recipe.make(engine)
-    sources = model_layers(contents) if recipe.is_hazard else [*recipe.needs, *recipe.uses]
-    inherited = [code for source in sources for code in contents.caveats(source)]
-    caveats = tuple(dict.fromkeys([*contents.made_up(), *inherited, *layer.provenance.caveats]))
+    layer = derived.make(engine)
+    sources = model_layers(data) if derived.is_hazard else [*derived.needs, *derived.uses]
+    inherited = [code for source in sources for code in data.caveats(source)]
+    caveats = tuple(dict.fromkeys([*data.made_up(), *inherited, *layer.provenance.caveats]))
     if "vs30_corrected" in caveats:  # it is no longer held to the slope table's range
         caveats = tuple(
             code for code in caveats if not code.startswith(("vs30_from", "vs30_biased"))

@@ -18,7 +18,7 @@ from zoning.ground.codes import Code, Verdict
 from zoning.io.coordinates.crs import LON_LAT
 from zoning.io.tables.columns import unused_name
 from zoning.levels import BASIC
-from zoning.rules.context import Survey
+from zoning.rules.context import SiteContext
 from zoning.rules.engine import Engine
 from zoning.rules.sites import Sites
 from zoning.spatial.geodesy import local_projection
@@ -73,10 +73,10 @@ def _by_the_papers(
     rock_g = bedrock_pga_g(engine, basic_map(engine, places.lon, places.lat)[0], BASIC)
     with warnings.catch_warnings(action="ignore"):  # `notes` has index_outside_fit
         shandong_s = shandong.site_tg(
-            numbers["site_index"], rock_g * engine.contents.settings.gal_per_g
+            numbers["site_index"], rock_g * engine.data.settings.gal_per_g
         )
 
-    mapped = Survey(engine.index, Sites(places.lon, places.lat, {"site_class": 0})).zones(
+    mapped = SiteContext(engine.index, Sites(places.lon, places.lat, {"site_class": 0})).zones(
         "tg_zones"
     )
     tg_zone = mapped.highest(engine.index.column("tg_zones", "tg_zone"))
@@ -182,7 +182,7 @@ def _buffered(trace: shapely.Geometry, distance_m: float) -> shapely.Geometry:
 def fault_bands(engine: Engine) -> VectorLayer:
     """Give each fault near the target area its band, its setbacks and the ground in its reach."""
     faults = engine.shared(SiteHazards).faults
-    target = engine.contents.frame("target_area")
+    target = engine.data.frame("target_area")
     if faults is None:
         raise InputError("The study has no faults layer. Add one to its study.toml.")
     near = (

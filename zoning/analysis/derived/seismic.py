@@ -26,7 +26,7 @@ def ratios(table: str, engine: Engine) -> Layer:
 
 def result(name: str, engine: Engine) -> Layer:
     """Return the stored result or, if none is stored, that at the study's own points."""
-    layers = engine.contents.layers
+    layers = engine.data.layers
     if "bedrock" not in layers:
         from zoning.analysis.bedrock.tables import standard_results
 

@@ -22,12 +22,12 @@ class SlopePatches:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, slopes = engine, engine.shared(SiteHazards).slopes
-        zones = engine.contents.frame("zoning_map")
+        zones = engine.data.frame("zoning_map")
         if slopes is None or zones is None:
             raise InputError(
                 "Slopes are screened from a dem and a zoning_map. Add both to the study."
             )
-        self.slopes, ground = slopes, MapArea(engine.contents).lon_lat
+        self.slopes, ground = slopes, MapArea(engine.data).lon_lat
         shapes, kinds = slopes.grid.patches(
             ground, lambda *window: slopes.window(*window, around=False).astype(np.float32), "DEM"
         )

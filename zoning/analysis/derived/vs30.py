@@ -31,7 +31,7 @@ _ERROR = Text(
 
 class CorrectedVs30:
     def __init__(self, engine: Engine) -> None:
-        self._index, self.area = engine.index, MapArea(engine.contents)
+        self._index, self.area = engine.index, MapArea(engine.data)
         holes = engine.index.boreholes
         # A log that was extended to 30 m is no measurement of Vs30.
         logs = {k: log for k, log in holes.logged().items() if log.shows_soil_to(VS30_DEPTH_M)}
@@ -49,7 +49,7 @@ class CorrectedVs30:
     def _estimated_mps(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
         """Read between cell centres, or the cells' edges would show in the corrected surface."""
         own = self._index.vs30_mps(lon, lat)
-        if (raster := self._index.contents.raster("vs30")) is None:
+        if (raster := self._index.data.raster("vs30")) is None:
             return own
         with raster.open() as mosaic:
             smooth = mosaic.interpolate(lon, lat, SHEAR_VELOCITY_MPS)

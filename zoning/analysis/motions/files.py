@@ -61,7 +61,7 @@ def read_profile(path: Path) -> pd.DataFrame:
     rows.header("soil")
     thickness_m = rows.numbers("thickness_m", _THICKNESS_M, optional=True)
     soil = rows.words("soil", as_text, optional=True)
-    is_layer = (np.arange(len(rows)) < len(rows) - 1) & ~rows.is_faulty()
+    is_layer = (np.arange(len(rows)) < len(rows) - 1) & ~rows.has_error()
     only_last = "Only the last row, the half-space, may have none."
     rows.reject(is_layer & ~(thickness_m > 0), lambda _: f"has no thickness. {only_last}")
     rows.reject(is_layer & pd.isna(soil), lambda _: f"has no soil. {only_last}")

@@ -10,7 +10,7 @@ from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.motion.fit import mean_spectrum
 from zoning.motion.history import Motion
-from zoning.motion.selection import MOST_MISFIT, Ranked, rank_at_period, scale_by_ratio
+from zoning.motion.selection import MAX_MISFIT, Ranked, rank_at_period, scale_by_ratio
 from zoning.motion.spectra import PERIODS_S
 from zoning.motion.target import Target
 from zoning.notes.sentences import Note
@@ -62,7 +62,7 @@ _MAP, _TEAM = Text("the zoning map", "区划图"), Text("the value at {id}", "�
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class ChosenPoint:
     """The control point whose motions stand for a site at one level. None may."""
 
     point: str | None
@@ -73,7 +73,7 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class SiteMotions:
-    choice: Choice
+    choice: ChosenPoint
     spectrum: Target
     motions: list[Motion]  # scaled, and best first
     ranks: tuple[Ranked, ...]  # empty without a period
@@ -87,7 +87,7 @@ def _note(code: str, **values: object) -> Note:
 def _remedy(engine: Engine, site: LevelValues, result: Any = None) -> Text:
     """Give the command, with the controlling earthquake if a control point's is known."""
     command = f"zoning synthesize --pga {site.pga_g:.4f} --tg {site.tg_s:g}"
-    if result is not None and (sets := engine.contents.frame("bedrock_motions")) is not None:
+    if result is not None and (sets := engine.data.frame("bedrock_motions")) is not None:
         own = sets[
             (sets["bedrock_zone"] == result["bedrock_zone"]) & (sets["level"] == result["level"])
         ]
@@ -96,13 +96,13 @@ def _remedy(engine: Engine, site: LevelValues, result: Any = None) -> Text:
     return _SYNTHESIZE.fill(command=f"{command} -o DIR")
 
 
-def choose_point(engine: Engine, answer: Answer, level: str) -> Choice:
+def choose_point(engine: Engine, answer: Answer, level: str) -> ChosenPoint:
     """Take the point with the longest Tg: scaling mends the PGA, but never the spectrum's shape."""
     site = answer.levels[level]
     found = [result_row(engine, p.id, level, answer.depth_m) for p in answer.control_points]
     usable = [row for row in found if row is not None and row["method"] != "failed"]
     if not usable:
-        return Choice(
+        return ChosenPoint(
             None, None, np.nan, (_note("no_histories", level=level, remedy=_remedy(engine, site)),)
         )
     # The points come nearest first, and so do equals.
@@ -123,7 +123,7 @@ def choose_point(engine: Engine, answer: Answer, level: str) -> Choice:
     if (names := flag_names(row["flags"])).en:
         notes.append(_note("point_flagged", flags=names, **about))
     # The motions go with the fit, even where the team has put another value in its place.
-    return Choice(row["borehole"], row, site.pga_g / float(row["fitted_pga_g"]), tuple(notes))
+    return ChosenPoint(row["borehole"], row, site.pga_g / float(row["fitted_pga_g"]), tuple(notes))
 
 
 def site_motions(engine: Engine, answer: Answer, level: str, period_s: float | None) -> SiteMotions:
@@ -153,7 +153,7 @@ def site_motions(engine: Engine, answer: Answer, level: str, period_s: float | N
                 _note(
                     "none_suitable",
                     remedy=_remedy(engine, site, choice.result),
-                    limit=MOST_MISFIT,
+                    limit=MAX_MISFIT,
                     period_s=period_s,
                 ),
             )

@@ -12,13 +12,13 @@ from zoning.io.coordinates import crs as systems
 from zoning.io.coordinates.locations import repaired
 from zoning.spatial.geodesy import circles
 from zoning.standards import tianjin
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.units import FloatArray, ObjectArray
 
 _CIRCLE_TOLERANCE_M = 0.1
 _FIRST_MERIDIAN_DEG, _LAST_MERIDIAN_DEG, _FIRST_ZONE_EPSG = 75, 135, 4534
 _WIDEST_FOR_ONE_ZONE_DEG = 10
-_MOST_SCALE_ERROR = 0.01
+_MAX_SCALE_ERROR = 0.01
 _SHORTEST_EDGE_STEP_DEG = 0.0005
 
 
@@ -42,7 +42,7 @@ def discs(lon: FloatArray, lat: FloatArray, radius_m: float) -> ObjectArray:
     return circles(lon, lat, radius_m, tolerance_m=_CIRCLE_TOLERANCE_M)
 
 
-def _ground(contents: Contents) -> shapely.Geometry:
+def _ground(data: StudyData) -> shapely.Geometry:
     """Return the target area or, failing that, the ground that the study says something about."""
     for name in (
         "target_area",
@@ -52,15 +52,15 @@ def _ground(contents: Contents) -> shapely.Geometry:
         "site_zones",
         "tg_zones",
     ):
-        if (frame := contents.frame(name)) is None:
+        if (frame := data.frame(name)) is None:
             continue
         if name not in ("control_points", "boreholes"):
             return frame.union_all()
         lon, lat = np.unique(shapely.get_coordinates(frame.geometry.array), axis=0).T
         return shapely.union_all(discs(lon, lat, tianjin.FAR_M))
-    if (frame := contents.frame("hazard_zones")) is not None:
+    if (frame := data.frame("hazard_zones")) is not None:
         return frame.union_all()
-    if (raster := contents.raster("vs30")) is not None:
+    if (raster := data.raster("vs30")) is not None:
         with raster.open() as mosaic:
             cells = shapely.box(0, 0, mosaic.grid.width, mosaic.grid.height).segmentize(32)
             return shapely.transform(cells, mosaic.grid.to_lon_lat, interleaved=False)
@@ -68,8 +68,8 @@ def _ground(contents: Contents) -> shapely.Geometry:
 
 
 class MapArea:
-    def __init__(self, contents: Contents, crs: Any = None) -> None:
-        ground = _ground(contents)
+    def __init__(self, data: StudyData, crs: Any = None) -> None:
+        ground = _ground(data)
         west, south, east, north = ground.bounds
         self._step_deg = max(_SHORTEST_EDGE_STEP_DEG, max(east - west, north - south) / 1000)
         self.lon_lat = self.densify(ground)
@@ -105,7 +105,7 @@ def _fit_for(ground: shapely.Geometry, wanted: Any) -> CRS:
     if crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1:
         factors = Proj(crs).get_factors(*ground.centroid.coords[0])
         scales = np.array([factors.meridional_scale, factors.parallel_scale])
-        if np.abs(scales - 1).max() <= _MOST_SCALE_ERROR:
+        if np.abs(scales - 1).max() <= _MAX_SCALE_ERROR:
             return crs
     raise InputError(
         f"{shown(crs.name)} is not a projection in metres that is true to scale here. "

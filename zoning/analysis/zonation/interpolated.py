@@ -21,21 +21,21 @@ from zoning.units import FloatArray, IntArray
 _log = logging.getLogger(__name__)
 
 PRECISION_M = 0.001
-_MOST_BANDS = 200
+_MAX_BANDS = 200
 _LONGEST_EDGE_M = 50.0
 
 
 def checked_edges(values: FloatArray, step: float, unit: str) -> FloatArray:
     if not (np.isfinite(step) and step > 0):
         raise InputError(f"The step is {step:g} {unit}. Give one above zero.")
-    if np.nanmax(values) - np.nanmin(values) > _MOST_BANDS * step:
+    if np.nanmax(values) - np.nanmin(values) > _MAX_BANDS * step:
         raise InputError(
-            f"A step of {step:g} {unit} makes over {_MOST_BANDS} zones. Give a larger one."
+            f"A step of {step:g} {unit} makes over {_MAX_BANDS} zones. Give a larger one."
         )
     return band_edges(values, step)
 
 
-class Layout:
+class MappedPoints:
     """Where the control points of one level stand. Levels with the same points share it."""
 
     def __init__(self, area: MapArea, ids: list[str], lon: FloatArray, lat: FloatArray) -> None:
@@ -80,7 +80,7 @@ class Banded:
     contours: gpd.GeoDataFrame
 
 
-def into_bands(layout: Layout, evaluate: Evaluate, step: float | None, unit: str) -> Banded:
+def into_bands(layout: MappedPoints, evaluate: Evaluate, step: float | None, unit: str) -> Banded:
     """Zone a surface. With no `step`, about six round ones span it."""
     area, mesh = layout.area, layout.mesh
     at_nodes = evaluate(mesh.nodes)

@@ -7,23 +7,23 @@ import numpy as np
 
 from zoning.analysis.zonation.area import MapArea
 from zoning.analysis.zonation.design import DesignFaces
-from zoning.analysis.zonation.interpolated import Layout
+from zoning.analysis.zonation.interpolated import MappedPoints
 from zoning.errors import InputError, choices_hint
 from zoning.rules.engine import Engine
 from zoning.units import FloatArray
 
 
-class Zoner:
+class MapData:
     def __init__(self, engine: Engine, crs: Any, defaults: Mapping[str, float]) -> None:
-        self.engine, self.contents, self.defaults = engine, engine.contents, defaults
-        self.area = MapArea(engine.contents, crs)
-        self._layouts: dict[tuple[str, ...], Layout] = {}
+        self.engine, self.data, self.defaults = engine, engine.data, defaults
+        self.area = MapArea(engine.data, crs)
+        self._layouts: dict[tuple[str, ...], MappedPoints] = {}
         self._faces: dict[float, DesignFaces] = {}
 
     def levels(self, depth_m: float) -> list[str]:
         return self.engine.index.control_points(depth_m).levels
 
-    def layout(self, depth_m: float, level: str | None = None) -> Layout:
+    def layout(self, depth_m: float, level: str | None = None) -> MappedPoints:
         """Return the points that have this level, or all of them."""
         points = self.engine.index.control_points(depth_m)
         if not points.ids:
@@ -39,7 +39,7 @@ class Zoner:
         ids = tuple(points.ids[row] for row in rows)
         if ids not in self._layouts:
             lon, lat = points.places.lon[rows], points.places.lat[rows]
-            self._layouts[ids] = Layout(self.area, list(ids), lon, lat)
+            self._layouts[ids] = MappedPoints(self.area, list(ids), lon, lat)
         return self._layouts[ids]
 
     def values(self, parameter: str, depth_m: float, level: str) -> FloatArray:
@@ -49,7 +49,7 @@ class Zoner:
         return values[~np.isnan(values)]
 
     def to_gal(self, pga_g: Any) -> FloatArray:
-        return np.asarray(np.round(pga_g * self.contents.settings.gal_per_g, 9))
+        return np.asarray(np.round(pga_g * self.data.settings.gal_per_g, 9))
 
     def design(self, depth_m: float) -> DesignFaces:
         if depth_m not in self._faces:

@@ -21,7 +21,7 @@ _MENTIONS = {
     "beijing54": r"北京(?:19)?54|54年?北京|beijing(?:19)?54|(?<![0-9])(?:19)?54坐标",
 }
 _SYSTEM_HEADERS = ("crs", "坐标系", "坐标系统", "坐标类型")
-_MOST_POSITIONS_TRIED = 200
+_MAX_POSITIONS_TRIED = 200
 _SHARE_EXPLAINED = 0.8
 
 
@@ -99,7 +99,7 @@ def _other_readings(
 def likely_cause(lon: FloatArray, lat: FloatArray, crs: CRS, area: shapely.Geometry) -> str | None:
     """Return a sentence naming the misreading without which these would lie in the area."""
     shapely.prepare(area)
-    step = max(len(lon) // _MOST_POSITIONS_TRIED, 1)
+    step = max(len(lon) // _MAX_POSITIONS_TRIED, 1)
     shares = {
         cause: float(shapely.intersects_xy(area, *moved).mean())
         for cause, *moved in _other_readings(lon[::step], lat[::step], crs)

@@ -21,10 +21,10 @@ from zoning.io.coordinates.diagnose import (
     why_impossible,
 )
 from zoning.io.coordinates.positions import COORDINATE_FIELDS, choose_pair, read_points
-from zoning.io.files.read_log import remark
+from zoning.io.files.read_log import log_reading
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import Table
-from zoning.io.tables.values import Faults
+from zoning.io.tables.values import RowErrors
 from zoning.units import FloatArray, ObjectArray
 
 _log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 LOCATION_FIELDS = (*COORDINATE_FIELDS, Field("wkt", ""))
 _POLYGON_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
-_MOST_REPAIRS_NAMED = 10
+_MAX_REPAIRS_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Locations:
     lon: FloatArray
     lat: FloatArray
     polygons: ObjectArray
-    faults: Faults
+    errors: RowErrors
     source_crs: CRS
     # The faulty rows that look like swapped axes or another coordinate system.
     misread: set[int]
@@ -88,7 +88,7 @@ def locate(
         )
     elif "wkt" in columns and (texts := _texts(table, columns["wkt"])).any():
         # Beside a parcel's outline, lon and lat are only its label point.
-        remark(table.label, f"shapes from the column {columns['wkt']}.")
+        log_reading(table.label, f"shapes from the column {columns['wkt']}.")
         _refuse_packed_shapes(table, notation)
         if given is None:
             refuse_unheeded_system(table, [columns["wkt"]])
@@ -102,7 +102,7 @@ def locate(
         points = read_points(table, columns, given, notation)
         no_polygons = np.full(len(points.lon), None, dtype=object)
         located = Locations(
-            points.lon, points.lat, no_polygons, points.faults, points.source_crs, points.misread
+            points.lon, points.lat, no_polygons, points.errors, points.source_crs, points.misread
         )
     if systems.has_old_datum(located.source_crs):
         _log.warning(
@@ -147,7 +147,7 @@ def _from_shapes(
         crs = (
             gauss_kruger.system_of_shapes(table.label, shapes, None if is_assumed else datum) or crs
         )
-    remark(table.label, f"geometry in {crs.name}.")
+    log_reading(table.label, f"geometry in {crs.name}.")
     kinds = shapely.get_type_id(shapes)
     # A GIS often stores a point as a multipoint of one.
     is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
@@ -155,10 +155,10 @@ def _from_shapes(
     if wants_lines:
         is_point[:], is_polygon = False, np.isin(kinds, _LINE_TYPES) & ~shapely.is_empty(shapes)
     remedy = "Give a line." if wants_lines else "Give one point, or a polygon."
-    faults: Faults = {}
+    errors: RowErrors = {}
     for row in map(int, np.flatnonzero(~is_point & ~is_polygon)):
         shape = shapes[row]
-        faults[row] = (
+        errors[row] = (
             "has no geometry that can be read. Draw it, or remove the row."
             if shape is None or shape.is_empty
             else f"is a {shape.geom_type}. {remedy}"
@@ -173,14 +173,14 @@ def _from_shapes(
     # Bounds pass over a NaN.
     vertices, owner = shapely.get_coordinates(shapes, return_index=True)
     for row in map(int, np.unique(owner[np.isnan(vertices).any(axis=1)])):
-        faults[row] = "has a coordinate that is not a number. Redraw it."
+        errors[row] = "has a coordinate that is not a number. Redraw it."
         is_point[row] = is_polygon[row] = False
     misread = np.flatnonzero((is_point | is_polygon) & ~is_placed).tolist()
     x, y = np.where(corner_fits, (east, north), (west, south))
     # Looking up where a custom projection holds is slow, so a sound file is spared it.
     swapped = fits(y[misread], x[misread], crs).tolist() if misread else []
     for row, is_swapped in zip(misread, swapped, strict=True):
-        faults[row] = why_impossible(x[row], y[row], ["x", "y"], crs, is_swapped)[0]
+        errors[row] = why_impossible(x[row], y[row], ["x", "y"], crs, is_swapped)[0]
 
     is_polygon &= is_placed
     polygons = np.full(len(shapes), None, dtype=object)
@@ -190,17 +190,17 @@ def _from_shapes(
         if polygons[row].is_empty:
             polygons[row] = None
             what = "line with no length" if wants_lines else "polygon with no area"
-            faults[row] = f"is a {what}. Redraw it."
+            errors[row] = f"is a {what}. Redraw it."
         else:
             mended.append(row)
-    for row in mended[:_MOST_REPAIRS_NAMED]:
+    for row in mended[:_MAX_REPAIRS_NAMED]:
         reason = shapely.is_valid_reason(shapes[row])
         _log.warning("%s: an invalid polygon was repaired (%s).", table.where(row), reason)
-    if len(mended) > _MOST_REPAIRS_NAMED:
+    if len(mended) > _MAX_REPAIRS_NAMED:
         _log.warning("%s: %s invalid polygons in all were repaired.", table.label, len(mended))
     is_point &= is_placed
     lon, lat = np.where(is_point, (lon, lat), np.nan)
-    return Locations(lon, lat, polygons, faults, crs, set(misread))
+    return Locations(lon, lat, polygons, errors, crs, set(misread))
 
 
 def repaired(polygons: ObjectArray) -> ObjectArray:

@@ -14,10 +14,10 @@ from zoning.errors import InputError, shown
 from zoning.io.coordinates import angles, gauss_kruger
 from zoning.io.coordinates import crs as systems
 from zoning.io.coordinates.diagnose import fits, why_impossible
-from zoning.io.files.read_log import remark
+from zoning.io.files.read_log import log_reading
 from zoning.io.tables.columns import Field, fold, how_to_choose, list_columns, unit_of
 from zoning.io.tables.table import Table
-from zoning.io.tables.values import Faults, parse_number, plain, read_numbers, read_words
+from zoning.io.tables.values import RowErrors, parse_number, plain, read_numbers, read_words
 from zoning.units import BoolArray, FloatArray
 
 _log = logging.getLogger(__name__)
@@ -47,14 +47,14 @@ _PARTS = (
     ("seconds", 3600, r"(?:^\(?(?:秒|′′|''|\"|s)|sec|seconds)\)?2?$"),
 )
 # Decimal degrees this many in number all pass for DDD.MMSS about once in 30,000 tables.
-_FEWEST_TO_SUSPECT_PACKING = 20
+_MIN_TO_SUSPECT_PACKING = 20
 
 
 @dataclass(frozen=True)
 class Points:
     lon: FloatArray
     lat: FloatArray
-    faults: Faults
+    errors: RowErrors
     source_crs: CRS
     # The faulty rows that look like swapped axes or another coordinate system.
     misread: set[int]
@@ -81,19 +81,19 @@ def read_points(
         table, pair = _split_in_two(table, columns["lon_lat"]), ("lon", "lat")
         columns = dict(zip(pair, table.headers, strict=True))
     headers, system = [columns[name] for name in pair], crs or CRS(systems.LON_LAT)
-    (x, x_faults), (y, y_faults) = (
+    (x, x_errors), (y, y_errors) = (
         _read_axis(table, columns, name, system, notation) for name in pair
     )
-    faults = y_faults | x_faults | dict(table.faults)
+    errors = y_errors | x_errors | dict(table.errors)
     # Their cells are shifted, so they must not be drawn anywhere.
-    x[list(table.faults)] = y[list(table.faults)] = np.nan
+    x[list(table.errors)] = y[list(table.errors)] = np.nan
 
     datum = systems.datum_of(system)
     zones = np.zeros(len(x), dtype=np.intp)
     if has_metres := bool((x > 360).any()):
         zones = np.maximum(gauss_kruger.zone_numbers(x, y), gauss_kruger.zone_numbers(y, x))
     if datum and has_metres and np.count_nonzero(zones) > np.count_nonzero(np.abs(x) <= 360):
-        return _in_their_zones(table, headers, x, y, faults, datum if crs else None)
+        return _in_their_zones(table, headers, x, y, errors, datum if crs else None)
     if pair == ("x", "y") and _x_is_northing(table.label, x, y, system):
         x, y, headers = y, x, headers[::-1]
     if system.is_geographic and notation is None:
@@ -102,16 +102,16 @@ def read_points(
     possible = fits(x, y, system)
     if zone := gauss_kruger.zone_of_system(system):  # the next zone's number could still "fit"
         possible &= (zones == 0) | (zones == zone)
-    rows = [row for row in map(int, np.flatnonzero(~possible)) if row not in faults]
+    rows = [row for row in map(int, np.flatnonzero(~possible)) if row not in errors]
     misread = set()
     for row, is_swapped in zip(rows, fits(y[rows], x[rows], system), strict=True):
-        faults[row], is_misread = why_impossible(x[row], y[row], headers, system, is_swapped)
+        errors[row], is_misread = why_impossible(x[row], y[row], headers, system, is_swapped)
         misread |= {row} if is_misread else set()
     axes = "longitude and latitude" if system.is_geographic else "easting and northing"
-    remark(table.label, f"{axes} from {' and '.join(headers)}, in {system.name}.")
+    log_reading(table.label, f"{axes} from {' and '.join(headers)}, in {system.name}.")
     lon, lat = systems.to_lon_lat(x, y, system)
     lon[~possible] = lat[~possible] = np.nan
-    return Points(lon, lat, faults, system, misread)
+    return Points(lon, lat, errors, system, misread)
 
 
 def _split_in_two(table: Table, header: str) -> Table:
@@ -143,28 +143,28 @@ def _angle_or_metres(cell: object, axis: str) -> float:
 
 def _read_axis(
     table: Table, columns: Mapping[str, str], name: str, system: CRS, notation: str | None
-) -> tuple[FloatArray, Faults]:
+) -> tuple[FloatArray, RowErrors]:
     header = columns[name]
     if system.is_geographic:
         parse = partial(_angle_or_metres, axis=name if name in ("lon", "lat") else "")
-        values, faults = read_numbers(table, header, parse=parse)
+        values, errors = read_numbers(table, header, parse=parse)
     else:
-        values, faults = read_numbers(table, header, _METRES)
+        values, errors = read_numbers(table, header, _METRES)
     empty = np.flatnonzero(np.isnan(values))
-    faults = {int(row): f"{header.strip()} is empty." for row in empty} | faults
+    errors = {int(row): f"{header.strip()} is empty." for row in empty} | errors
     if system.is_geographic:
         if (is_packed := _packed_rows(table, header, values, notation)).any():
-            remark(table.label, f"{header} is read as packed degrees, minutes and seconds.")
+            log_reading(table.label, f"{header} is read as packed degrees, minutes and seconds.")
             unpacked = np.where(is_packed, angles.unpack(values), values)
             for row in np.flatnonzero(is_packed & np.isnan(unpacked)):
-                faults[int(row)] = (
+                errors[int(row)] = (
                     f"{header} is {values[row]:.10g}, which is not DDD.MMSS: minutes and seconds "
                     "are under 60. Is it in decimal degrees?"
                 )
             values = unpacked
         for part, per_degree in _part_columns(table, columns, name, values):
-            values = _add_part(table, values, part, per_degree, faults)
-    return values, faults
+            values = _add_part(table, values, part, per_degree, errors)
+    return values, errors
 
 
 def _packed_rows(table: Table, header: str, values: FloatArray, notation: str | None) -> BoolArray:
@@ -202,7 +202,7 @@ def _part_columns(
             break
         found.append((header, per_degree))
     is_unnamed = bool(following) and re.fullmatch(r"column_[0-9]+", following[0])
-    if is_unnamed and not table.faults:
+    if is_unnamed and not table.errors:
         raise InputError(
             f"{table.label}: {columns[name]} has whole degrees, and the column after it has no "
             "name. If it holds minutes, head it 分, and the seconds 秒; if not, name it."
@@ -211,17 +211,17 @@ def _part_columns(
 
 
 def _add_part(
-    table: Table, degrees: FloatArray, header: str, per_degree: int, faults: Faults
+    table: Table, degrees: FloatArray, header: str, per_degree: int, errors: RowErrors
 ) -> FloatArray:
     """Add a column of minutes or of seconds."""
-    remark(table.label, f"{header} is added to the degrees.")
+    log_reading(table.label, f"{header} is added to the degrees.")
     part, unread = read_numbers(table, header, "分 ′ '" if per_degree == 60 else "秒 ′′ '' \"")
     with np.errstate(invalid="ignore"):
         follows_whole = np.round(degrees * per_degree / 60, 9) % 1 == 0
     is_sound = (part >= 0) & (part < 60) & (follows_whole | (part == 0))
     for row in map(int, np.flatnonzero(~is_sound)):
         cause = f"{header} must be from 0 to under 60, after a whole number. Correct it."
-        faults.setdefault(row, unread.get(row, cause))
+        errors.setdefault(row, unread.get(row, cause))
     return np.where(is_sound, degrees + np.copysign(part / per_degree, degrees), np.nan)
 
 
@@ -229,7 +229,7 @@ def _warn_if_packed(label: str, degrees: FloatArray) -> None:
     sample = degrees[:: max(len(degrees) // 10_000, 1)]
     sample = np.unique(sample[np.abs(sample) <= 180])
     with_seconds = np.count_nonzero(np.round(sample, 3) != sample)
-    if with_seconds >= _FEWEST_TO_SUSPECT_PACKING and not np.isnan(angles.unpack(sample)).any():
+    if with_seconds >= _MIN_TO_SUSPECT_PACKING and not np.isnan(angles.unpack(sample)).any():
         _log.warning(
             "%s: read as decimal degrees, yet every value also fits DDD.MMSS, which is unlikely "
             "by chance. If 116.2430 means 116°24′30″, give %s.",
@@ -242,7 +242,7 @@ def _in_their_zones(
     headers: list[str],
     x: FloatArray,
     y: FloatArray,
-    faults: Faults,
+    errors: RowErrors,
     datum: gauss_kruger.Datum | None,
 ) -> Points:
     """The eight digits of an easting tell both its zone and which of the two it is."""
@@ -255,15 +255,15 @@ def _in_their_zones(
         rows = zones == zone
         lon[rows], lat[rows] = systems.to_lon_lat(easting[rows], northing[rows], in_zone(zone))
     for row in map(int, np.flatnonzero(zones == 0)):
-        faults.setdefault(
+        errors.setdefault(
             row,
             f"{headers[0]} {x[row]:.11g}, {headers[1]} {y[row]:.11g} is not a northing and an "
             "easting with its zone number, as the other rows are. Correct it.",
         )
     ordered = headers if np.count_nonzero(x > y) >= np.count_nonzero(y > x) else headers[::-1]
-    remark(table.label, f"easting and northing from {' and '.join(ordered)}.")
+    log_reading(table.label, f"easting and northing from {' and '.join(ordered)}.")
     gauss_kruger.report_zones(table.label, commonest_first, datum)
-    return Points(lon, lat, faults, in_zone(commonest_first[0]), set())
+    return Points(lon, lat, errors, in_zone(commonest_first[0]), set())
 
 
 def _x_is_northing(label: str, x: FloatArray, y: FloatArray, crs: CRS) -> bool:

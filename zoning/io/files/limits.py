@@ -38,7 +38,7 @@ def tightened(limits: Mapping[Limit, int]) -> Iterator[None]:
 _SPLIT = "Split it into smaller files."
 
 FILE_BYTES = Limit(2_000_000_000, "bytes", _SPLIT)
-RECIPE_BYTES = Limit(1_000_000, "bytes", "Check that it is the study's study.toml.")
+CONFIG_BYTES = Limit(1_000_000, "bytes", "Check that it is the study's study.toml.")
 UNPACKED_BYTES = Limit(2_000_000_000, "bytes when unpacked", _SPLIT)
 ARCHIVE_FILES = Limit(10_000, "files", "Pack only the layer that is needed.")
 TABLE_CELLS = Limit(500_000_000, "cells", _SPLIT)

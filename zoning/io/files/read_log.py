@@ -20,10 +20,10 @@ _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 _collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=None)
 _this_thread = threading.local()
 _FOLDERS = re.compile(r"(?<![\w/\\])(?:[A-Za-z]:)?[/\\](?:[^/\\\n]+[/\\])+")
-_MOST_GDAL_REMARKS = 10
+_MAX_GDAL_REMARKS = 10
 
 
-def remark(label: str, text: str) -> None:
+def log_reading(label: str, text: str) -> None:
     if (held := _held.get()) is None:
         _log.info("%s: %s", label, text)
     else:
@@ -31,7 +31,7 @@ def remark(label: str, text: str) -> None:
 
 
 @contextmanager
-def quietly() -> Iterator[list[str]]:
+def held_read_log() -> Iterator[list[str]]:
     """Hold back this thread's remarks, in the list that is yielded. Warnings still pass."""
     held: list[str] = []
     token = _held.set(held)
@@ -75,7 +75,7 @@ def collected_warnings() -> Iterator[list[Warning]]:
 
 
 @contextmanager
-def gdal_remarks(label: str) -> Iterator[None]:
+def logged_gdal_warnings(label: str) -> Iterator[None]:
     """If the block fails, its error says more than they do, and they are dropped."""
     if not getattr(_this_thread, "hears_gdal", False):
         _err._register_error_handler()  # pyogrio does so only on the thread that imports it
@@ -83,5 +83,5 @@ def gdal_remarks(label: str) -> Iterator[None]:
     with collected_warnings() as collected:
         yield
     texts = dict.fromkeys(str(each) for each in collected if isinstance(each, RuntimeWarning))
-    for text in list(texts)[:_MOST_GDAL_REMARKS]:
+    for text in list(texts)[:_MAX_GDAL_REMARKS]:
         _log.warning("%s: %s", label, _FOLDERS.sub("", text))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from zoning.errors import InputError, shown
 from zoning.io.files import limits
-from zoning.io.files.read_log import remark
+from zoning.io.files.read_log import log_reading
 
 _log = logging.getLogger(__name__)
 
@@ -124,9 +124,9 @@ def decode(label: str, data: bytes, encoding: str | None) -> tuple[str, str]:
         if _could_be_korean(text):
             _log.warning("%s: %s If that is garbled, name its encoding.", label, guess)
         else:
-            remark(label, guess)
+            log_reading(label, guess)
     elif encoding is None and used not in {name for _, name in _MARKS}:
-        remark(label, f"not UTF-8; read as {used.upper()}.")
+        log_reading(label, f"not UTF-8; read as {used.upper()}.")
     return text.lstrip("\ufeff"), used.upper()
 
 

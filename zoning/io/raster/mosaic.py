@@ -27,9 +27,9 @@ from zoning.units import FloatArray, IntArray, ObjectArray, Range
 
 Cells = NDArray[np.float32]
 _ALIGNMENT_TOLERANCE_CELLS = 0.05
-_MOST_OPEN_TILES = 32
+_MAX_OPEN_TILES = 32
 _SAMPLING_BLOCK = 512
-_MOST_CELLS_OUTLINED = 25_000_000
+_MAX_CELLS_OUTLINED = 25_000_000
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,9 @@ class Grid:
 
         rows, columns = self.window(within)
         top, bottom, left, right = rows.start, rows.stop, columns.start, columns.stop
-        if (right - left) * (bottom - top) > _MOST_CELLS_OUTLINED:
+        if (right - left) * (bottom - top) > _MAX_CELLS_OUTLINED:
             raise InputError(
-                f"The area spans over {_MOST_CELLS_OUTLINED:,} cells of the {label} "
+                f"The area spans over {_MAX_CELLS_OUTLINED:,} cells of the {label} "
                 "raster. Use a smaller area or a coarser raster, or give the site class."
             )
         found = []
@@ -156,7 +156,7 @@ class Mosaic:
         from zoning.io.raster.files import open_raster
 
         if index not in self._open:
-            self.close(keep=_MOST_OPEN_TILES)
+            self.close(keep=_MAX_OPEN_TILES)
             tile = self._source.tiles[index]
             if isinstance(tile, Path):
                 self._open[index] = open_raster(tile, self._source.table), None

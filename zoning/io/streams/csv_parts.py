@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from zoning.errors import InputError
-from zoning.io.files.read_log import quietly
+from zoning.io.files.read_log import held_read_log
 from zoning.io.files.text import ENCODING_REMEDY, decode, detect_encoding, first_bytes, require_file
 from zoning.io.read import landmarks_of
 from zoning.io.tables import sheets
@@ -54,7 +54,7 @@ class _CsvReader:
     def start(self, head: bytes) -> bool:
         """Read the header. Say whether the rest can follow it part by part."""
         try:
-            with quietly():
+            with held_read_log():
                 text = decode(self._path.name, head, self._encoding)[0]
                 rows, self._separator = sheets.split_text(self._path.name, text, self._fields)
                 table = sheets.text_table(
@@ -81,7 +81,7 @@ class _CsvReader:
 
     def parts(self, head_bytes: int) -> Iterator[Part]:
         size, label = self._path.stat().st_size, self._path.name
-        sheets.remark_on_text(label, self._encoding.upper(), self._separator)
+        sheets.log_text_reading(label, self._encoding.upper(), self._separator)
         table = sheets.text_table(
             label, self._head, self._separator, self._fields, self._options, is_end=False
         )
@@ -135,7 +135,7 @@ class _CsvReader:
         frame = arrow.to_pandas().set_axis(self._names, axis=1)
         numbers = self._rows_read + np.arange(1, len(frame) + 1)
         self._rows_read += len(frame)
-        return replace(self._model, frame=frame, row_numbers=numbers, faults={})
+        return replace(self._model, frame=frame, row_numbers=numbers, errors={})
 
     def _is_well_quoted(self, block: bytes) -> bool:
         """Say whether quotation marks only enclose whole cells; pyarrow would drop stray ones."""
@@ -173,14 +173,14 @@ class _CsvReader:
             shift=shift,
         )
         skipped = int(np.searchsorted(table.row_numbers, shift + lead, side="right"))
-        faults = {}
-        for row, cause in table.faults.items():
+        errors = {}
+        for row, cause in table.errors.items():
             if row >= skipped:  # parts share their columns, so a cell beyond them is kept here
                 cells = rows[table.row_numbers[row] - self._rows_read - 1]
-                faults[row - skipped] = f"{cause} The row is: {self._separator.join(cells)}"
+                errors[row - skipped] = f"{cause} The row is: {self._separator.join(cells)}"
         self._rows_read += len(rows)
         frame = table.frame.reindex(columns=self._names).iloc[skipped:].reset_index(drop=True)
-        return replace(table, frame=frame, row_numbers=table.row_numbers[skipped:], faults=faults)
+        return replace(table, frame=frame, row_numbers=table.row_numbers[skipped:], errors=errors)
 
 
 def _lines(stream: BinaryIO, about_bytes: int) -> bytes:

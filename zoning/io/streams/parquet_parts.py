@@ -21,12 +21,12 @@ from zoning.io.vector.gis_files import damaged_parquet_refused, geo_metadata, pl
 _log = logging.getLogger(__name__)
 
 ROWS_A_PART = 350_000
-_ROWS_A_PIECE = 2_000_000
+_ROWS_PER_JOB = 2_000_000
 _NO_KEY = "__HIVE_DEFAULT_PARTITION__"
 
 
 @dataclass(frozen=True)
-class Piece:
+class RowGroups:
     """Row groups of one file of a Parquet dataset: the work that one machine is given."""
 
     label: str
@@ -87,12 +87,12 @@ def is_parquet(path: Path) -> bool:
     return path.suffix.lower() in PARQUET or (path.is_dir() and any(path.rglob("*.parquet")))
 
 
-def parquet_pieces(path: Path) -> list[Piece] | None:
+def parquet_row_groups(path: Path) -> list[RowGroups] | None:
     """Cut a file, or a folder's files in the order of their names. None if shapes are not WKB."""
     require_file(path)
-    pieces: list[Piece] = []
+    pieces: list[RowGroups] = []
     for file in _parquet_files(path):
-        pieces += (own := _pieces_of(file, path))
+        pieces += (own := _row_groups_of(file, path))
         if _layout(own[0]) != _layout(pieces[0]):
             raise InputError(
                 f"{own[0].label}: its columns or coordinate system differ from those of "
@@ -114,7 +114,7 @@ def _parquet_files(path: Path) -> Iterator[Path]:
             _log.warning("%s: %s is not .parquet, and is left out.", path.name, name)
 
 
-def _pieces_of(file: Path, root: Path) -> list[Piece]:
+def _row_groups_of(file: Path, root: Path) -> list[RowGroups]:
     import pyarrow.dataset as ds
 
     label = file.relative_to(root.parent).as_posix()
@@ -129,11 +129,11 @@ def _pieces_of(file: Path, root: Path) -> list[Piece]:
         }
         counts = np.array([group.num_rows for group in whole.row_groups], dtype=np.int64)
         before, pieces = np.cumsum(counts) - counts, []
-        for number in np.unique(before // _ROWS_A_PIECE).tolist() or [0]:
-            groups = np.flatnonzero(before // _ROWS_A_PIECE == number)
+        for number in np.unique(before // _ROWS_PER_JOB).tolist() or [0]:
+            groups = np.flatnonzero(before // _ROWS_PER_JOB == number)
             fragment, rows = whole.subset(row_group_ids=groups.tolist()), int(counts[groups].sum())
             start = int(before[groups[0]]) if len(groups) else 0
-            pieces.append(Piece(label, fragment, schema, start, rows, keys))
+            pieces.append(RowGroups(label, fragment, schema, start, rows, keys))
     return pieces
 
 
@@ -143,6 +143,6 @@ def _shapes(schema: pa.Schema) -> dict[str, Any]:
     return dict(geo["columns"][geo["primary_column"]]) if geo else {}
 
 
-def _layout(piece: Piece) -> tuple[Any, ...]:
+def _layout(piece: RowGroups) -> tuple[Any, ...]:
     system = _shapes(piece.schema).get("crs", "OGC:CRS84")
     return piece.schema.names, piece.schema.types, list(piece.keys), system

@@ -12,7 +12,7 @@ from zoning.io.tables.values import as_text, plain
 
 Row = Sequence[Any]
 SEARCH_ROWS = 50
-_MOST_HEADER_ROWS = 4
+_MAX_HEADER_ROWS = 4
 _WIDEST_SEARCHED = 1000
 _DATA = re.compile(r"(?:[东西]经|[南北]纬|[NSEW])? ?[+-]?[0-9][-+0-9.,:; °o度′'’分″\"秒eENSW]*")
 _BRACKETED = re.compile(r"[(\[【](.*)[)\]】]")
@@ -100,14 +100,12 @@ def find_header(rows: Sequence[Row], fields: Sequence[Field]) -> Header:
         return Header(0, 0, [], [])
     start = max(candidates, key=merit)
     stop = start + 1
-    while stop < len(rows) and stop - start < _MOST_HEADER_ROWS:
+    while stop < len(rows) and stop - start < _MAX_HEADER_ROWS:
         upper, lower = rows[stop - 1], rows[stop]
         if not (_is_units_row(upper, lower) or _names_the_parts(upper, lower, fields)):
             break
         stop += 1
-    while (
-        start and stop - start < _MOST_HEADER_ROWS and _is_group_row(rows[start - 1], rows[start])
-    ):
+    while start and stop - start < _MAX_HEADER_ROWS and _is_group_row(rows[start - 1], rows[start]):
         start -= 1
     return _header_of(rows, start, stop, fields)
 

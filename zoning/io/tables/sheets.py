@@ -17,7 +17,7 @@ import pandas as pd
 
 from zoning.errors import InputError, shown
 from zoning.io.files import limits
-from zoning.io.files.read_log import remark
+from zoning.io.files.read_log import log_reading
 from zoning.io.files.text import decode, read_bytes
 from zoning.io.tables.columns import Field, count_known, fold, is_known, unused_name
 from zoning.io.tables.headers import (
@@ -49,7 +49,7 @@ _FOOTNOTE = re.compile(
     re.IGNORECASE,
 )
 _SUMMARY = re.compile(r"合计|总计|小计|平均值?|均值|最大值|最小值|total|sum|average|mean")
-_MOST_FOOTNOTE_ROWS = 30
+_MAX_FOOTNOTE_ROWS = 30
 
 csv.field_size_limit(2**31 - 1)  # a parcel's WKT can pass the default 128 kB
 
@@ -58,12 +58,12 @@ def read_delimited(path: Path, fields: Sequence[Field], options: ReadOptions) ->
     """Read every cell as text, so that 007 stays 007."""
     text, encoding = decode(path.name, read_bytes(path), options.encoding)
     rows, separator = split_text(path.name, text.rstrip("\x1a"), fields)
-    remark_on_text(path.name, encoding, separator)
+    log_text_reading(path.name, encoding, separator)
     return text_table(path.name, rows, separator, fields, options)
 
 
-def remark_on_text(label: str, encoding: str, separator: str) -> None:
-    remark(label, f"{encoding} text, separated by {_SEPARATORS.get(separator, separator)}.")
+def log_text_reading(label: str, encoding: str, separator: str) -> None:
+    log_reading(label, f"{encoding} text, separated by {_SEPARATORS.get(separator, separator)}.")
 
 
 def split_text(label: str, text: str, fields: Sequence[Field]) -> tuple[list[Row], str]:
@@ -133,8 +133,8 @@ def _check_short_rows(table: Table, lengths: Sequence[int], separator: str) -> T
     short = [at for at, length in enumerate(lengths) if length < width]
     if separator == " ":  # which cannot show which cell is the empty one
         cause = "has fewer cells than the header. Separate the cells with commas."
-        return replace(table, faults={**dict.fromkeys(short, cause), **table.faults})
-    if short and not table.faults:
+        return replace(table, errors={**dict.fromkeys(short, cause), **table.errors})
+    if short and not table.errors:
         _log.warning(
             "%s: has fewer cells than the header (%s such rows); the last are read as empty.",
             *(table.where(short[0]), len(short)),
@@ -181,7 +181,7 @@ def _to_table(
         place = f" in its first {SEARCH_ROWS} rows" if any(map(filled, rows)) else ""
         raise InputError(f"{label}: the file is empty{place}. It needs a header row and data.")
     first, last = header.start + 1, header.stop
-    remark(
+    log_reading(
         label, "the header is in " + (f"rows {first}-{last}." if last > first else f"row {last}.")
     )
     _refuse_data_above(label, rows, header, options)
@@ -190,7 +190,7 @@ def _to_table(
 
     # A stray separator shifts every later cell, so a row that is too long is not to be trusted.
     count = len(header.names)
-    faults = {
+    errors = {
         position: f"has {len(row)} cells but the header has {count}. "
         "Put quotation marks round any text that holds the separator."
         for position, row in enumerate(body)
@@ -211,14 +211,14 @@ def _to_table(
             if is_ours:
                 raise InputError(f"{label}: two columns are named {shown(name)}. Rename one.")
             name = unused_name(name, columns, "_2")
-            remark(label, f"column {number} repeats a name, and is called {name}.")
+            log_reading(label, f"column {number} repeats a name, and is called {name}.")
         columns[name] = pd.array(cells, dtype="str") if is_text else _typed(cells)
         groups |= {name: group} if group else {}
     return Table(
         pd.DataFrame(columns),
         label,
         np.array(kept, dtype=np.intp) + 1 + shift,
-        faults=faults,
+        errors=errors,
         groups=groups,
         titles=_texts(rows[: header.start]),
         footnotes=footnotes,
@@ -258,7 +258,7 @@ def _data_rows(
     # A table printed over several pages repeats its header.
     own_rows = [list(row) for row in rows[header.start : header.stop]]
     if repeats := {index for index in kept if rows[index] in own_rows}:
-        remark(
+        log_reading(
             label,
             f"the header is repeated, first in row {min(repeats) + 1 + shift}; it is not data.",
         )
@@ -268,7 +268,7 @@ def _data_rows(
 
     end = len(kept)
     known = [column for column, name in enumerate(header.names) if is_known(name, fields)]
-    for position in reversed(range(max(end - _MOST_FOOTNOTE_ROWS, 0), end)):
+    for position in reversed(range(max(end - _MAX_FOOTNOTE_ROWS, 0), end)):
         row = rows[kept[position]]
         cells = filled(row)
         has_values = any(is_data(row[column]) for column in known if column < len(row))
@@ -278,10 +278,10 @@ def _data_rows(
             break
     footnotes = _texts([rows[index] for index in kept[end:]])
     if footnotes:
-        remark(label, f"from row {kept[end] + 1 + shift} on is a closing note, not data.")
+        log_reading(label, f"from row {kept[end] + 1 + shift} on is a closing note, not data.")
     while end > 1 and _is_summary(rows[kept[end - 1]]):
         end -= 1
-        remark(label, f"row {kept[end] + 1 + shift} sums up the table, and is not data.")
+        log_reading(label, f"row {kept[end] + 1 + shift} sums up the table, and is not data.")
     return kept[:end], footnotes
 
 

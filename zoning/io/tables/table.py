@@ -30,7 +30,7 @@ class Table:
     row_word: str = "row"
     allows_decimal_comma: bool = False
     # Rows that cannot be trusted at all, by position.
-    faults: Mapping[int, str] = field(default_factory=dict)
+    errors: Mapping[int, str] = field(default_factory=dict)
     # What a sheet says round its data: over each header, above the table, and below it.
     groups: Mapping[str, str] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
@@ -48,8 +48,8 @@ class Table:
     def where(self, position: int) -> str:
         return f"{self.label}, {self.row_word} {self.row_numbers[position]}"
 
-    def complaints(self, faults: Mapping[int, str]) -> list[tuple[int, str]]:
-        return [(row, f"{self.where(row)}: {cause}") for row, cause in faults.items()]
+    def complaints(self, errors: Mapping[int, str]) -> list[tuple[int, str]]:
+        return [(row, f"{self.where(row)}: {cause}") for row, cause in errors.items()]
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from zoning.io.tables.columns import UNITS, Field, fold, match_columns, unit_of
 from zoning.io.tables.table import Table
 from zoning.units import FloatArray
 
-Faults = dict[int, str]
+RowErrors = dict[int, str]
 
 NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 # Not 1,234 alone, whose comma could be decimal.
@@ -88,7 +88,7 @@ def match_table(
     return match_columns(table.label, headers, fields, chosen, read_as)
 
 
-def read_words(table: Table, header: str, parse: Callable[[Any], Any]) -> tuple[Any, Faults]:
+def read_words(table: Table, header: str, parse: Callable[[Any], Any]) -> tuple[Any, RowErrors]:
     """Parse each distinct cell once. Empty and faulty cells give None."""
     column = table.frame[header]
     try:
@@ -116,7 +116,7 @@ def as_text(cell: object) -> str:
 
 def read_numbers(
     table: Table, header: str, units: str = "", parse: Callable[[Any], float] | None = None
-) -> tuple[FloatArray, Faults]:
+) -> tuple[FloatArray, RowErrors]:
     """Return a column as floats, NaN where empty or faulty. `parse` reads what is not plain."""
     column = table.frame[header]
     if pd.api.types.is_any_real_numeric_dtype(column):
@@ -132,9 +132,9 @@ def read_numbers(
     values[is_plain] = text[is_plain].astype("float64[pyarrow]").to_numpy(dtype=np.float64)
     others = np.flatnonzero(~np.isfinite(values))
     rest = Table(text.iloc[others].to_frame(header), table.label, others)
-    parsed, faults = read_words(rest, header, parse or partial(parse_number, units=units))
+    parsed, errors = read_words(rest, header, parse or partial(parse_number, units=units))
     values[others] = parsed.astype(np.float64)
-    return values, {int(others[position]): cause for position, cause in faults.items()}
+    return values, {int(others[position]): cause for position, cause in errors.items()}
 
 
 def _has_decimal_commas(text: pd.Series) -> bool:

@@ -21,7 +21,7 @@ from zoning.errors import InputError, choices_hint, shown
 from zoning.io.files import limits
 from zoning.io.files.archives import safe_name
 from zoning.io.files.gdal_guard import NOT_WHAT_IT_SAYS, is_taken_literally, require_vector_format
-from zoning.io.files.read_log import gdal_remarks, remark
+from zoning.io.files.read_log import log_reading, logged_gdal_warnings
 from zoning.io.files.text import (
     ENCODING_REMEDY,
     decode,
@@ -71,7 +71,7 @@ def read_vector(path: Path, options: ReadOptions) -> Table:
         elif suffix == ".shp":
             keywords["encoding"] = _undeclared_encoding(path)
     try:
-        with opened as source, gdal_remarks(path.name):
+        with opened as source, logged_gdal_warnings(path.name):
             if str(source).startswith("GeoJSON:"):
                 keywords["DATE_AS_STRING"] = "YES"  # or GDAL would turn date-like text into dates
             is_one_layer = str(source).startswith(("GeoJSON:", "ESRIJSON:"))
@@ -163,7 +163,7 @@ def _undeclared_encoding(path: Path) -> str | None:
     if text.isascii():
         return "utf-8"
     encoding = decode(path.name, text, None)[1]
-    remark(path.name, f"no .cpg file names its encoding; read as {encoding}.")
+    log_reading(path.name, f"no .cpg file names its encoding; read as {encoding}.")
     return encoding
 
 

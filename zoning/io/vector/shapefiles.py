@@ -18,7 +18,7 @@ from zoning.io.files.text import first_bytes
 _log = logging.getLogger(__name__)
 
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_NAME_BYTES, _TEXT_BYTES, _MOST_COLUMNS = 10, 254, 255
+_NAME_BYTES, _TEXT_BYTES, _MAX_COLUMNS = 10, 254, 255
 _REMEDY = "Write .gpkg instead."
 
 
@@ -107,9 +107,9 @@ def write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
     """Write the shapefile and, if names had to be shortened, their key as NAME_fields.csv."""
     names = [name for name in frame.columns if name != frame.active_geometry_name]
     kinds = {kind.replace("MultiPolygon", "Polygon") for kind in frame.geom_type.dropna()}
-    if len(kinds) > 1 or len(names) > _MOST_COLUMNS:
+    if len(kinds) > 1 or len(names) > _MAX_COLUMNS:
         raise OutputError(
-            f"{path.name}: a shapefile holds one kind of geometry and at most {_MOST_COLUMNS} "
+            f"{path.name}: a shapefile holds one kind of geometry and at most {_MAX_COLUMNS} "
             f"columns. {_REMEDY}"
         )
     frame = frame.copy(deep=False)

@@ -7,7 +7,7 @@ import numpy as np
 from zoning.geohazards.sites import site_hazards
 from zoning.notes.sentences import NOTE_ORDER, STATUSES, make_note, note_json
 from zoning.query.fast.control_points import Json, Picker
-from zoning.query.fast.geohazards import QuickHazards
+from zoning.query.fast.geohazards import ClickGeohazards
 from zoning.query.fast.ground_answers import Ground, grounds_at
 from zoning.query.fast.ground_keys import NO_VS30, GroundKeys
 from zoning.query.one_site import Peaks, estimated_class_note
@@ -26,12 +26,14 @@ def picker_for(engine: Engine) -> Picker | None:
     return Picker(engine) if engine.rule.radii_m and engine.index.control_points(0.0).ids else None
 
 
-class QuickAnswers:
+class ClickAnswers:
     """For one thread. What it remembers is bounded by the study's kinds of ground."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._keys, self._picker = engine, GroundKeys(engine), picker_for(engine)
-        self._hazards = QuickHazards(engine, hazards) if (hazards := site_hazards(engine)) else None
+        self._hazards = (
+            ClickGeohazards(engine, hazards) if (hazards := site_hazards(engine)) else None
+        )
         self._known: dict[tuple[object, ...], list[Ground]] = {}
 
     def answer(self, lon: float, lat: float, options: Mapping[str, float]) -> Json | None:

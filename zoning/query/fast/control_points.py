@@ -30,12 +30,12 @@ class Picker:
 
         distinct_g = np.unique(np.array(list(self.pga_g.values())))
         distinct_g = distinct_g[~np.isnan(distinct_g)]
-        ratio = engine.contents.settings.vertical_to_horizontal
+        ratio = engine.data.settings.vertical_to_horizontal
         derived = gb18306.alpha_max(distinct_g), tianjin.vertical_pga(distinct_g, ratio=ratio)
         # αmax and the vertical PGA, by PGA.
         self.derived = dict(zip(distinct_g.tolist(), np.transpose(derived).tolist(), strict=True))
 
-        notes = engine.contents.notes(["control_points"])
+        notes = engine.data.notes(["control_points"])
         self.notes = [note_json(note) for note in notes if note.code not in MADE_UP]
         if unstudied := [k for k in tianjin.ZONING_MAP_LEVELS if k not in points.levels]:
             self.notes.append(note_json(make_note("map_only_level", levels=", ".join(unstudied))))

@@ -7,20 +7,20 @@ import numpy as np
 from affine import Affine
 
 from zoning.geohazards import findings, sites
-from zoning.geohazards.findings import BOREHOLE_HAZARDS, finding_json, gravity
+from zoning.geohazards.findings import BOREHOLE_HAZARDS, finding_json, severity
 from zoning.geohazards.sites import SiteHazards
 from zoning.geohazards.slopes import KIND_COUNT
 from zoning.io.raster.mosaic import Grid
 from zoning.notes.reasons import REASONS
 from zoning.notes.sentences import note_json
-from zoning.query.fast.packing import Pool, raster_table
+from zoning.query.fast.packing import ItemPool, raster_table
 from zoning.rules.engine import Engine
 from zoning.standards.tianjin import RADII_M
 
-_MOST_SLOPE_CELLS = 25_000_000
+_MAX_SLOPE_CELLS = 25_000_000
 
 
-class QuickHazards:
+class ClickGeohazards:
     def __init__(self, engine: Engine, hazards: SiteHazards) -> None:
         self._hazards, self._holes = hazards, engine.index.boreholes
         self._json = lru_cache(maxsize=20_000)(self._assembled)
@@ -57,7 +57,7 @@ class QuickHazards:
         for level in hazards.levels:
             own = [each[level].findings for each in reversed(assessed)]  # the last wins a tie
             levels[level] = {
-                hazard: max((each[hazard] for each in own), key=gravity, default=sites.NO_BOREHOLE)
+                hazard: max((each[hazard] for each in own), key=severity, default=sites.NO_BOREHOLE)
                 for hazard in BOREHOLE_HAZARDS
             } | on_slopes[level]
         faults = [hazards.faults.judged(fault) for fault in near] if hazards.faults else []
@@ -69,13 +69,13 @@ class QuickHazards:
 
 def hazard_tables(engine: Engine, hazards: SiteHazards) -> dict[str, Any]:
     """Findings are numbered in `pool`; a borehole's come as [rank by gravity, number]."""
-    pool, assessed = Pool(), hazards.holes.of_all()
+    pool, assessed = ItemPool(), hazards.holes.of_all()
     by_hole: dict[str, dict[str, Any]] = {}
     for level in hazards.levels:
         by_hole[level] = {}
         for hazard in BOREHOLE_HAZARDS:
             own = [each[level].findings[hazard] for each in assessed]
-            ranks = np.argsort(findings.mildest_first(own))
+            ranks = np.argsort(findings.least_severe_first(own))
             numbers = [pool.add(finding_json(each)) for each in own]
             by_hole[level][hazard] = list(zip(ranks.tolist(), numbers, strict=True))
     faults = hazards.faults
@@ -88,7 +88,7 @@ def hazard_tables(engine: Engine, hazards: SiteHazards) -> dict[str, Any]:
             {
                 "reachM": float(reach_m),
                 "found": finding_json(fault),
-                "rank": gravity(fault)[0],
+                "rank": severity(fault)[0],
                 "rupture": [finding_json(hazards.rupture([fault], at)) for at in (False, True)],
             }
             for fault, reach_m in zip(judged, faults.reach_m if faults else [], strict=True)
@@ -101,7 +101,7 @@ def hazard_tables(engine: Engine, hazards: SiteHazards) -> dict[str, Any]:
     }
 
 
-def _slope_tables(engine: Engine, hazards: SiteHazards, pool: Pool) -> dict[str, Any]:
+def _slope_tables(engine: Engine, hazards: SiteHazards, pool: ItemPool) -> dict[str, Any]:
     """`byZone[rank of the map's PGA][kind + 1]` gives the findings; rank 0 is off the map."""
 
     def packed(levels: dict[str, dict[str, findings.Finding]]) -> int:
@@ -111,12 +111,12 @@ def _slope_tables(engine: Engine, hazards: SiteHazards, pool: Pool) -> dict[str,
 
     if hazards.slopes is None or hazards.slope_gap:
         return {"everywhere": packed(hazards.slope_levels(0, np.nan))}
-    grid, target = hazards.slopes.grid, engine.contents.frame("target_area")
+    grid, target = hazards.slopes.grid, engine.data.frame("target_area")
     rows, columns = slice(0, grid.height), slice(0, grid.width)
     if target is not None:
         rows, columns = grid.window(target.union_all())
     height, width, raster = rows.stop - rows.start, columns.stop - columns.start, None
-    if 0 < height * width <= _MOST_SLOPE_CELLS:
+    if 0 < height * width <= _MAX_SLOPE_CELLS:
         moved = grid.transform @ Affine.translation(columns.start, rows.start)
         cells = hazards.slopes.window(rows, columns, around=True)
         raster = raster_table(Grid(grid.crs, moved, height, width), cells)

@@ -9,7 +9,7 @@ from zoning.notes.sentences import Note, in_order, make_note, note_json
 from zoning.query.one_site import answer_at
 from zoning.rules.context import NAMES_NEAREST
 from zoning.rules.engine import Engine
-from zoning.rules.results import Flag, Results, distinct_rows
+from zoning.rules.results import NoteMask, Results, distinct_rows
 from zoning.rules.sites import Sites
 from zoning.study.index import NO_CONTROL_POINTS, ControlPoints, StudyIndex
 from zoning.units import FloatArray, IntArray
@@ -69,13 +69,13 @@ def grounds_at(
     return grounds, like.reshape(len(places), count)
 
 
-def _note(flag: Flag, row: int) -> Note:
+def _note(flag: NoteMask, row: int) -> Note:
     if flag.code in UNFINISHED:
         return Note(flag.code, "", "")
     return make_note(flag.code, **flag.details(row))
 
 
-def _sentences(flag: Flag, place: IntArray) -> IntArray:
+def _sentences(flag: NoteMask, place: IntArray) -> IntArray:
     """Number a note's distinct sentences, row by row; 0 where it does not apply."""
     numbers = np.ones(place[-1] + 1, dtype=np.intp)
     if flag.code not in (*UNFINISHED, *_QUOTES_VALUES):

@@ -15,12 +15,12 @@ from zoning.rules.engine import Engine
 from zoning.rules.results import distinct_rows
 from zoning.spatial.indexes import PolygonIndex
 from zoning.standards import guangdong
-from zoning.study.index import believable, class_indices
+from zoning.study.index import class_indices, plausible_vs30
 from zoning.units import FloatArray, IntArray
 
 # Every column of a polygon that a rule reads.
 _DECISIVE = ("pga_g", "tg_s", "site_class", "tg_zone", "hazard_zone", "note", "note_zh")
-_MOST_CELLS_HELD = 100_000_000
+_MAX_CELLS_HELD = 100_000_000
 NO_VS30 = 0
 
 
@@ -55,11 +55,11 @@ class GroundKeys:
         self._engine = engine
         self.zones = [zones for name in engine.rule.layers if (zones := self._zones(name))]
         self.towns = engine.index.points("towns") if "towns" in engine.rule.layers else None
-        self.has_vs30 = "vs30" in engine.contents.layers
+        self.has_vs30 = "vs30" in engine.data.layers
         self.wants_velocity = engine.cutter.wants_velocity
 
     def _zones(self, name: str) -> Zones | None:
-        frame = self._engine.contents.frame(name)
+        frame = self._engine.data.frame(name)
         is_zones = name not in ("control_points", "towns")
         polygons = self._engine.index.polygons(name) if is_zones else None
         if frame is None or polygons is None:
@@ -71,17 +71,17 @@ class GroundKeys:
     @cached_property
     def vs30(self) -> Vs30Kinds | None:
         """None also where the raster is too large to hold."""
-        raster = self._engine.contents.raster("vs30")
+        raster = self._engine.data.raster("vs30")
         if raster is None:
             return None
         with raster.open() as mosaic:
             grid = mosaic.grid
-            if grid.height * grid.width > _MOST_CELLS_HELD:
+            if grid.height * grid.width > _MAX_CELLS_HELD:
                 return None
             cells = np.empty((grid.height, grid.width), dtype=np.uint8)
             velocities_mps = {NO_VS30: np.nan}
             for block in grid.blocks(BLOCK_CELLS, BLOCK_CELLS):
-                vs30_mps = believable(mosaic.read(*block).astype(np.float64))
+                vs30_mps = plausible_vs30(mosaic.read(*block).astype(np.float64))
                 cells[block] = self._kind_of(vs30_mps)
                 kinds, first = np.unique(cells[block], return_index=True)
                 velocities_mps |= zip(kinds.tolist(), vs30_mps.flat[first].tolist(), strict=True)

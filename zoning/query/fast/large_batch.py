@@ -18,7 +18,7 @@ from zoning.rules.engine import Engine
 from zoning.rules.result_frames import results_frame, stacked
 from zoning.rules.results import distinct_rows
 from zoning.rules.sites import Sites
-from zoning.spatial.cell_index import NEAR_A_BORDER, patches_of
+from zoning.spatial.cell_index import NEAR_A_BORDER, regions_of
 from zoning.spatial.geodesy import ELLIPSOID, metres_per_degree, to_cartesian
 from zoning.standards import tianjin
 from zoning.study.index import ControlPoints
@@ -26,8 +26,8 @@ from zoning.study.layers.zoning import ZONING_MAP_SOURCE
 from zoning.units import FloatArray, IntArray
 
 # Below this, the engine alone is done before compiled code would have loaded.
-FEWEST_SITES = 50_000
-_CELLS_A_RADIUS, _MOST_CELLS = 6, 4_000_000
+MIN_SITES = 50_000
+_CELLS_A_RADIUS, _MAX_CELLS = 6, 4_000_000
 _SITES_A_TASK = 65_536
 _BEYOND_DEG = 1.0  # within the margin to which towns' cells are drawn
 
@@ -35,8 +35,8 @@ _BEYOND_DEG = 1.0  # within the margin to which towns' cells are drawn
 def point_results(engine: Engine, sites: Sites, extra_notes: Sequence[str]) -> pd.DataFrame:
     """Return a batch's result columns for these points, by whichever path is quicker."""
     is_tabulated = set(CHOICES) >= {*sites.defaults, *sites.columns} and sites.depth_m == 0
-    if len(sites) >= FEWEST_SITES and is_tabulated and is_built_in(engine.rule):
-        return engine.shared(Bulk).results(sites, extra_notes)
+    if len(sites) >= MIN_SITES and is_tabulated and is_built_in(engine.rule):
+        return engine.shared(LargeBatch).results(sites, extra_notes)
     return _by_engine(engine, sites, extra_notes)
 
 
@@ -56,7 +56,7 @@ def _dense(codes: IntArray) -> tuple[IntArray, IntArray]:
     return example[is_used], (np.cumsum(is_used) - 1).take(codes)
 
 
-class Bulk:
+class LargeBatch:
     def __init__(self, engine: Engine) -> None:
         self._engine, self._keys = engine, engine.shared(GroundKeys)
         points = engine.index.control_points(0.0)
@@ -94,7 +94,7 @@ class Bulk:
         wants_vs30 = keys.has_vs30 and (keys.wants_velocity or not has_class)
         with ThreadPoolExecutor(1) as beside:
             by_vs30 = [beside.submit(keys.vs30_kinds_at, lon, lat)] if wants_vs30 else []
-            kind = patches_of(*self._borders, lon, lat).astype(np.intp)
+            kind = regions_of(*self._borders, lon, lat).astype(np.intp)
             if len(rows := np.flatnonzero(kind == NEAR_A_BORDER)):
                 kind[rows] = kind.max() + 1 + keys.of_many(lon[rows], lat[rows])
 
@@ -155,7 +155,7 @@ class _Picker:
             np.array([lon.min(), lat.min()]) - reach_deg,
             np.array([lon.max(), lat.max()]) + reach_deg,
         )
-        cells = min(_CELLS_A_RADIUS, np.sqrt(_MOST_CELLS / np.prod((high - low) / reach_deg)))
+        cells = min(_CELLS_A_RADIUS, np.sqrt(_MAX_CELLS / np.prod((high - low) / reach_deg)))
         per_deg = cells / reach_deg
         columns, rows = map(int, np.ceil((high - low) * per_deg))
         self._grid = (*map(float, (*low, *per_deg)), columns, rows)

@@ -12,11 +12,11 @@ from zoning.io.coordinates.crs import is_lon_lat
 from zoning.io.raster.mosaic import Grid
 from zoning.units import FloatArray
 
-_MOST_RUNS = 1_000_000
+_MAX_RUNS = 1_000_000
 _MESH_CELLS = 64
 
 
-class Pool:
+class ItemPool:
     """Stores each distinct item once, and gives its number."""
 
     def __init__(self) -> None:
@@ -34,7 +34,7 @@ def raster_table(grid: Grid, kinds: NDArray[np.uint8]) -> dict[str, Any] | None:
     """Return the cells as runs, and the way from a place to its cell; None if they are too many."""
     cells = kinds.ravel()
     starts = np.append(0, np.flatnonzero(cells[1:] != cells[:-1]) + 1)
-    if len(starts) > _MOST_RUNS:
+    if len(starts) > _MAX_RUNS:
         return None
     runs = zip(np.diff(starts, append=len(cells)).tolist(), cells[starts].tolist(), strict=True)
     raster = {

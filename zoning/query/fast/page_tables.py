@@ -16,7 +16,7 @@ from zoning.query.fast.control_points import Json, Picker
 from zoning.query.fast.geohazards import hazard_tables
 from zoning.query.fast.ground_answers import Ground, grounds_at
 from zoning.query.fast.ground_keys import NO_VS30, GroundKeys
-from zoning.query.fast.packing import Pool, raster_table
+from zoning.query.fast.packing import ItemPool, raster_table
 from zoning.rules import is_built_in
 from zoning.rules.context import CELL_CENTRES, NAMES_NEAREST
 from zoning.rules.engine import ABOUT_VALUES, Engine
@@ -26,7 +26,7 @@ from zoning.spatial.indexes import BORDER_TOLERANCE_DEG
 from zoning.standards._categories import Categories
 from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS
 
-_MOST_ROWS_AT_ONCE = 100_000
+_MAX_ROWS_AT_ONCE = 100_000
 _BEYOND_DEG = 0.1
 
 
@@ -108,9 +108,9 @@ def _grounds(engine: Engine, keys: GroundKeys, velocities_mps: dict[int, float])
             for kind in velocities_mps if is_read else [NO_VS30]:
                 by_kind[kind, drilled].append((f"{key};{kind};{drilled}", place))
 
-    pool, rows = Pool(), Pool()
+    pool, rows = ItemPool(), ItemPool()
     found: dict[str, int] = {}
-    step = _MOST_ROWS_AT_ONCE // len(combinations)
+    step = _MAX_ROWS_AT_ONCE // len(combinations)
     for (kind, drilled), named in by_kind.items():
         for start in range(0, len(named), step):
             names, places = zip(*named[start : start + step], strict=True)
@@ -128,7 +128,7 @@ def _grounds(engine: Engine, keys: GroundKeys, velocities_mps: dict[int, float])
     }
 
 
-def _packed(ground: Ground, pool: Pool) -> list[int]:
+def _packed(ground: Ground, pool: ItemPool) -> list[int]:
     notes = [pool.add(note) for note in ground["notes"]]
     return [pool.add(value) for value in {**ground, "notes": notes}.values()]
 

@@ -20,47 +20,49 @@ from zoning.io.write import write_table
 from zoning.notes.sentences import Note, in_order, make_note, note_text
 from zoning.query.locate import locate_line, locate_point
 from zoning.render.figures import bedrock, logs, regional, response, sections, seismicity
-from zoning.render.figures.chart import Chart, Request
+from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.maps.content import STAMPS
 from zoning.render.report.plots import DOTS_PER_INCH, WIDTH_MM, chart_style
 from zoning.render.style import lettering
 from zoning.rules.engine import Engine
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 
 
 @dataclass(frozen=True)
-class Kind:
-    draw: Callable[[Engine, Request], list[Chart]]
+class FigureKind:
+    draw: Callable[[Engine, FigureRequest], list[Chart]]
     needs: tuple[str, ...]
-    # The fields of `Request` that it reads.
+    # The fields of `FigureRequest` that it reads.
     options: tuple[str, ...] = ()
 
 
 _LOGS = ("boreholes", "borehole_layers")
 _REGION, _FAULTS = ("catalogue", "target_area"), ("faults", "target_area")
 FIGURES = {
-    "log": Kind(logs.logs, _LOGS, ("boreholes",)),
-    "profile": Kind(logs.profile, _LOGS, ("place",)),
-    "section": Kind(sections.section, _LOGS, ("boreholes", "line")),
-    "epicentres": Kind(partial(regional.epicentres, "destructive"), _REGION),
-    "epicentres-small": Kind(partial(regional.epicentres, "small"), _REGION),
-    "epicentres-near": Kind(partial(regional.epicentres, "near_field"), _REGION),
-    "tectonics": Kind(partial(regional.tectonics, "region"), _FAULTS),
-    "tectonics-near": Kind(partial(regional.tectonics, "near_field"), _FAULTS),
-    "mechanisms": Kind(regional.mechanisms, _REGION),
-    "magnitude-time": Kind(seismicity.magnitude_time, ("catalogue",)),
-    "completeness": Kind(seismicity.completeness, ("catalogue",)),
-    "depths": Kind(seismicity.depths, ("catalogue",)),
-    "frequency-magnitude": Kind(seismicity.frequency_magnitude, ("catalogue",)),
-    "intensities": Kind(seismicity.intensities, _REGION),
-    "sources": Kind(regional.sources, ("sources",)),
+    "log": FigureKind(logs.logs, _LOGS, ("boreholes",)),
+    "profile": FigureKind(logs.profile, _LOGS, ("place",)),
+    "section": FigureKind(sections.section, _LOGS, ("boreholes", "line")),
+    "epicentres": FigureKind(partial(regional.epicentres, "destructive"), _REGION),
+    "epicentres-small": FigureKind(partial(regional.epicentres, "small"), _REGION),
+    "epicentres-near": FigureKind(partial(regional.epicentres, "near_field"), _REGION),
+    "tectonics": FigureKind(partial(regional.tectonics, "region"), _FAULTS),
+    "tectonics-near": FigureKind(partial(regional.tectonics, "near_field"), _FAULTS),
+    "mechanisms": FigureKind(regional.mechanisms, _REGION),
+    "magnitude-time": FigureKind(seismicity.magnitude_time, ("catalogue",)),
+    "completeness": FigureKind(seismicity.completeness, ("catalogue",)),
+    "depths": FigureKind(seismicity.depths, ("catalogue",)),
+    "frequency-magnitude": FigureKind(seismicity.frequency_magnitude, ("catalogue",)),
+    "intensities": FigureKind(seismicity.intensities, _REGION),
+    "sources": FigureKind(regional.sources, ("sources",)),
     # These need either kind of source model, and say so themselves.
-    "hazard-curves": Kind(bedrock.curves, (), ("place",)),
-    "bedrock-spectra": Kind(bedrock.spectra, (), ("place",)),
-    "contributions": Kind(bedrock.contributions, (), ("place",)),
-    "bedrock-zones": Kind(bedrock.zones, ()),
-    "input-motions": Kind(response.input_motions, ("bedrock_motions",)),
-    "site-spectra": Kind(response.site_spectra, ("boreholes", "site_response"), ("boreholes",)),
+    "hazard-curves": FigureKind(bedrock.curves, (), ("place",)),
+    "bedrock-spectra": FigureKind(bedrock.spectra, (), ("place",)),
+    "contributions": FigureKind(bedrock.contributions, (), ("place",)),
+    "bedrock-zones": FigureKind(bedrock.zones, ()),
+    "input-motions": FigureKind(response.input_motions, ("bedrock_motions",)),
+    "site-spectra": FigureKind(
+        response.site_spectra, ("boreholes", "site_response"), ("boreholes",)
+    ),
 }
 _FLAGS = {"place": "A site", "boreholes": "--borehole", "line": "--line"}
 _MARGIN_MM, _HEAD_MM, _NOTE_PT = 6.0, 15.0, 6.5
@@ -93,7 +95,7 @@ def draw_figure(
     if (lon is None) != (lat is None):
         raise InputError("Give the site's longitude and its latitude.")
     site = None if lon is None else locate_point(lon, lat, crs)
-    request = Request(
+    request = FigureRequest(
         place=(float(site.lon[0]), float(site.lat[0])) if site else None,
         boreholes=[boreholes] if isinstance(boreholes, str) else list(boreholes),
         line=None if line is None else locate_line(line, crs),
@@ -102,26 +104,24 @@ def draw_figure(
         if value and option not in FIGURES[name].options:
             raise InputError(f"{_FLAGS[option]} does not apply to the figure {name}. Leave it out.")
     engine = engine_of(study if isinstance(study, Study) else open_study(study))
-    if lacking := [layer for layer in FIGURES[name].needs if layer not in engine.contents.layers]:
+    if lacking := [layer for layer in FIGURES[name].needs if layer not in engine.data.layers]:
         raise InputError(
             f"The figure {name} needs the layer {' and '.join(lacking)}. Add it to the study."
         )
     charts = FIGURES[name].draw(engine, request)
     inputs = [
-        *engine.contents.paths,
+        *engine.data.paths,
         *([Path(line)] if isinstance(line, str | os.PathLike) else []),
     ]
     if suffix in (".csv", ".xlsx"):
-        caveats = ";".join(
-            dict.fromkeys(note.code for note in chart_notes(engine.contents, charts[0]))
-        )
+        caveats = ";".join(dict.fromkeys(note.code for note in chart_notes(engine.data, charts[0])))
         table = pd.concat([chart.table for chart in charts], ignore_index=True)
         write_table(table.assign(caveats=caveats) if caveats else table, output, name, inputs)
         return output
     if len(charts) > 1 and suffix != ".pdf":
         raise InputError(f"That is {len(charts)} figures. Write a .pdf, or choose one.")
     with staged_file(output, inputs) as path, chart_style(output.name):
-        pages = (_page(engine.contents, chart, lang) for chart in charts)
+        pages = (_page(engine.data, chart, lang) for chart in charts)
         if suffix == ".pdf":
             with PdfPages(path) as pdf:
                 for page in pages:
@@ -131,15 +131,15 @@ def draw_figure(
     return output
 
 
-def chart_notes(contents: Contents, chart: Chart) -> tuple[Note, ...]:
-    notes = contents.notes([name for name in chart.layers if name in contents.layers])
+def chart_notes(data: StudyData, chart: Chart) -> tuple[Note, ...]:
+    notes = data.notes([name for name in chart.layers if name in data.layers])
     said = {note.code for note in notes}
     return in_order([*notes, *(make_note(code) for code in chart.caveats if code not in said)])
 
 
-def _page(contents: Contents, chart: Chart, lang: str) -> Figure:
+def _page(data: StudyData, chart: Chart, lang: str) -> Figure:
     """Set a chart under its title and over its notes."""
-    texts = [chart.method, *map(note_text, chart_notes(contents, chart))]
+    texts = [chart.method, *map(note_text, chart_notes(data, chart))]
     lines = [line for text in texts for line in lettering.wrap(text(lang), _NOTE_PT, WIDTH_MM)]
     foot_mm = len(lines) * lettering.line_mm(_NOTE_PT) + _MARGIN_MM + 2
     width, height = WIDTH_MM + 2 * _MARGIN_MM, chart.height_mm + _HEAD_MM + foot_mm
@@ -152,8 +152,8 @@ def _page(contents: Contents, chart: Chart, lang: str) -> Figure:
     head, body, foot = parts
     chart.draw(body, lang)
     head.text(left, 0.48, chart.title(lang), size=12)
-    head.text(left, 0.14, " ".join(contents.title(lang).split()), size=8)
-    stamps = "  ".join(STAMPS[caveat](lang) for caveat in contents.made_up()[:1])
+    head.text(left, 0.14, " ".join(data.title(lang).split()), size=8)
+    stamps = "  ".join(STAMPS[caveat](lang) for caveat in data.made_up()[:1])
     head.text(1 - left, 0.14, stamps, size=7.5, ha="right", color="#b2182b")
     foot.text(
         left, 0.95, "\n".join(lines), size=_NOTE_PT, va="top", linespacing=lettering.LINE_SPACING

@@ -16,22 +16,22 @@ from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.levels import BASIC, return_period_years
 from zoning.notes.sentences import SENTENCES
-from zoning.render.figures.chart import Chart, Request
+from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.regional import frame_axes, outline, table_of
 from zoning.render.text.labels import level_words
 from zoning.rules.engine import Engine
 from zoning.study.source_model import model_layers
 
-_MOST_SOURCES, _MOST_ZONES_NAMED = 8, 12
+_MAX_SOURCES, _MAX_ZONES_NAMED = 8, 12
 _COLOURS = colormaps["tab10"]
 _SA = Text("Spectral acceleration (g)", "加速度反应谱值 (g)")
 
 
-def _site(engine: Engine, request: Request) -> Hazard:
+def _site(engine: Engine, request: FigureRequest) -> Hazard:
     """Compute at the site given, or in the target area, for the levels of any stored results."""
     from zoning.analysis.bedrock.site import site_hazard
 
-    target, stored = engine.contents.frame("target_area"), engine.contents.frame("bedrock")
+    target, stored = engine.data.frame("target_area"), engine.data.frame("bedrock")
     if request.place:
         lon, lat = request.place
     elif target is not None:
@@ -58,7 +58,7 @@ def _chart(
         "截断于 ±{at.truncation_sigma:g}σ。震级为 {at.magnitude_scale}。",
     ).fill(at=found)
     caveats = [note.code for note in found.notes]
-    return [Chart(title, draw, 100, method, model_layers(engine.contents), table, caveats)]
+    return [Chart(title, draw, 100, method, model_layers(engine.data), table, caveats)]
 
 
 def _log_axes(axes: Any) -> None:
@@ -69,7 +69,7 @@ def _log_axes(axes: Any) -> None:
     axes.grid(which="both", lw=0.25, color="#d5d5d5")
 
 
-def curves(engine: Engine, request: Request) -> list[Chart]:
+def curves(engine: Engine, request: FigureRequest) -> list[Chart]:
     found = _site(engine, request)
     table = pd.concat(pd.DataFrame(vars(curve)) for curve in found.curves)
     table["annual_probability"] = -np.expm1(-table["annual_rate"])
@@ -112,7 +112,7 @@ def _spectrum_axes(axes: Any, lang: str) -> None:
     axes.set_xticks([0.04, 0.1, 0.3, 1, 3, 6])
 
 
-def spectra(engine: Engine, request: Request) -> list[Chart]:
+def spectra(engine: Engine, request: FigureRequest) -> list[Chart]:
     found = _site(engine, request)
     sa_g = {name: level.sa_g for name, level in found.levels.items() if level.sa_g}
     if not sa_g:
@@ -131,7 +131,7 @@ def spectra(engine: Engine, request: Request) -> list[Chart]:
     return _chart(engine, found, title, draw, table)
 
 
-def contributions(engine: Engine, request: Request) -> list[Chart]:
+def contributions(engine: Engine, request: FigureRequest) -> list[Chart]:
     found = _site(engine, request)
     table = pd.DataFrame(
         {"level": name, "period_s": each.period_s, "source": source, "share": share}
@@ -140,7 +140,7 @@ def contributions(engine: Engine, request: Request) -> list[Chart]:
         for each in level.contributions
         for source, share in each.shares.items()
     )
-    main = table.groupby("source")["share"].max().nlargest(_MOST_SOURCES).index
+    main = table.groupby("source")["share"].max().nlargest(_MAX_SOURCES).index
     levels = list(found.levels)
 
     def draw(figure: FigureBase, lang: str) -> None:
@@ -175,11 +175,11 @@ def contributions(engine: Engine, request: Request) -> list[Chart]:
     return _chart(engine, found, title, draw, table)
 
 
-def zones(engine: Engine, request: Request) -> list[Chart]:
+def zones(engine: Engine, request: FigureRequest) -> list[Chart]:
     from zoning.analysis.bedrock.tables import spectrum_of
 
-    contents, rows = engine.contents, find_frame(engine, "bedrock_zones")
-    points, target = find_frame(engine, "bedrock"), contents.frame("target_area")
+    data, rows = engine.data, find_frame(engine, "bedrock_zones")
+    points, target = find_frame(engine, "bedrock"), data.frame("target_area")
     level = BASIC if BASIC in set(rows["level"]) else rows["level"].iloc[0]
     shown, own = points[points["level"] == level], rows[rows["level"] == level]
     shapes = [*shown.geometry, *([] if target is None else target.geometry)]
@@ -193,7 +193,7 @@ def zones(engine: Engine, request: Request) -> list[Chart]:
             colour = _COLOURS(at) if is_few else colormaps["turbo_r"](at / (len(own) - 1))
             sites = shown.geometry[shown["zone"] == row["zone"]]
             label = Text("Zone {zone}: {pga_g:.3f} g", "{zone} 区：{pga_g:.3f} g").fill(**row)(lang)
-            is_named = at % -(-len(own) // _MOST_ZONES_NAMED) == 0
+            is_named = at % -(-len(own) // _MAX_ZONES_NAMED) == 0
             size = float(np.clip(60 / np.sqrt(len(shown)), 2, 5))
             plan.plot(
                 sites.x, sites.y, "o", ms=size, color=colour, label=label if is_named else None
@@ -214,4 +214,4 @@ def zones(engine: Engine, request: Request) -> list[Chart]:
         Text("Bedrock zones", "基岩地震动分区"),
         find_layer(engine, "bedrock").provenance.caveats,
     )
-    return [Chart(title, draw, 165, method, model_layers(contents), table_of(points), caveats)]
+    return [Chart(title, draw, 165, method, model_layers(data), table_of(points), caveats)]

@@ -11,7 +11,7 @@ from zoning.i18n import Text
 
 
 @dataclass(frozen=True)
-class Request:
+class FigureRequest:
     """What the user asked of a figure. Each kind says which of these it takes."""
 
     place: tuple[float, float] | None = None

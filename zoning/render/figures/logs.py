@@ -15,7 +15,7 @@ from zoning.ground.profile import Profile
 from zoning.ground.spt import Spt
 from zoning.i18n import Text, joined
 from zoning.notes.reasons import REASONS
-from zoning.render.figures.chart import Chart, Request
+from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.soils import soil_colours
 from zoning.render.style.lettering import INK
 from zoning.rules.engine import Engine
@@ -126,7 +126,7 @@ def _table(log: Profile) -> pd.DataFrame:
     return pd.DataFrame({**numbers, "soil": log.soil}).round(6)
 
 
-def logs(engine: Engine, request: Request) -> list[Chart]:
+def logs(engine: Engine, request: FigureRequest) -> list[Chart]:
     holes, colours = (
         engine.index.boreholes,
         soil_colours(engine.index.column("borehole_layers", "soil")),
@@ -143,7 +143,7 @@ def logs(engine: Engine, request: Request) -> list[Chart]:
     return charts
 
 
-def profile(engine: Engine, request: Request) -> list[Chart]:
+def profile(engine: Engine, request: FigureRequest) -> list[Chart]:
     if request.place is None:
         raise InputError("A profile needs a site. Give its longitude and latitude.")
     lon, lat = request.place

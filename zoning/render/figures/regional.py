@@ -17,11 +17,11 @@ from zoning.analysis.derived import find_frame
 from zoning.errors import InputError
 from zoning.hazard.catalogue import DESTRUCTIVE_MAGNITUDE, MAGNITUDE_SLACK
 from zoning.i18n import Text
-from zoning.render.figures.chart import Chart, Request
+from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.maps.content import ramp
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import local_projection, metres_per_degree
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 from zoning.units import FloatArray
 
 EXTENTS = {
@@ -50,7 +50,7 @@ _CLASSES = (
     (7.0, 11.0, "#d73027"),
     (8.0, 14.0, "#7f0000"),
 )
-_HEIGHT_MM, _MOST_LABELS, _MOST_MECHANISMS = 160.0, 12, 200
+_HEIGHT_MM, _MAX_LABELS, _MAX_MECHANISMS = 160.0, 12, 200
 _LAYERS = ("target_area", "catalogue")
 _Painter = Callable[[Any, str], list[Any]]
 
@@ -103,24 +103,24 @@ def frame_axes(axes: Any, bounds: Any) -> None:
     )
 
 
-def _reach(contents: Contents, extent: str) -> shapely.Geometry:
-    target = target_of(contents)
+def _reach(data: StudyData, extent: str) -> shapely.Geometry:
+    target = target_of(data)
     projection = local_projection(*target.centroid.coords[0])
     flat = shapely.transform(target, projection, interleaved=False)
     wider = flat.buffer(EXTENTS_KM[extent] * 1000, quad_segs=32)
     return shapely.transform(wider, lambda x, y: projection(x, y, inverse=True), interleaved=False)
 
 
-def _map(contents: Contents, bounds: Any, *painters: _Painter) -> Callable[[FigureBase, str], None]:
+def _map(data: StudyData, bounds: Any, *painters: _Painter) -> Callable[[FigureBase, str], None]:
     def draw(figure: FigureBase, lang: str) -> None:
         axes = figure.subplots()
         handles = [handle for paint in painters for handle in paint(axes, lang)]
-        if "target_area" in contents.layers:
-            target, label = target_of(contents), Text("Target area", "目标区")(lang)
+        if "target_area" in data.layers:
+            target, label = target_of(data), Text("Target area", "目标区")(lang)
             outline(axes, target, facecolor="#00a65a66", edgecolor="#00552e", lw=1.2, zorder=8)
             handles.append(Patch(facecolor="#00a65a66", edgecolor="#00552e", label=label))
             for extent, dashes in (("near_field", ":"), ("region", "-.")):
-                reach = _reach(contents, extent)
+                reach = _reach(data, extent)
                 outline(axes, reach, lw=0.8, ls=dashes, zorder=7)
                 if reach.boundary.intersects(shapely.box(*bounds)):
                     label = EXTENTS[extent](lang)
@@ -153,7 +153,7 @@ def _epicentres(events: Any, scale: str) -> _Painter:
     return paint
 
 
-def epicentres(extent: str, engine: Engine, request: Request) -> list[Chart]:
+def epicentres(extent: str, engine: Engine, request: FigureRequest) -> list[Chart]:
     """`extent` is `destructive`, `small` (both in the region) or `near_field`."""
     found, reach = engine.shared(Seismicity), "near_field" if extent == "near_field" else "region"
     events = find_frame(engine, f"{reach}_earthquakes")
@@ -169,8 +169,8 @@ def epicentres(extent: str, engine: Engine, request: Request) -> list[Chart]:
         "Earthquakes shown, with foreshocks and aftershocks: {count}. {span}",
         "图中共 {count} 次地震（含前震和余震）。{span}",
     ).fill(count=len(events), span=span_of(found))
-    bounds = _reach(engine.contents, reach).bounds
-    draw = _map(engine.contents, bounds, _epicentres(events, found.scale))
+    bounds = _reach(engine.data, reach).bounds
+    draw = _map(engine.data, bounds, _epicentres(events, found.scale))
     return [Chart(title, draw, _HEIGHT_MM, method, _LAYERS, table_of(events), found.caveats)]
 
 
@@ -188,11 +188,11 @@ def _name_along(axes: Any, name: str, trace: shapely.Geometry) -> None:
     axes.text(*at, name, rotation=angle_deg, **style)
 
 
-def tectonics(extent: str, engine: Engine, request: Request) -> list[Chart]:
-    contents, faults = engine.contents, find_frame(engine, "fault_distances")
+def tectonics(extent: str, engine: Engine, request: FigureRequest) -> list[Chart]:
+    data, faults = engine.data, find_frame(engine, "fault_distances")
     faults = faults[faults["distance_km"] <= EXTENTS_KM[extent]]
-    reach = _reach(contents, extent)
-    named = faults[~faults["name"].str.startswith("#")].drop_duplicates("name")[:_MOST_LABELS]
+    reach = _reach(data, extent)
+    named = faults[~faults["name"].str.startswith("#")].drop_duplicates("name")[:_MAX_LABELS]
 
     def paint(axes: Any, lang: str) -> list[Any]:
         handles = []
@@ -212,7 +212,7 @@ def tectonics(extent: str, engine: Engine, request: Request) -> list[Chart]:
         "断层按最新活动时代区分，较近者注有名称。",
     )
     caveats: tuple[str, ...] = ()
-    if "catalogue" in contents.layers:
+    if "catalogue" in data.layers:
         found = engine.shared(Seismicity)
         layer = "destructive_earthquakes" if extent == "region" else "near_field_earthquakes"
         painters.append(_epicentres(find_frame(engine, layer), found.scale))
@@ -221,7 +221,7 @@ def tectonics(extent: str, engine: Engine, request: Request) -> list[Chart]:
     title = Text("Seismotectonics of the near field", "近场区地震构造图")
     if extent == "region":
         title = Text("Seismotectonics of the region", "区域地震构造图")
-    draw = _map(contents, reach.bounds, *painters)
+    draw = _map(data, reach.bounds, *painters)
     return [Chart(title, draw, _HEIGHT_MM, method, (*_LAYERS, "faults"), table_of(faults), caveats)]
 
 
@@ -239,7 +239,7 @@ def first_motion(
     return np.asarray(2 * (ray @ slip) * (ray @ normal))
 
 
-def mechanisms(engine: Engine, request: Request) -> list[Chart]:
+def mechanisms(engine: Engine, request: FigureRequest) -> list[Chart]:
     found, angles = engine.shared(Seismicity), ["strike_deg", "dip_deg", "rake_deg"]
     events = find_frame(engine, "region_earthquakes").dropna(subset=angles)
     if events.empty:
@@ -247,17 +247,17 @@ def mechanisms(engine: Engine, request: Request) -> list[Chart]:
             "No earthquake of the region has a focal mechanism. Add the columns strike_deg, "
             "dip_deg and rake_deg to the catalogue."
         )
-    bounds = _reach(engine.contents, "region").bounds
+    bounds = _reach(engine.data, "region").bounds
     radius, turn = np.meshgrid(np.linspace(0, 1, 20), np.linspace(0, 2 * np.pi, 73))
     east, north = radius * np.sin(turn), radius * np.cos(turn)
 
     def paint(axes: Any, lang: str) -> list[Any]:
-        for rank, event in enumerate(events.nlargest(_MOST_MECHANISMS, "mag").itertuples()):
+        for rank, event in enumerate(events.nlargest(_MAX_MECHANISMS, "mag").itertuples()):
             at, size = event.geometry, (bounds[3] - bounds[1]) * 0.0045 * max(event.mag, 2)
             east_m, north_m = metres_per_degree(at.y)
             lon, lat = at.x + east * size * north_m / east_m, at.y + north * size
             motion = first_motion(event.strike_deg, event.dip_deg, event.rake_deg, east, north)
-            order = 3 + rank / _MOST_MECHANISMS
+            order = 3 + rank / _MAX_MECHANISMS
             axes.contourf(lon, lat, motion, [-2, 0, 2], colors=["white", "#b2182b"], zorder=order)
             axes.plot(lon[:, -1], lat[:, -1], color="black", lw=0.5, zorder=order)
         return [Patch(color="#b2182b", label=Text("Compression", "初动压缩区")(lang))]
@@ -266,19 +266,19 @@ def mechanisms(engine: Engine, request: Request) -> list[Chart]:
         "Equal-area projections of the lower hemisphere, sized by magnitude; at most the largest "
         "{most}. {span}",
         "下半球等面积投影，大小随震级变化，最多绘出最大的 {most} 次。{span}",
-    ).fill(most=_MOST_MECHANISMS, span=span_of(found))
+    ).fill(most=_MAX_MECHANISMS, span=span_of(found))
     title = Text("Focal mechanisms of the region", "区域震源机制解分布图")
-    draw = _map(engine.contents, bounds, paint)
+    draw = _map(engine.data, bounds, paint)
     return [Chart(title, draw, _HEIGHT_MM, method, _LAYERS, table_of(events), found.caveats)]
 
 
-def sources(engine: Engine, request: Request) -> list[Chart]:
-    contents, zones = engine.contents, find_frame(engine, "sources")
+def sources(engine: Engine, request: FigureRequest) -> list[Chart]:
+    data, zones = engine.data, find_frame(engine, "sources")
     limits = sorted(set(zones["m_max"]))
     colours = dict(zip(limits, ramp("YlOrRd", len(limits) + 1), strict=False))
     bounds = zones.total_bounds
-    if "target_area" in contents.layers:
-        region = _reach(contents, "region")
+    if "target_area" in data.layers:
+        region = _reach(data, "region")
         # A whole belt would dwarf the sources that matter.
         seen = shapely.box(*bounds) & region.buffer(1.5).envelope
         bounds = shapely.total_bounds([seen, region])
@@ -306,5 +306,5 @@ def sources(engine: Engine, request: Request) -> list[Chart]:
         "Sources by upper magnitude. A bar shows the likelier strike.",
         "潜在震源区按震级上限着色，短线为权重较大的破裂方向。",
     )
-    title, draw = Text("Seismic sources", "潜在震源区划分图"), _map(contents, bounds, paint)
+    title, draw = Text("Seismic sources", "潜在震源区划分图"), _map(data, bounds, paint)
     return [Chart(title, draw, _HEIGHT_MM, method, ("target_area", "sources"), table_of(zones))]

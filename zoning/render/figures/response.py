@@ -12,7 +12,7 @@ from zoning.analysis.assess import results
 from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.motion.spectra import PERIODS_S, response_spectrum
-from zoning.render.figures.chart import Chart, Request
+from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.motions.plots import spectrum_axes
 from zoning.render.text import labels
 from zoning.rules.engine import Engine
@@ -54,10 +54,10 @@ def _height_mm(table: pd.DataFrame) -> float:
     return _ROW_MM * math.ceil(len(set(table["level"])) / _ACROSS)
 
 
-def site_spectra(engine: Engine, request: Request) -> list[Chart]:
+def site_spectra(engine: Engine, request: FigureRequest) -> list[Chart]:
     """One chart for each borehole and depth."""
     holes, charts = engine.index.boreholes, []
-    rows: Any = engine.contents.frame("site_response")
+    rows: Any = engine.data.frame("site_response")
     for name in request.boreholes or holes.ids:
         own = rows[rows["borehole"] == holes.ids[holes.number(name)]]
         if request.boreholes and len(own) and (own["method"] == "failed").all():
@@ -113,10 +113,10 @@ def _draw_fits(table: pd.DataFrame, figure: FigureBase, lang: str) -> None:
         axes.legend(fontsize=6, loc="upper left", ncols=3, handlelength=1, columnspacing=0.8)
 
 
-def input_motions(engine: Engine, request: Request) -> list[Chart]:
+def input_motions(engine: Engine, request: FigureRequest) -> list[Chart]:
     """One chart for each bedrock zone."""
     charts = []
-    rows: Any = engine.contents.frame("bedrock_motions")
+    rows: Any = engine.data.frame("bedrock_motions")
     for zone, own in rows.groupby("bedrock_zone"):
         parts = [
             pd.DataFrame(

@@ -14,7 +14,7 @@ from zoning.analysis.ground_model import StudyGround
 from zoning.errors import InputError
 from zoning.ground.model import Section
 from zoning.i18n import Text
-from zoning.render.figures.chart import Chart, Request
+from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.logs import DEPTH, VS
 from zoning.render.figures.soils import soil_colours
 from zoning.render.style.lettering import INK
@@ -30,7 +30,7 @@ _METHOD = Text(
 )
 
 
-def _vertices(engine: Engine, ground: StudyGround, request: Request) -> FloatArray:
+def _vertices(engine: Engine, ground: StudyGround, request: FigureRequest) -> FloatArray:
     if request.line is not None and request.boreholes:
         raise InputError("Give a section's line or its boreholes, not both.")
     if request.line is not None:
@@ -88,7 +88,7 @@ def _draw(
     speed.set_xlabel(Text("Distance along the line (m)", "沿剖面线距离 (m)")(lang))
 
 
-def section(engine: Engine, request: Request) -> list[Chart]:
+def section(engine: Engine, request: FigureRequest) -> list[Chart]:
     ground = engine.shared(StudyGround)
     vertices = _vertices(engine, ground, request)
     found = ground.model.section(vertices, columns=400)

@@ -11,7 +11,7 @@ from zoning.analysis.derived import find_frame, find_layer
 from zoning.errors import InputError
 from zoning.hazard.recurrence import Recurrence
 from zoning.i18n import Text
-from zoning.render.figures.chart import Chart, Request
+from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.regional import EXTENTS, span_of, table_of
 from zoning.rules.engine import Engine
 
@@ -25,11 +25,11 @@ def _local_extents(engine: Engine) -> list[str]:
 
 
 def _events(engine: Engine) -> pd.DataFrame:
-    has_target = "target_area" in engine.contents.layers
+    has_target = "target_area" in engine.data.layers
     return table_of(find_frame(engine, "region_earthquakes" if has_target else "catalogue"))
 
 
-def magnitude_time(engine: Engine, request: Request) -> list[Chart]:
+def magnitude_time(engine: Engine, request: FigureRequest) -> list[Chart]:
     found, extents = engine.shared(Seismicity), _local_extents(engine)
     year, magnitude = found.events.year, found.events.magnitude
     floor = np.floor(magnitude.min() * 2 - 0.5) / 2
@@ -60,7 +60,7 @@ def magnitude_time(engine: Engine, request: Request) -> list[Chart]:
     ]
 
 
-def completeness(engine: Engine, request: Request) -> list[Chart]:
+def completeness(engine: Engine, request: FigureRequest) -> list[Chart]:
     found, table = engine.shared(Seismicity), find_frame(engine, "complete_periods")
     periods, main = found.completeness, found.events.take(found.is_main)
     is_counted = periods.covers(main)
@@ -88,7 +88,7 @@ def completeness(engine: Engine, request: Request) -> list[Chart]:
     ]
 
 
-def depths(engine: Engine, request: Request) -> list[Chart]:
+def depths(engine: Engine, request: FigureRequest) -> list[Chart]:
     found, extents = engine.shared(Seismicity), _local_extents(engine)
     depth_km = found.frame["depth_km"].to_numpy(dtype=float)
     known = {k: depth_km[found.within(k) & ~np.isnan(depth_km)] for k in extents}
@@ -140,7 +140,7 @@ def _bins(extent: str, fit: Recurrence) -> pd.DataFrame:
     )
 
 
-def frequency_magnitude(engine: Engine, request: Request) -> list[Chart]:
+def frequency_magnitude(engine: Engine, request: FigureRequest) -> list[Chart]:
     found, rows = engine.shared(Seismicity), find_frame(engine, "recurrence")
     fits = {extent: found.recurrence(extent) for extent in rows["extent"][rows["b"].notna()]}
     if not fits:
@@ -174,7 +174,7 @@ def frequency_magnitude(engine: Engine, request: Request) -> list[Chart]:
     return [Chart(title, draw, 100, method, _LAYERS, table, found.fit_caveats)]
 
 
-def intensities(engine: Engine, request: Request) -> list[Chart]:
+def intensities(engine: Engine, request: FigureRequest) -> list[Chart]:
     caveats = find_layer(engine, "historical_intensities").provenance.caveats
     events = table_of(find_frame(engine, "historical_intensities"))
     is_observed = events["intensity_source"] == "observed"

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint
 from zoning.i18n import Text
 from zoning.notes.sentences import note_text
 from zoning.render.maps.content import STAMPS
 from zoning.render.maps.themes import THEMES, levels_of, themes_for
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.render.style.webfont import font_face
 from zoning.spatial import kriging
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 
 _log = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ h2 { margin-top: 32px; font-size: 19px; } figcaption a { margin-left: 8px; }
 @dataclass(frozen=True)
 class Entry:
     theme: str
-    choice: Choice
+    choice: MapOptions
     title: Text | None = None
     subtitle: Text | None = None
     suffixes: Sequence[str] = ()
@@ -48,37 +48,37 @@ class Entry:
         return "_".join(part for part in (self.theme, self.choice.level, depth) if part)
 
 
-def plan(zoner: Zoner, choice: Choice, *, every_depth: bool) -> list[Entry]:
-    uses_points = "control_points" in zoner.engine.rule.layers
-    depths_m = zoner.engine.index.depths_m() if every_depth and uses_points else []
+def plan(map_data: MapData, choice: MapOptions, *, every_depth: bool) -> list[Entry]:
+    uses_points = "control_points" in map_data.engine.rule.layers
+    depths_m = map_data.engine.index.depths_m() if every_depth and uses_points else []
     entries = []
-    for name in themes_for(zoner.engine):
+    for name in themes_for(map_data.engine):
         if "uncertainty" in name and choice.method != "kriging":
             continue
         if "level" not in THEMES[name].options:
-            entries.append(Entry(name, Choice()))
+            entries.append(Entry(name, MapOptions()))
             continue
         for depth_m in depths_m or [choice.depth_m] if "depth_m" in THEMES[name].options else [0.0]:
             at_depth = replace(choice, depth_m=depth_m)
-            levels = levels_of(zoner, name, depth_m)
+            levels = levels_of(map_data, name, depth_m)
             if name == "coverage" and levels and choice.level is None:
                 entries.append(Entry(name, at_depth))
             else:
                 wanted = [level for level in levels if choice.level in (None, level)]
                 entries += [Entry(name, replace(at_depth, level=level)) for level in wanted]
     if choice.level and not any(entry.choice.level for entry in entries):
-        known = choices_hint("", zoner.design(choice.depth_m).levels)
+        known = choices_hint("", map_data.design(choice.depth_m).levels)
         raise InputError(f"The study gives no values at {choice.level}. {known}")
-    return [found for entry in entries if (found := _drawable(zoner, entry))]
+    return [found for entry in entries if (found := _drawable(map_data, entry))]
 
 
-def _drawable(zoner: Zoner, entry: Entry) -> Entry | None:
+def _drawable(map_data: MapData, entry: Entry) -> Entry | None:
     """One level with too few points to krige must not cost the whole set."""
     choice = entry.choice
     if choice.method != "kriging" or "method" not in THEMES[entry.theme].options:
         return entry
-    count = len(zoner.layout(choice.depth_m, choice.level).places)
-    if kriging.FEWEST_POINTS <= count <= kriging.MOST_POINTS:
+    count = len(map_data.layout(choice.depth_m, choice.level).places)
+    if kriging.MIN_POINTS <= count <= kriging.MAX_POINTS:
         return entry
     if "uncertainty" in entry.theme:
         return None
@@ -96,15 +96,15 @@ def _figure(entry: Entry, lang: str) -> str:
     return f"<figure>{image}<figcaption>{caption}{links}</figcaption></figure>"
 
 
-def write_index(contents: Contents, entries: Sequence[Entry], folder: Path, lang: str) -> None:
-    name = escape(contents.title(lang))
+def write_index(data: StudyData, entries: Sequence[Entry], folder: Path, lang: str) -> None:
+    name = escape(data.title(lang))
     body = [f"<h1>{name}</h1>"]
-    body += [f'<p class="stamp">{STAMPS[caveat](lang)}</p>' for caveat in contents.made_up()[:1]]
+    body += [f'<p class="stamp">{STAMPS[caveat](lang)}</p>' for caveat in data.made_up()[:1]]
     for theme in dict.fromkeys(entry.theme for entry in entries):
         own = [entry for entry in entries if entry.theme == theme]
         body.append(f"<h2>{escape(own[0].title(lang)) if own[0].title else theme}</h2>")
         body.append("<section>" + "\n".join(_figure(entry, lang) for entry in own) + "</section>")
-    notes = [note_text(note) for note in contents.notes(list(contents.layers))]
+    notes = [note_text(note) for note in data.notes(list(data.layers))]
     body.append(
         "<hr><ul>" + "".join(f"<li>{escape(n(lang))}" for n in [*notes, APPROVAL]) + "</ul>"
     )

@@ -19,7 +19,7 @@ ACCELERATION = Text("Acceleration (g)", "加速度 (g)")
 TIME, DEPTH_M = Text("Time (s)", "时间 (s)"), Text("Depth (m)", "深度 (m)")
 _TRACES = (ACCELERATION, Text("Velocity (m/s)", "速度 (m/s)"), Text("Displacement (m)", "位移 (m)"))
 _OUTCROP, _SURFACE = Text("Bedrock outcrop", "自由基岩表面"), Text("Surface", "地表")
-_MOST_TRACES = 5
+_MAX_TRACES = 5
 _GREY, _BLUE, _RED = "#7a7a7a", "#0072b2", "#b2182b"
 
 
@@ -40,7 +40,7 @@ def set_png(
     stamp: str = "",
 ) -> bytes:
     """Draw every spectrum against the target, over the first motions' traces."""
-    png, shown, periods_s = io.BytesIO(), min(len(motions), _MOST_TRACES), log_periods_s(300)
+    png, shown, periods_s = io.BytesIO(), min(len(motions), _MAX_TRACES), log_periods_s(300)
     wanted_g = target.at(periods_s)
     with report_figure(78 + 19 * shown, png) as figure:
         parts: Any = figure.subfigures(2, 1, height_ratios=[66, 12 + 19 * shown])

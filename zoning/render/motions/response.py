@@ -14,7 +14,7 @@ from zoning.errors import InputError
 from zoning.i18n import Text, require_language
 from zoning.motion.column import Column, HalfSpace
 from zoning.motion.history import Motion, require_known
-from zoning.motion.response import DEFAULTS, Modulus, Response, Settings
+from zoning.motion.response import DEFAULTS, Modulus, Response, ResponseSettings
 from zoning.motion.response import site_response as shake
 from zoning.motion.spectra import PERIODS_S, response_spectrum
 from zoning.notes.sentences import Note, note_json
@@ -70,7 +70,10 @@ def site_response(
 
     The folder `output` gets the motions, the strains and a plot.
     """
-    lang, settings = require_language(lang), Settings(cast(Modulus, modulus.lower()), strain_ratio)
+    lang, settings = (
+        require_language(lang),
+        ResponseSettings(cast(Modulus, modulus.lower()), strain_ratio),
+    )
     rows, outcrop = read_profile(Path(profile)), read_motion(Path(motion), unit, time_step_s)
     if pga_g is not None:
         outcrop = outcrop.scaled(float(require_known(_PGA_G, pga_g)) / outcrop.pga_g)

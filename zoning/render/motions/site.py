@@ -8,7 +8,7 @@ from zoning.api import PathLike, Study, engine_of, open_study
 from zoning.i18n import require_language
 from zoning.levels import parse_level
 from zoning.motion.history import Motion
-from zoning.motion.selection import MOST_MISFIT
+from zoning.motion.selection import MAX_MISFIT
 from zoning.notes.sentences import note_json
 from zoning.render.maps.content import STAMPS
 from zoning.render.motions.folder import write_folder
@@ -34,7 +34,7 @@ def write_motions(
     lang, level = require_language(lang), parse_level(level)
     study = study if isinstance(study, Study) else open_study(study)
     engine, answer = engine_of(study), study.query(lon, lat, **options)
-    found, made_up = site_motions(engine, answer, level, period_s), engine.contents.made_up()[:1]
+    found, made_up = site_motions(engine, answer, level, period_s), engine.data.made_up()[:1]
     # A file of two columns has nowhere else to say that it is not for design.
     ending = "".join(f"_{caveat}" for caveat in made_up) + ".csv"
     files: dict[str, Motion] = {}
@@ -71,10 +71,10 @@ def write_motions(
         {str(number): motion for number, motion in enumerate(found.motions, 1)},
         found.spectrum,
         lang,
-        allowed=MOST_MISFIT,
+        allowed=MAX_MISFIT,
         period_s=period_s,
         stamp="".join(STAMPS[caveat](lang) for caveat in made_up),
     )
     text = site_motions_text(summary, lang)
-    write_folder(Path(output), files, summary, text, png, engine.contents.paths)
+    write_folder(Path(output), files, summary, text, png, engine.data.paths)
     return summary

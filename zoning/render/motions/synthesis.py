@@ -17,7 +17,7 @@ from zoning.notes.sentences import Note, note_json
 from zoning.render.motions.folder import write_folder
 from zoning.render.motions.plots import set_png
 from zoning.render.motions.text import synthesis_text
-from zoning.standards.tianjin import FEWEST_MOTIONS, MOST_SPECTRUM_MISFIT
+from zoning.standards.tianjin import MAX_SPECTRUM_MISFIT, MIN_MOTIONS
 
 _USUAL_EARTHQUAKE = (6.5, 30.0)  # ours
 _NOTES = {
@@ -74,9 +74,9 @@ def synthesize_motions(
             (magnitude, distance_km), codes = _USUAL_EARTHQUAKE, ["envelope_assumed"]
         envelope, seed = _envelope(magnitude, distance_km, envelope_s), seed or 0
         made = synthesize(
-            wanted, envelope, count=FEWEST_MOTIONS if count is None else count, seed=seed
+            wanted, envelope, count=MIN_MOTIONS if count is None else count, seed=seed
         )
-    codes += ["too_few_motions"] * (len(made) < FEWEST_MOTIONS)
+    codes += ["too_few_motions"] * (len(made) < MIN_MOTIONS)
     notes = [Note(k, *_NOTES[k].fill(magnitude=magnitude, distance_km=distance_km)) for k in codes]
     files = {f"motion_{n:0{len(str(len(made)))}}.csv": one for n, one in enumerate(made, 1)}
     summary = {
@@ -94,7 +94,7 @@ def synthesize_motions(
         "notes": [note_json(note) for note in notes],
     }
     motions = {name: one.motion for name, one in files.items()}
-    png = set_png(motions, wanted, lang, allowed=MOST_SPECTRUM_MISFIT)
+    png = set_png(motions, wanted, lang, allowed=MAX_SPECTRUM_MISFIT)
     inputs = [*paths, *([Path(target)] if target else [])]
     write_folder(Path(output), motions, summary, synthesis_text(summary, lang), png, inputs)
     return summary

@@ -6,7 +6,7 @@ from zoning.i18n import Text
 from zoning.notes.sentences import Note
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
-from zoning.render.text.terminal import _note_list, _table
+from zoning.render.text.terminal import aligned_table, note_list
 
 Summary = dict[str, Any]
 PGA_G, TG_S = Text("PGA (g)", "峰值加速度 (g)"), Text("Tg (s)", "特征周期 (s)")
@@ -16,9 +16,9 @@ _YES_OR_NO = {True: Text("yes", "是"), False: Text("NO", "否")}
 
 
 def _joined(summary: Summary, lang: str, facts: Rows, rows: Rows) -> str:
-    parts = [_table(facts, lang, ruled=False), _table(rows, lang)]
+    parts = [aligned_table(facts, lang, ruled=False), aligned_table(rows, lang)]
     if summary["notes"]:
-        parts.append(_note_list([Note(**note) for note in summary["notes"]], lang))
+        parts.append(note_list([Note(**note) for note in summary["notes"]], lang))
     return "\n\n".join(parts)
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.query.fast.page_tables import choices_of, lookup_tables
 from zoning.render.maps.content import MapContent
 from zoning.render.page.document import page_html, to_json
@@ -21,12 +21,12 @@ _log = logging.getLogger(__name__)
 class MapPage:
     """Writes any of one study's maps; what they share is computed once."""
 
-    def __init__(self, zoner: Zoner, tiles: Tiles | None) -> None:
-        self._zoner, self._tiles = zoner, tiles
+    def __init__(self, map_data: MapData, tiles: Tiles | None) -> None:
+        self._map_data, self._tiles = map_data, tiles
 
     @cached_property
     def _shared(self) -> dict[str, Any]:
-        engine, choices = self._zoner.engine, choices_of(self._zoner.engine)
+        engine, choices = self._map_data.engine, choices_of(self._map_data.engine)
         lookup = lookup_tables(engine)
         if lookup is None:
             _log.warning("A page cannot answer clicks under these rules. Use `zoning serve`.")
@@ -35,10 +35,10 @@ class MapPage:
                 "The Vs30 raster is too detailed for a page, which will ask for the class."
             )
         return {
-            "study": study_data(self._zoner, self._tiles),
+            "study": study_data(self._map_data, self._tiles),
             "lookup": lookup,
             "words": WORDS,
-            "options": {k: choices[k][int(index)] for k, index in self._zoner.defaults.items()},
+            "options": {k: choices[k][int(index)] for k, index in self._map_data.defaults.items()},
         }
 
     def write(self, content: MapContent, depth_m: float, path: Path, lang: str) -> None:

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from zoning.analysis.derived import find_layer
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, SITE_CLASS_SOURCES, Text
 from zoning.levels import sort_levels
 from zoning.notes.sentences import note_text
@@ -35,24 +35,24 @@ _DECIMALS = 9
 _RELIEF_PIXELS = 1400
 _SHADES = 32
 _SEISMIC_SHOWN = ("seismic_belts", "sources")
-_MOST_SEISMIC_ROWS = 300
+_MAX_SEISMIC_ROWS = 300
 _CHOICE_LABELS: dict[str, Mapping[str, Text | str]] = {
     "site_class": dict(zip(SITE_CLASSES.names, labels.CLASS_SYMBOLS, strict=True)),
     "category": labels.CATEGORIES,
 }
 
 
-def study_data(zoner: Zoner, tiles: Tiles | None) -> dict[str, Any]:
-    engine, contents = zoner.engine, zoner.contents
-    has_points = bool(engine.rule.radii_m) and "control_points" in contents.layers
+def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
+    engine, data = map_data.engine, map_data.data
+    has_points = bool(engine.rule.radii_m) and "control_points" in data.layers
     levels = _levels(engine)
     return {
-        "title": contents.title,
+        "title": data.title,
         "rules": engine.rule.title,
-        "stamps": [STAMPS[caveat] for caveat in contents.made_up()[:1]],
-        "bounds": zoner.area.lon_lat.bounds,
+        "stamps": [STAMPS[caveat] for caveat in data.made_up()[:1]],
+        "bounds": map_data.area.lon_lat.bounds,
         "ellipsoid": {"a": ELLIPSOID.a, "es": ELLIPSOID.es},
-        "galPerG": contents.settings.gal_per_g,
+        "galPerG": data.settings.gal_per_g,
         "radiiM": [round(radius_m) for radius_m in engine.rule.radii_m] if has_points else [],
         "depthsM": engine.index.depths_m() if has_points else [],
         "choices": {
@@ -63,7 +63,7 @@ def study_data(zoner: Zoner, tiles: Tiles | None) -> dict[str, Any]:
         "levelLines": labels.level_lines(levels),
         "spectrum": _spectrum(),
         "layers": [_layer(engine, name) for name in _page_layers(engine)],
-        "relief": _relief(zoner),
+        "relief": _relief(map_data),
         "tiles": tiles and asdict(tiles),
         "names": {
             "source": labels.SOURCES,
@@ -82,9 +82,9 @@ def _page_layers(engine: Engine) -> list[str]:
     """No click needs the seismic layers, and the page may be mailed, so it has only small ones."""
     return [
         name
-        for name, frame in frames_of(engine.contents.layers).items()
+        for name, frame in frames_of(engine.data.layers).items()
         if name not in (*SEISMIC_KINDS, *HAZARD_RESULTS)
-        or (name in _SEISMIC_SHOWN and len(frame) <= _MOST_SEISMIC_ROWS)
+        or (name in _SEISMIC_SHOWN and len(frame) <= _MAX_SEISMIC_ROWS)
     ]
 
 
@@ -122,19 +122,19 @@ def _layer(engine: Engine, name: str) -> dict[str, Any]:
         "name": name,
         "title": Text(en[0].upper() + en[1:], zh),
         "kind": kind,
-        "notes": [note_text(n) for n in engine.contents.notes([name]) if n.code not in STAMPS],
+        "notes": [note_text(n) for n in engine.data.notes([name]) if n.code not in STAMPS],
         "columns": list(map(str, table.columns)),
         "rows": rows or [[]] * len(table),
         "shapes": placed,
     }
 
 
-def _relief(zoner: Zoner) -> dict[str, Any] | None:
-    dem, zoning_map = zoner.contents.raster("dem"), zoner.contents.frame("zoning_map")
+def _relief(map_data: MapData) -> dict[str, Any] | None:
+    dem, zoning_map = map_data.data.raster("dem"), map_data.data.frame("zoning_map")
     if dem is None:
         return None
 
-    land = zoner.area.lon_lat if zoning_map is None else zoning_map.union_all()
+    land = map_data.area.lon_lat if zoning_map is None else zoning_map.union_all()
     shapely.prepare(land)
 
     def elevation_m_at(lon: FloatArray, lat: FloatArray) -> FloatArray:

@@ -38,7 +38,7 @@ def write_report(
     write = _WRITERS[require_suffix(output, _WRITERS)]
     study = study if isinstance(study, Study) else open_study(study)
     engine = engine_of(study)
-    refuse_overwriting(output, engine.contents.paths)
+    refuse_overwriting(output, engine.data.paths)
     if all(each is None for each in (lon, lat, options.get("parcel"), options.get("town"))):
         if given := [name for name, value in options.items() if value not in (None, 0)]:
             raise InputError(f"{given[0]} applies to a site. Give its position, or leave it out.")

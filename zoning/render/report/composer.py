@@ -40,7 +40,7 @@ class Composer:
     def table(self, rows: Iterable[Sequence[Cell]], caption: Text | None = None) -> None:
         words = [[self.say(cell) for cell in row] for row in rows]
         self.blocks.append(
-            document.Table(words, self._numbered("table", caption) if caption else "")
+            document.TableBlock(words, self._numbered("table", caption) if caption else "")
         )
 
     def figure(self, png: bytes, caption: Text) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 # XML cannot hold these, and a name from a user's file may.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
-_MOST_ROWS_UNBROKEN = 20
+_MAX_ROWS_UNBROKEN = 20
 
 
 def printable(text: str) -> str:
@@ -30,7 +30,7 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     """With a caption, its first row is the header; without, it is a list of names and values."""
 
     rows: Sequence[Sequence[str]]
@@ -39,7 +39,7 @@ class Table:
     @property
     def is_long(self) -> bool:
         """A long table may run over the end of a page."""
-        return len(self.rows) > _MOST_ROWS_UNBROKEN
+        return len(self.rows) > _MAX_ROWS_UNBROKEN
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Figure:
     caption: str
 
 
-Block = Heading | Paragraph | Bullets | Table | Figure
+Block = Heading | Paragraph | Bullets | TableBlock | Figure
 
 
 @dataclass(frozen=True)

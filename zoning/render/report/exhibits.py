@@ -8,17 +8,17 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC, RARE
 from zoning.notes.sentences import Note
 from zoning.render.figures.api import FIGURES, chart_notes
-from zoning.render.figures.chart import Request
+from zoning.render.figures.chart import FigureRequest
 from zoning.render.maps import atlas
 from zoning.render.maps.paper import layout, margins, sheets
 from zoning.render.maps.themes import THEMES
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.render.report.composer import Composer
 from zoning.render.report.plots import chart_style, report_figure
 from zoning.rules.engine import Engine
@@ -30,13 +30,13 @@ _DOTS_PER_INCH = 170  # of the sheet, which the page then reduces
 _AT_EVERY_LEVEL = ("pga", "tg")
 _LEVELS = {"liquefaction": (BASIC, RARE)}
 _MISSING = Text("Not drawn ({name}): {cause}", "未绘制（{name}）：{cause}")
-_EVERYTHING = Request()
+_EVERYTHING = FigureRequest()
 
 
 class Exhibits:
     def __init__(self, engine: Engine, report: Composer) -> None:
-        self._engine, self._report, self._zoner = engine, report, Zoner(engine, None, {})
-        self._entries = atlas.plan(self._zoner, Choice(), every_depth=True)
+        self._engine, self._report, self._map_data = engine, report, MapData(engine, None, {})
+        self._entries = atlas.plan(self._map_data, MapOptions(), every_depth=True)
         # For the report to list at its end.
         self.notes: list[Note] = []
 
@@ -58,7 +58,7 @@ class Exhibits:
                     self._say_missing(entry.stem, error)
 
     def _map(self, entry: atlas.Entry) -> None:
-        content, lang = THEMES[entry.theme].draw(self._zoner, entry.choice), self._report.lang
+        content, lang = THEMES[entry.theme].draw(self._map_data, entry.choice), self._report.lang
         self.notes += content.notes
         plan = layout.report_plan(content.area.shape, partial(margins.footer_mm, content, lang))
         png = io.BytesIO()
@@ -68,9 +68,9 @@ class Exhibits:
         caption = joined([content.title, *filter(None, [content.subtitle])], ": ", "：")
         self._report.figure(_with_a_palette(png), caption)
 
-    def charts(self, name: str, request: Request = _EVERYTHING) -> None:
+    def charts(self, name: str, request: FigureRequest = _EVERYTHING) -> None:
         kind = FIGURES[name]
-        if not set(kind.needs) <= set(self._engine.contents.layers):
+        if not set(kind.needs) <= set(self._engine.data.layers):
             return
         try:
             charts = kind.draw(self._engine, request)
@@ -78,7 +78,7 @@ class Exhibits:
             self._say_missing(name, error)
             return
         for chart in charts:
-            self.notes += chart_notes(self._engine.contents, chart)
+            self.notes += chart_notes(self._engine.data, chart)
             png = io.BytesIO()
             with report_figure(chart.height_mm + 4, png) as figure:
                 figure.set_layout_engine("constrained", h_pad=0.08)

@@ -23,17 +23,17 @@ from zoning.units import FloatArray
 
 _SITE, _ACCENT, _LAND, _BEYOND = "#b2182b", "#0b5cad", "#f7f6f1", "#e3e6e9"
 _CLOSE_UP_M, _DISTRICT_M = 900.0, 25_000.0
-_MOST_NAMES = 30
+_MAX_NAMES = 30
 
 
 def location_png(
     engine: Engine, answer: Answer, parcel: shapely.Geometry | None, lang: str
 ) -> bytes:
-    png, contents = io.BytesIO(), engine.contents
+    png, data = io.BytesIO(), engine.data
     site = shapely.Point(answer.lon, answer.lat) if parcel is None else parcel
     has_points = bool(engine.rule.radii_m and engine.index.control_points(answer.depth_m).ids)
     close = _window(site, _CLOSE_UP_M if has_points else _DISTRICT_M)
-    frames = [contents.frame(name) for name in ("target_area", "zoning_map", "control_points")]
+    frames = [data.frame(name) for name in ("target_area", "zoning_map", "control_points")]
     study = next((shapely.box(*f.total_bounds) for f in frames if f is not None), site)
     wide = _window(shapely.box(*close).union(study), 0.0)
     with report_figure(94, png) as figure:
@@ -85,7 +85,7 @@ def _window(shape: shapely.Geometry, margin_m: float) -> FloatArray:
 def _ground(axes: Axes, engine: Engine, window: FloatArray, lang: str) -> None:
     west, south, east, north = window.tolist()
     axes.set(xlim=(west, east), ylim=(south, north), box_aspect=1, autoscale_on=False)
-    axes.set_facecolor(_BEYOND if "zoning_map" in engine.contents.layers else _LAND)
+    axes.set_facecolor(_BEYOND if "zoning_map" in engine.data.layers else _LAND)
     for axis, hemisphere in ((axes.xaxis, "E"), (axes.yaxis, "N")):
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(StrMethodFormatter(f"{{x:.7g}}°{hemisphere}"))
@@ -94,12 +94,12 @@ def _ground(axes: Axes, engine: Engine, window: FloatArray, lang: str) -> None:
     border = {"fc": _LAND, "ec": BORDER["color"], "lw": 0.5, "label": labels.ZONING_MAP(lang)}
     outline = {"fc": "none", "ec": OUTLINE["color"], "lw": 1.1, "label": TARGET_AREA(lang)}
     for name, style in (("zoning_map", border), ("target_area", outline)):
-        if (frame := engine.contents.frame(name)) is not None:
+        if (frame := engine.data.frame(name)) is not None:
             beyond = shapely.box(*window).buffer(east - west).bounds
             path = polygon_path(shapely.clip_by_rect(frame.geometry.to_numpy(), *beyond))
             axes.add_artist(PathPatch(path, **style))
 
-    if (faults := engine.contents.frame("faults")) is not None:
+    if (faults := engine.data.frame("faults")) is not None:
         traces = shapely.get_parts(
             faults.geometry[faults.intersects(shapely.box(*window))].to_numpy()
         )
@@ -135,7 +135,7 @@ def _points(axes: Axes, engine: Engine, answer: Answer, lang: str, *, is_named: 
     if used:
         name = Text("Control point used", "采用的控制点")(lang)
         axes.plot(lon[used], lat[used], "o", ms=size + 1.5, mew=0, color=_ACCENT, label=name)
-    for point in used[:_MOST_NAMES] if is_named else []:
+    for point in used[:_MAX_NAMES] if is_named else []:
         _label(axes, points.ids[point], lon[point], lat[point], _ACCENT)
 
 
@@ -149,12 +149,12 @@ def _circles(axes: Axes, answer: Answer, radii_m: tuple[float, ...]) -> None:
 
 def _names(axes: Axes, engine: Engine, window: FloatArray) -> None:
     """Name the towns in view or, with none, the zoning map's polygons."""
-    towns = engine.contents.frame("towns")
-    frame = engine.contents.frame("zoning_map") if towns is None else towns
+    towns = engine.data.frame("towns")
+    frame = engine.data.frame("zoning_map") if towns is None else towns
     if frame is None or "name" not in frame:
         return
     inner = shapely.box(*window).buffer(-0.06 * (window[2] - window[0]))
-    in_view = frame[frame["name"].notna()].clip(inner).head(_MOST_NAMES)
+    in_view = frame[frame["name"].notna()].clip(inner).head(_MAX_NAMES)
     for name, shape in zip(in_view["name"], in_view.geometry, strict=True):
         lon, lat = shape.point_on_surface().coords[0]
         _label(axes, str(name), lon, lat, "#57606a")

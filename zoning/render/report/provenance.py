@@ -7,7 +7,7 @@ from zoning._version import __version__
 from zoning.i18n import LAYER_NAMES, Text
 from zoning.render.report.composer import Composer
 from zoning.render.text.answer_tables import Rows
-from zoning.study.data import Contents
+from zoning.study.data import StudyData
 
 _DERIVED = Text("derived from the {layer}", "由{layer}导出")
 _MADE = Text(
@@ -18,20 +18,20 @@ _MADE = Text(
 )
 
 
-def add_provenance(report: Composer, contents: Contents) -> None:
+def add_provenance(report: Composer, data: StudyData) -> None:
     report.section(Text("Provenance", "数据来源"))
     report.paragraph(
         _MADE.fill(
-            built_at=contents.built_at.replace("T", " ").replace("+00:00", " UTC"),
-            built_by=contents.built_by,
+            built_at=data.built_at.replace("T", " ").replace("+00:00", " UTC"),
+            built_by=data.built_by,
             today=datetime.date.today().isoformat(),
             version=__version__,
-            gal_per_g=contents.settings.gal_per_g,
+            gal_per_g=data.settings.gal_per_g,
         )
     )
     headings = Text("Layer", "图层"), Text("File", "文件"), Text("Its system", "原坐标系")
     rows: Rows = [[*headings, Text("SHA-256 (start)", "SHA-256（前 16 位）")]]
-    for name, layer in contents.layers.items():
+    for name, layer in data.layers.items():
         origin = layer.provenance
         if origin.derived_from:
             rows.append(

@@ -95,9 +95,9 @@ def site_report(
     _add_geohazards(report, answer)
     report.section(Text("Notes and limits", "说明与适用范围"))
     report.bullets([*(note_text(note) for note in answer.notes if note not in warnings), *_LIMITS])
-    add_provenance(report, engine.contents)
-    stamps = [STAMPS[caveat](lang) for caveat in engine.contents.made_up()[:1]]
-    return Document(lang, _TITLE(lang), report.say(engine.contents.title), stamps, report.blocks)
+    add_provenance(report, engine.data)
+    stamps = [STAMPS[caveat](lang) for caveat in engine.data.made_up()[:1]]
+    return Document(lang, _TITLE(lang), report.say(engine.data.title), stamps, report.blocks)
 
 
 def _parameter_rows(engine: Engine, answer: Answer) -> Rows:

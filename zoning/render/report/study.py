@@ -7,7 +7,7 @@ import pandas as pd
 from zoning.analysis.check import check_study
 from zoning.i18n import LAYER_NAMES, Text, joined
 from zoning.notes.sentences import in_order, note_text
-from zoning.render.figures.chart import Request
+from zoning.render.figures.chart import FigureRequest
 from zoning.render.maps.atlas import APPROVAL
 from zoning.render.maps.content import STAMPS
 from zoning.render.report import study_tables as tables
@@ -19,7 +19,7 @@ from zoning.render.text import geohazard_tables as hazards
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
-from zoning.study.response_flags import CAVEATS, Flag, rows_with
+from zoning.study.response_flags import CAVEATS, ResponseFlag, rows_with
 from zoning.study.source_model import has_model
 
 _TITLE = Text("Tables and figures of a seismic zoning study", "区域性地震安全性评价成果图表")
@@ -68,21 +68,21 @@ _LIMITS = Text(
 
 
 def study_report(engine: Engine, lang: str) -> Document:
-    contents, report = engine.contents, Composer(lang)
+    data, report = engine.data, Composer(lang)
     exhibits, checked = Exhibits(engine, report), check_study(engine)
     is_tianjin = "control_points" in engine.rule.layers
     _add_overview(report, engine, checked if is_tianjin else None)
     if exhibits.has_maps(_REGIONAL_MAPS):
         report.section(Text("The zoning map and the terrain", "区划图与地形"))
         # Slope says little where there are boreholes.
-        exhibits.maps(_REGIONAL_MAPS[: -2 if "borehole_layers" in contents.layers else None])
+        exhibits.maps(_REGIONAL_MAPS[: -2 if "borehole_layers" in data.layers else None])
     _add_seismicity(report, engine, exhibits)
-    if "boreholes" in contents.layers:
+    if "boreholes" in data.layers:
         report.section(Text("Ground conditions", "地震工程地质条件"))
         report.table(tables.borehole_rows(engine), Text("The boreholes", "钻孔一览"))
         exhibits.maps(_GROUND_MAPS)
     _add_assessment(report, engine, exhibits)
-    if is_tianjin and "control_points" in contents.layers:
+    if is_tianjin and "control_points" in data.layers:
         _add_control_points(report, engine, exhibits)
     if exhibits.has_maps(_DESIGN_MAPS):
         report.section(Text("Design values for sites", "设定场点的地震动参数"))
@@ -94,26 +94,26 @@ def study_report(engine: Engine, lang: str) -> Document:
         report.section(Text("Check against the standard", "规范符合性检查"))
         report.table(tables.check_rows(checked), Text("Findings by clause", "各条文的检查结果"))
     report.section(Text("Notes and limits", "说明与适用范围"))
-    notes = in_order([*contents.notes(list(contents.layers)), *exhibits.notes])
+    notes = in_order([*data.notes(list(data.layers)), *exhibits.notes])
     report.bullets([*map(note_text, notes), _LIMITS, APPROVAL])
-    add_provenance(report, contents)
-    stamps = [STAMPS[caveat](lang) for caveat in contents.made_up()[:1]]
-    return Document(lang, _TITLE(lang), report.say(contents.title), stamps, report.blocks)
+    add_provenance(report, data)
+    stamps = [STAMPS[caveat](lang) for caveat in data.made_up()[:1]]
+    return Document(lang, _TITLE(lang), report.say(data.title), stamps, report.blocks)
 
 
 def _add_overview(report: Composer, engine: Engine, checked: dict[str, Any] | None) -> None:
-    contents = engine.contents
+    data = engine.data
     report.section(Text("Overview", "概况"))
     facts: Rows = [
         [Text("Rules", "依据"), engine.rule.title],
-        [Text("Layers", "图层"), joined([LAYER_NAMES[name] for name in contents.layers])],
+        [Text("Layers", "图层"), joined([LAYER_NAMES[name] for name in data.layers])],
     ]
     report.table(facts)
     if checked is not None and engine.index.control_points(0.0).ids:
         report.table(
             tables.range_rows(engine), Text("Surface values in brief", "地表地震动参数汇总")
         )
-        for note in contents.notes(["control_points"]):
+        for note in data.notes(["control_points"]):
             if note.code in (*CAVEATS, "layer_note"):
                 report.paragraph(note_text(note), is_warning=True)
     if checked is not None and not checked["ok"]:
@@ -124,25 +124,25 @@ def _add_overview(report: Composer, engine: Engine, checked: dict[str, Any] | No
 
 
 def _add_seismicity(report: Composer, engine: Engine, exhibits: Exhibits) -> None:
-    layers = engine.contents.layers
+    layers = engine.data.layers
     if "catalogue" in layers or {"faults", "target_area"} <= set(layers):
         report.section(Text("Seismicity and faults", "地震活动性与地震构造"))
         for name in _SEISMICITY_CHARTS:
             exhibits.charts(name)
-    if has_model(engine.contents):
+    if has_model(engine.data):
         report.section(Text("Probabilistic hazard", "概率地震危险性分析"))
         for name in _HAZARD_CHARTS:
             exhibits.charts(name)
 
 
 def _add_assessment(report: Composer, engine: Engine, exhibits: Exhibits) -> None:
-    contents = engine.contents
-    motions, results = contents.frame("bedrock_motions"), contents.frame("site_response")
+    data = engine.data
+    motions, results = data.frame("bedrock_motions"), data.frame("site_response")
     if motions is None or results is None:
         return
     report.section(Text("Bedrock input motions", "基岩输入地震动"))
     report.paragraph(_INPUTS)
-    bedrock = tables.bedrock_rows(results, contents.settings.gal_per_g)
+    bedrock = tables.bedrock_rows(results, data.settings.gal_per_g)
     report.table(bedrock, Text("Bedrock PGA (gal)", "基岩峰值加速度 (gal)"))
     report.table(
         tables.input_motion_rows(motions),
@@ -156,16 +156,18 @@ def _add_assessment(report: Composer, engine: Engine, exhibits: Exhibits) -> Non
     report.section(Text("Site response", "土层地震反应"))
     report.paragraph(_RESPONSE.fill(curves=tables.curve_names(results)))
     report.table(tables.response_rows(results), Text("Response by borehole", "各钻孔的土层反应"))
-    failures = rows_with(results, Flag.RESPONSE_FAILED).groupby(["borehole", "message"], sort=False)
+    failures = rows_with(results, ResponseFlag.RESPONSE_FAILED).groupby(
+        ["borehole", "message"], sort=False
+    )
     for (name, cause), rows in failures:
         levels = ", ".join(rows["level"].unique())
         report.paragraph(_FAILURE.fill(name=name, levels=levels, cause=cause), is_warning=True)
-    if len(overridden := rows_with(results, Flag.OVERRIDDEN)):
+    if len(overridden := rows_with(results, ResponseFlag.OVERRIDDEN)):
         caption = Text("Values set by the team", "人工取值")
         report.table(tables.override_rows(engine, overridden), caption)
     if samples := _samples(results):
         report.paragraph(_SAMPLES)
-        exhibits.charts("site-spectra", Request(boreholes=samples))
+        exhibits.charts("site-spectra", FigureRequest(boreholes=samples))
 
 
 def _samples(results: pd.DataFrame) -> list[str]:
@@ -176,7 +178,7 @@ def _samples(results: pd.DataFrame) -> list[str]:
 
 def _add_control_points(report: Composer, engine: Engine, exhibits: Exhibits) -> None:
     report.section(Text("Ground motion at the control points", "控制点地震动参数与分区"))
-    gal_per_g = engine.contents.settings.gal_per_g
+    gal_per_g = engine.data.settings.gal_per_g
     for depth_m in engine.index.depths_m():
         points = engine.index.control_points(depth_m)
         below = Text("{m:g} m deep", "{m:g} m 深度处").fill(m=depth_m)

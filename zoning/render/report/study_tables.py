@@ -67,7 +67,7 @@ def by_level_rows(
 
 
 def range_rows(engine: Engine) -> Rows:
-    points, gal_per_g = engine.index.control_points(0.0), engine.contents.settings.gal_per_g
+    points, gal_per_g = engine.index.control_points(0.0), engine.data.settings.gal_per_g
     rows: Rows = [
         [
             *(labels.LEVEL, "", Text("Points", "控制点数")),
@@ -159,7 +159,7 @@ def override_rows(engine: Engine, overridden: pd.DataFrame) -> Rows:
             *(Text("Adopted", "采用值"), Text("Reason", "理由")),
         ]
     ]
-    points: Any = engine.contents.frame("control_points")
+    points: Any = engine.data.frame("control_points")
     adopted = points.rename(columns={"id": "borehole"})[
         ["borehole", "level", "depth_m", "pga_g", "tg_s"]
     ]

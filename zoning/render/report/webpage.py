@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from zoning.render.report.document import Block, Bullets, Document, Heading, Paragraph, Table
+from zoning.render.report.document import Block, Bullets, Document, Heading, Paragraph, TableBlock
 from zoning.render.style.webfont import font_face
 
 _STYLE = """
@@ -37,7 +37,7 @@ def _cells(tag: str, texts: Sequence[str]) -> str:
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
-def _table(table: Table) -> str:
+def _table(table: TableBlock) -> str:
     if not table.caption:
         rows = [_cells("th", row[:1]) + _cells("td", row[1:]) for row in table.rows]
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
@@ -54,7 +54,7 @@ def _markup(block: Block) -> str:
         return ('<p class="warning">' if block.is_warning else "<p>") + f"{escape(block.text)}</p>"
     if isinstance(block, Bullets):
         return f"<ul>{_cells('li', block.items)}</ul>"
-    if isinstance(block, Table):
+    if isinstance(block, TableBlock):
         return _table(block)
     data, caption = base64.b64encode(block.png).decode("ascii"), escape(block.caption)
     image = f'<img src="data:image/png;base64,{data}" alt="{caption}">'

@@ -15,7 +15,7 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 from rich.cells import cell_len
 
-from zoning.render.report.document import Block, Bullets, Document, Heading, Paragraph, Table
+from zoning.render.report.document import Block, Bullets, Document, Heading, Paragraph, TableBlock
 
 _TEXT_WIDTH_MM = 166
 _CENTRE = WD_ALIGN_PARAGRAPH.CENTER
@@ -68,7 +68,7 @@ def _set_page(word: Any, report: Document) -> None:
     page.footer.paragraphs[0]._p.append(number)
 
 
-def _add_table(word: Any, content: Table) -> None:
+def _add_table(word: Any, content: TableBlock) -> None:
     if content.caption:
         word.add_paragraph(content.caption, "Caption").paragraph_format.keep_with_next = True
     table = word.add_table(len(content.rows), len(content.rows[0]))
@@ -99,7 +99,7 @@ def _add_table(word: Any, content: Table) -> None:
                 cell._tc.get_or_add_tcPr().append(_node("shd", val="clear", fill="F0F2F4"))
 
 
-def _column_widths_mm(content: Table) -> list[float]:
+def _column_widths_mm(content: TableBlock) -> list[float]:
     """Share the width by the columns' texts. A header may wrap, so it counts for less."""
     wants = []
     for first, *others in zip(*content.rows, strict=True):
@@ -121,7 +121,7 @@ def _add(word: Any, block: Block) -> None:
     elif isinstance(block, Bullets):
         for item in block.items:
             word.add_paragraph(item, "List Bullet")
-    elif isinstance(block, Table):
+    elif isinstance(block, TableBlock):
         _add_table(word, block)
     else:
         picture = word.add_picture(io.BytesIO(block.png), width=Mm(_TEXT_WIDTH_MM))

@@ -24,7 +24,7 @@ def site_rows(engine: Engine, answer: Answer) -> Rows:
         name=answer.site_class, how=SITE_CLASS_SOURCES[answer.site_class_source]
     )
     rows: Rows = [
-        [Text("Study", "项目"), engine.contents.title],
+        [Text("Study", "项目"), engine.data.title],
         [Text("Rules", "依据"), engine.rule.title],
         [Text("Longitude, latitude", "经度、纬度"), f"{answer.lon:.6f}, {answer.lat:.6f}"],
         [labels.SITE_CLASS, site_class],
@@ -81,7 +81,7 @@ def derived_rows(engine: Engine, answer: Answer) -> Rows:
     in_gal = Text("PGA (gal)", "峰值加速度 (gal)")
     rows: Rows = [[labels.LEVEL, "", in_gal, "αmax", *vertical]]
     for level, values in answer.levels.items():
-        pga_gal = values.pga_g * engine.contents.settings.gal_per_g
+        pga_gal = values.pga_g * engine.data.settings.gal_per_g
         numbers = [f"{pga_gal:.1f}", f"{values.alpha_max:.3f}"]
         numbers += [f"{values.vertical_pga_g:.4f}" for _ in vertical]
         rows.append([level, labels.level_words(level), *numbers])

@@ -4,30 +4,33 @@ from zoning.analysis.bedrock.result import Contribution, Hazard
 from zoning.i18n import Text
 from zoning.render.text.answer_tables import Cell
 from zoning.render.text.labels import LEVEL
-from zoning.render.text.terminal import _note_list, _table
-from zoning.study.data import Contents
+from zoning.render.text.terminal import aligned_table, note_list
+from zoning.study.data import StudyData
 
 _MAGNITUDE, _DISTANCE = Text("Magnitude", "等效震级"), Text("Distance (km)", "等效震中距 (km)")
 _PERIODS_S = (0.1, 0.2, 1.0, 6.0)
-_MOST_SOURCES = 5
+_MAX_SOURCES = 5
 _ON_BEDROCK = Text(
     "Horizontal motion on bedrock. These are not design values for the ground surface.",
     "基岩水平向地震动，并非地表的设计地震动参数。",
 )
 
 
-def hazard_text(contents: Contents, found: Hazard, lang: str) -> str:
+def hazard_text(data: StudyData, found: Hazard, lang: str) -> str:
     facts: list[list[Cell]] = [
-        [Text("Study", "项目"), contents.title],
+        [Text("Study", "项目"), data.title],
         [Text("Site", "场点"), f"{found.lon:.6f}, {found.lat:.6f}"],
         [Text("Attenuation", "衰减关系"), f"{found.attenuation}, ±{found.truncation_sigma:g}σ"],
         [Text("Magnitude scale", "震级标度"), found.magnitude_scale],
     ]
-    parts = [_table(facts, lang, ruled=False)]
+    parts = [aligned_table(facts, lang, ruled=False)]
     if found.levels:
-        parts += [_ON_BEDROCK(lang), _table(_values(found, contents.settings.gal_per_g), lang)]
-        parts.append(_table(_contributions(found), lang))
-    return "\n\n".join(parts + [_note_list(found.notes, lang)] * bool(found.notes))
+        parts += [
+            _ON_BEDROCK(lang),
+            aligned_table(_values(found, data.settings.gal_per_g), lang),
+        ]
+        parts.append(aligned_table(_contributions(found), lang))
+    return "\n\n".join(parts + [note_list(found.notes, lang)] * bool(found.notes))
 
 
 def _values(found: Hazard, gal_per_g: float) -> list[list[Cell]]:
@@ -53,5 +56,5 @@ def _contributions(found: Hazard) -> list[list[Cell]]:
 
 
 def _shares(contribution: Contribution) -> str:
-    largest = list(contribution.shares.items())[:_MOST_SOURCES]
+    largest = list(contribution.shares.items())[:_MAX_SOURCES]
     return ", ".join(f"{source} {share:.1%}" for source, share in largest if share >= 0.001)

@@ -16,7 +16,7 @@ from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell
 from zoning.rules.engine import Engine
 
-_MOST_PLACES = 12
+_MAX_PLACES = 12
 _PROPOSAL = Text(
     "New boreholes that would meet 7.2.2d and e: {count}. `zoning export` gives them as the layer "
     "proposed_boreholes, and the gaps as uncovered.",
@@ -25,7 +25,7 @@ _PROPOSAL = Text(
 )
 
 
-def _table(rows: Sequence[Sequence[Cell]], lang: str, *, ruled: bool = True) -> str:
+def aligned_table(rows: Sequence[Sequence[Cell]], lang: str, *, ruled: bool = True) -> str:
     """Align columns by their width on screen. Nothing is ever cut short or wrapped."""
     words = [[cell(lang) if isinstance(cell, Text) else cell for cell in row] for row in rows]
     # A name from a user's file must not be able to move the cursor.
@@ -40,30 +40,30 @@ def _table(rows: Sequence[Sequence[Cell]], lang: str, *, ruled: bool = True) -> 
     return "\n".join("  ".join(row).rstrip() for row in padded)
 
 
-def _note_list(notes: Sequence[Note], lang: str) -> str:
+def note_list(notes: Sequence[Note], lang: str) -> str:
     lines = [[f"- {note_text(note)(lang)}"] for note in notes]
-    return _table([[labels.NOTES], *lines], lang, ruled=False)
+    return aligned_table([[labels.NOTES], *lines], lang, ruled=False)
 
 
 def answer_text(engine: Engine, answer: Answer, lang: str) -> str:
     status: list[Cell] = [tables.STATUS, f"{answer.status} ({answer.rule})"]
-    parts = [_table([*tables.site_rows(engine, answer), status], lang, ruled=False)]
+    parts = [aligned_table([*tables.site_rows(engine, answer), status], lang, ruled=False)]
     if answer.levels:
-        parts.append(_table(tables.value_rows(engine, answer), lang))
-        parts.append(_table(tables.derived_rows(engine, answer), lang))
+        parts.append(aligned_table(tables.value_rows(engine, answer), lang))
+        parts.append(aligned_table(tables.derived_rows(engine, answer), lang))
     else:
         parts.append(labels.NO_VALUES(lang))
     if len(answer.by_hazard_zone) > 1:
-        parts.append(_table(tables.hazard_zone_rows(answer), lang))
+        parts.append(aligned_table(tables.hazard_zone_rows(answer), lang))
     if answer.control_points:
-        parts.append(_table(tables.control_point_rows(answer), lang))
+        parts.append(aligned_table(tables.control_point_rows(answer), lang))
     if answer.notes:
-        parts.append(_note_list(answer.notes, lang))
+        parts.append(note_list(answer.notes, lang))
     if found := answer.geohazards:
-        parts += [hazards.TITLE(lang), _table(hazards.hazard_rows(found), lang)]
+        parts += [hazards.TITLE(lang), aligned_table(hazards.hazard_rows(found), lang)]
         parts.append(hazards.rupture_line(found)(lang))
-        parts += [_table(hazards.fault_rows(found), lang)] * bool(found.faults)
-        parts += [_note_list(found.notes, lang)] * bool(found.notes)
+        parts += [aligned_table(hazards.fault_rows(found), lang)] * bool(found.faults)
+        parts += [note_list(found.notes, lang)] * bool(found.notes)
     return "\n\n".join(parts)
 
 
@@ -72,9 +72,9 @@ def _places_line(places: Sequence[dict[str, Any]]) -> str:
         f"{place['id']} ({place['lon']:.5f}, {place['lat']:.5f})"
         if "area_m2" in place
         else place["id"]
-        for place in places[:_MOST_PLACES]
+        for place in places[:_MAX_PLACES]
     ]
-    return ", ".join(named) + ", ..." * (len(places) > _MOST_PLACES)
+    return ", ".join(named) + ", ..." * (len(places) > _MAX_PLACES)
 
 
 def check_text(found: dict[str, Any], lang: str) -> str:
@@ -88,13 +88,13 @@ def check_text(found: dict[str, Any], lang: str) -> str:
             ]
         )
         rows += [["", "", _places_line(each["places"])]] if each.get("places") else []
-    parts = [_table(rows, lang)]
+    parts = [aligned_table(rows, lang)]
     if proposed := found["proposed_boreholes"]:
         rows = [["", Text("Longitude", "经度"), Text("Latitude", "纬度")]]
         rows += [[each["id"], f"{each['lon']:.6f}", f"{each['lat']:.6f}"] for each in proposed]
-        parts += [_PROPOSAL.fill(count=len(proposed))(lang), _table(rows, lang)]
+        parts += [_PROPOSAL.fill(count=len(proposed))(lang), aligned_table(rows, lang)]
     if found["notes"]:
-        parts.append(_note_list([Note(**note) for note in found["notes"]], lang))
+        parts.append(note_list([Note(**note) for note in found["notes"]], lang))
     return "\n\n".join(parts)
 
 
@@ -134,7 +134,7 @@ def info_text(info: dict[str, Any], lang: str) -> str:
         derived = Text("derived from {0}", "由 {0} 导出")(lang).format(layer["derived_from"])
         first, *others = origins or [[derived, ""]]
         rows += [[name, size, *first], *(["", "", *origin] for origin in others)]
-    parts = [_table(facts, lang, ruled=False), _table(rows, lang)]
+    parts = [aligned_table(facts, lang, ruled=False), aligned_table(rows, lang)]
     if info["notes"]:
-        parts.append(_note_list([Note(**note) for note in info["notes"]], lang))
+        parts.append(note_list([Note(**note) for note in info["notes"]], lang))
     return "\n\n".join(parts)

@@ -13,7 +13,7 @@ from zoning.io.tables.values import as_text, plain
 from zoning.levels import parse_level
 from zoning.study.layers.ground import SOIL
 from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 from zoning.units import Range
 
 RESULT_LAYERS = ("site_response", "bedrock_motions")
@@ -64,7 +64,7 @@ def soil_key(name: str) -> str:
     return "".join(plain(name).lower().replace("粘", "黏").split())
 
 
-def read_soil_curves(rows: LayerRows, settings: Settings | None = None) -> pd.DataFrame:
+def read_soil_curves(rows: LayerRows, settings: StudySettings | None = None) -> pd.DataFrame:
     for name in ("strain", "modulus_ratio", "damping"):
         if _SCALED.search(plain(header := rows.table.full_header(rows.header(name)))):
             raise InputError(
@@ -96,7 +96,7 @@ def read_soil_curves(rows: LayerRows, settings: Settings | None = None) -> pd.Da
 def _result_kind(words: tuple[str, ...], numbers: tuple[str, ...]) -> LayerKind:
     """Only `zoning assess` makes these, but an exported copy can be read back."""
 
-    def read(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+    def read(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
         columns: dict[str, Any] = {}
         for name in (*words, *numbers):
             rows.header(name)

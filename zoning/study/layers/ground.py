@@ -16,7 +16,7 @@ from zoning.io.tables.columns import Field, fold
 from zoning.io.tables.values import as_text
 from zoning.standards import gb50011, wells_coppersmith
 from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, Range
 
 _M = "m 米"
@@ -42,7 +42,7 @@ def _yes_or_no(cell: object) -> float:
     return _YES_OR_NO[word]
 
 
-def _boreholes(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _boreholes(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require_points()
     ids = rows.words("id", as_text)
     rows.reject_repeats(first_alike(ids), "id")
@@ -57,7 +57,7 @@ def _boreholes(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
     )
 
 
-def _borehole_layers(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _borehole_layers(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     holes = rows.keys_of("borehole", "boreholes")
     bottom_m, top_m = (
         rows.numbers("bottom_m", DEPTH_M),
@@ -103,7 +103,7 @@ def _warn_of_unknown_soils(rows: LayerRows, names: Any) -> None:
     rows.warn_of(unknown, "not understood as soils, so geohazards there are not assessed")
 
 
-def _spt(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _spt(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     holes, depth_m = rows.keys_of("borehole", "boreholes"), rows.numbers("depth_m", DEPTH_M)
     rows.reject(depth_m == 0, lambda _: "is at a depth of 0 m. Give the test's depth.")
     rows.reject_repeats(first_alike(holes, depth_m), "borehole and depth")
@@ -156,7 +156,7 @@ def _deposit_age(cell: object) -> str:
     return age or FAULT_AGES.name(cell)
 
 
-def _faults(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _faults(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.header("name")
     rows.header("age")
     names = rows.words("name", as_text, optional=True)

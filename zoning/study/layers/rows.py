@@ -13,17 +13,17 @@ import shapely
 from zoning.errors import InputError, refuse_all, shown
 from zoning.io.coordinates.crs import LON_LAT
 from zoning.io.coordinates.locations import locate, location_fields
-from zoning.io.files.read_log import remark
+from zoning.io.files.read_log import log_reading
 from zoning.io.tables.columns import Field, how_to_choose, list_columns, unused_name
 from zoning.io.tables.table import ReadOptions, Table
-from zoning.io.tables.values import Faults, as_text, match_table, read_numbers, read_words
+from zoning.io.tables.values import RowErrors, as_text, match_table, read_numbers, read_words
 from zoning.study.layers.motion_columns import LEVEL, TG, find_motion_columns
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 from zoning.units import BoolArray, FloatArray, IntArray, Range
 
 _log = logging.getLogger(__name__)
 
-_MOST_NAMED = 10
+_MAX_NAMED = 10
 
 
 class LayerRows:
@@ -54,10 +54,10 @@ class LayerRows:
             if (header := self.columns.get(name))
         ]
         if found:
-            remark(table.label, f"columns {', '.join(found)}.")
+            log_reading(table.label, f"columns {', '.join(found)}.")
         self._consumed = {self.columns.get(field.name) for field in placing}
         self._problems: list[tuple[int, str]] = []
-        faults = dict(table.faults)
+        errors = dict(table.errors)
         if self.is_placed:
             wants_lines = geometry == "lines"
             self.locations = locate(
@@ -65,10 +65,10 @@ class LayerRows:
             )
             self.shapes = self.locations.shapes()
             self.is_point: BoolArray = ~np.isnan(self.locations.lon)
-            faults = self.locations.faults | faults
+            errors = self.locations.errors | errors
             if wants_lines and self.is_point.any():
                 raise InputError(f"{table.label}: holds points, but this layer needs lines.")
-        self.complain(faults)
+        self.complain(errors)
 
     def __len__(self) -> int:
         return len(self.table.frame)
@@ -78,8 +78,8 @@ class LayerRows:
 
     def warn_of(self, words: Sequence[str], what: str) -> None:
         if words:
-            more = f" and {len(words) - _MOST_NAMED} more" * (len(words) > _MOST_NAMED)
-            named = ", ".join(map(shown, words[:_MOST_NAMED]))
+            more = f" and {len(words) - _MAX_NAMED} more" * (len(words) > _MAX_NAMED)
+            named = ", ".join(map(shown, words[:_MAX_NAMED]))
             _log.warning("%s: %s%s: %s.", self.table.label, named, more, what)
 
     def reject_repeats(self, first: IntArray, of: str) -> None:
@@ -101,13 +101,13 @@ class LayerRows:
             )
         return keys
 
-    def complain(self, faults: Faults) -> None:
-        self._problems += self.table.complaints(faults)
+    def complain(self, errors: RowErrors) -> None:
+        self._problems += self.table.complaints(errors)
 
     def reject(self, rows: BoolArray, cause: Callable[[int], str]) -> None:
         self.complain({int(row): cause(int(row)) for row in np.flatnonzero(rows)})
 
-    def is_faulty(self) -> BoolArray:
+    def has_error(self) -> BoolArray:
         """Mark the rows that have been complained of so far."""
         return np.isin(np.arange(len(self)), [row for row, _ in self._problems])
 
@@ -131,18 +131,18 @@ class LayerRows:
         self._consumed.add(self.columns[name])
         return self.columns[name]
 
-    def _reject_empty(self, header: str, is_empty: BoolArray, faults: Faults) -> None:
+    def _reject_empty(self, header: str, is_empty: BoolArray, errors: RowErrors) -> None:
         empty = {int(row): f"{header} is empty. Fill it in." for row in np.flatnonzero(is_empty)}
-        self.complain({row: cause for row, cause in empty.items() if row not in faults})
+        self.complain({row: cause for row, cause in empty.items() if row not in errors})
 
     def numbers(self, name: str, allowed: Range, *, optional: bool = False) -> FloatArray:
         if optional and name not in self.columns:
             return np.full(len(self), np.nan)
         header = self.header(name)
-        values, faults = read_numbers(self.table, header, self._units[name])
-        self.complain(faults)
+        values, errors = read_numbers(self.table, header, self._units[name])
+        self.complain(errors)
         if not optional:
-            self._reject_empty(header, np.isnan(values), faults)
+            self._reject_empty(header, np.isnan(values), errors)
         outside = allowed.excludes(values)
         self.reject(outside, lambda row: f"{header}: {allowed.complaint(values[row])}")
         return np.where(outside, np.nan, values)
@@ -151,10 +151,10 @@ class LayerRows:
         if optional and name not in self.columns:
             return np.full(len(self), None, dtype=object)
         header = self.header(name)
-        values, faults = read_words(self.table, header, parse)
-        self.complain(faults)
+        values, errors = read_words(self.table, header, parse)
+        self.complain(errors)
         if not optional:
-            self._reject_empty(header, pd.isna(values), faults)
+            self._reject_empty(header, pd.isna(values), errors)
         return values
 
     def refuse_bad_rows(self) -> None:
@@ -192,7 +192,7 @@ def first_alike(*keys: Any) -> IntArray:
 @dataclass(frozen=True)
 class LayerKind:
     fields: tuple[Field, ...]
-    read: Callable[[LayerRows, Settings], pd.DataFrame]
+    read: Callable[[LayerRows, StudySettings], pd.DataFrame]
     # Whether bedrock or vertical motion would be a misreading of its PGA and Tg.
     is_at_surface: bool = False
     geometry: Literal["points or polygons", "lines", "none"] = "points or polygons"

@@ -11,7 +11,7 @@ import pandas as pd
 from zoning.errors import InputError
 from zoning.hazard.attenuation import table_problems
 from zoning.hazard.dates import YEAR, date_problems
-from zoning.hazard.records import Problem
+from zoning.hazard.records import InputProblem
 from zoning.hazard.scales import SCALES
 from zoning.hazard.validation import DEPTH_KM, STRIKE_DEG
 from zoning.io.tables.columns import Field, fold
@@ -20,7 +20,7 @@ from zoning.standards import yu2013
 from zoning.standards._categories import Categories
 from zoning.study.layers import catalogue_cells
 from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 from zoning.units import FloatArray, Range
 
 _log = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ def _parsed(
     return values
 
 
-def _complain(rows: LayerRows, problems: Iterable[Problem], positions: Any) -> None:
+def _complain(rows: LayerRows, problems: Iterable[InputProblem], positions: Any) -> None:
     for problem in problems:
         cause = re.sub(r"^Earthquake \d+: ", "", problem.message)
         if not problem.rows:
@@ -82,7 +82,7 @@ def _dates(rows: LayerRows) -> FloatArray:
     return parts
 
 
-def _catalogue(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _catalogue(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     rows.require_points()
     parts = _dates(rows)
     mag = _parsed(rows, "mag", catalogue_cells.parse_magnitude, yu2013.MAGNITUDE, optional=False)
@@ -111,7 +111,7 @@ def _catalogue(rows: LayerRows, settings: Settings) -> pd.DataFrame:
     )
 
 
-def _completeness(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _completeness(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     mag = rows.numbers("mag", yu2013.MAGNITUDE)
     rows.reject_repeats(first_alike(mag), "magnitude")
     rows.reject(
@@ -121,7 +121,7 @@ def _completeness(rows: LayerRows, settings: Settings) -> pd.DataFrame:
     return rows.finish(mag=mag, start_year=start_year)
 
 
-def _belts(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _belts(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     m_min = np.nan_to_num(rows.numbers("m_min", _ANY, optional=True), nan=4.0)
     header = plain(rows.table.full_header(rows.header("rate_m4")))
     if stated := re.search(r"\(.*?([3-9](?:\.[0-9]+)?)", header):  # as in 年发生率(M≥5)
@@ -146,7 +146,7 @@ def _depths(cell: object) -> str:
     return ";".join(f"{parse_number(word, _KM):g}" for word in words)
 
 
-def _sources(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _sources(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     rows.require_polygons()
     return rows.finish(
         id=rows.words("id", as_text),
@@ -160,7 +160,7 @@ def _sources(rows: LayerRows, settings: Settings) -> pd.DataFrame:
     )
 
 
-def _weights(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _weights(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     return rows.finish(
         source=rows.keys_of("source", "sources"),
         **{name: rows.numbers(name, _ANY) for name in ("m_low", "m_high", "weight")},
@@ -176,7 +176,7 @@ def _period_s(cell: object) -> float:
     return parse_number(re.sub(r"(?i)^sa\((.*)\)$", r"\1", plain(cell)), "s 秒")
 
 
-def _attenuation(rows: LayerRows, settings: Settings) -> pd.DataFrame:
+def _attenuation(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     region = rows.words("region", as_text, optional="region" not in rows.columns)
     axis = rows.words("axis", _AXES.name)
     period_s = rows.words("period_s", _period_s).astype(np.float64)

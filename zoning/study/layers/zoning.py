@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zoning.errors import InputError, shown
-from zoning.io.files.read_log import quietly
+from zoning.io.files.read_log import held_read_log
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import as_text
@@ -29,7 +29,7 @@ from zoning.study.layers.ground import GROUND_KINDS
 from zoning.study.layers.motion_columns import GAL, LEVEL, PGA_FIELDS, TG
 from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
 from zoning.study.layers.seismic import SEISMIC_KINDS
-from zoning.study.settings import Settings
+from zoning.study.settings import StudySettings
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
 
 ZONING_MAP_SOURCE = "zoning_map"
@@ -52,7 +52,7 @@ _WIDE_PGA_FIELDS = tuple(
 
 
 def _pga_g(
-    rows: LayerRows, settings: Settings, ending: str = "", *, optional: bool = False
+    rows: LayerRows, settings: StudySettings, ending: str = "", *, optional: bool = False
 ) -> FloatArray:
     in_g, in_gal = f"pga_g{ending}", f"pga_gal{ending}"
     if in_gal not in rows.columns:
@@ -93,12 +93,12 @@ def _reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray,
     )
 
 
-def _target_area(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _target_area(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require_polygons()
     return rows.finish()
 
 
-def _zoning_map(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _zoning_map(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require_polygons()
     pga_g = _pga_g(rows, settings)
     rows.reject(MAP_PGA_G.excludes(pga_g), lambda row: MAP_PGA_G.complaint(pga_g[row]))
@@ -111,7 +111,7 @@ def _zoning_map(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
     return rows.finish(pga_g=np.round(pga_g, 7) if "pga_g" in rows.columns else pga_g, tg_s=tg_s)
 
 
-def _control_points(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _control_points(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require_points()
     ids = _named_points(rows)
     rows.reject(ids == ZONING_MAP_SOURCE, lambda _: f"the id {ZONING_MAP_SOURCE} is reserved.")
@@ -129,7 +129,7 @@ def _control_points(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
     # Rows by levels by PGA and Tg.
     values = np.stack([_level_in_columns(rows, settings, level) for level in in_headers], axis=1)
     is_given = ~np.isnan(values[:, :, 0])
-    is_empty = (is_given.sum(axis=1) == 0) & ~rows.is_faulty()
+    is_empty = (is_given.sum(axis=1) == 0) & ~rows.has_error()
     rows.reject(is_empty, lambda _: "has no values at any level. Fill them in.")
     _reject_contradictions(rows, first_alike(ids, depth_m), values, "point and depth")
     row, place = np.nonzero(is_given)
@@ -138,13 +138,13 @@ def _control_points(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
     return rows.finish(row, id=ids[row], level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m[row])
 
 
-def _level_in_columns(rows: LayerRows, settings: Settings, level: str) -> FloatArray:
+def _level_in_columns(rows: LayerRows, settings: StudySettings, level: str) -> FloatArray:
     """Return PGA and Tg. With both cells empty, the point lacks this level."""
     pga_g = _pga_g(rows, settings, f"_{level}", optional=True)
     rows.header(f"tg_s_{level}")
     tg_s = rows.numbers(f"tg_s_{level}", TG_S, optional=True)
     rows.reject(
-        (np.isnan(pga_g) != np.isnan(tg_s)) & ~rows.is_faulty(),
+        (np.isnan(pga_g) != np.isnan(tg_s)) & ~rows.has_error(),
         lambda _: f"has only one of PGA and Tg at {level}. Fill in the other.",
     )
     _reject_too_strong(rows, np.full(len(pga_g), level), pga_g)
@@ -164,7 +164,7 @@ def _reject_too_strong(rows: LayerRows, levels: Any, pga_g: FloatArray) -> None:
     )
 
 
-def _hazard_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _hazard_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     if not rows.is_point.any():
         return rows.finish(hazard_zone=rows.words("hazard_zone", HAZARD_ZONES.name))
     rows.require_points()
@@ -186,7 +186,7 @@ def _hazard_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
     return rows.finish(id=ids, hazard_zone=zones, k_ls=k_ls)
 
 
-def _k_ls(rows: LayerRows, settings: Settings, point: IntArray) -> FloatArray:
+def _k_ls(rows: LayerRows, settings: StudySettings, point: IntArray) -> FloatArray:
     """Take K_LS as given, from a column for each level, or from a row for each level."""
     if "k_ls" in rows.columns:
         return rows.numbers("k_ls", Range("K_LS", 1.0, 1000.0), optional=True)
@@ -213,7 +213,7 @@ def _k_ls(rows: LayerRows, settings: Settings, point: IntArray) -> FloatArray:
     )
 
 
-def _site_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _site_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require_polygons()
     return rows.finish(site_class=rows.words("site_class", SITE_CLASSES.name))
 
@@ -224,12 +224,12 @@ def _tg_zone_numbers(rows: LayerRows) -> IntArray:
     return np.asarray(zones, dtype=np.intp)
 
 
-def _tg_zones(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _tg_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require_polygons()
     return rows.finish(tg_zone=_tg_zone_numbers(rows))
 
 
-def _towns(rows: LayerRows, settings: Settings) -> gpd.GeoDataFrame:
+def _towns(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require_points()
     names = rows.words("name", as_text)
     positions = np.arange(len(names))
@@ -275,9 +275,9 @@ LAYER_KINDS = {
 
 
 def checked_again(
-    name: str, frame: pd.DataFrame, label: str, settings: Settings, others: Mapping[str, Any]
+    name: str, frame: pd.DataFrame, label: str, settings: StudySettings, others: Mapping[str, Any]
 ) -> pd.DataFrame:
     """Read a stored or inherited layer as input: it, or one that it refers to, has changed."""
     table, kind = Table(frame, label, np.arange(1, len(frame) + 1), "feature"), LAYER_KINDS[name]
-    with quietly():
+    with held_read_log():
         return kind.read(kind.rows(table, ReadOptions(), others), settings)

@@ -11,7 +11,7 @@ from zoning.units import FloatArray, ObjectArray
 
 _MARK_RADIUS_MM = 0.7
 # With fewer than this share labelled, the labels would be an arbitrary fringe.
-_LEAST_SHARE_LABELLED = 0.5
+_MIN_SHARE_LABELLED = 0.5
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Annotation:
             if centre is not None:
                 flush = int(np.sign(np.round(point[0] - centre[0], 6)))
                 self.names.append(Label(text, centre, self.size_pt, flush))
-        if len(self.names) < _LEAST_SHARE_LABELLED * len(texts):
+        if len(self.names) < _MIN_SHARE_LABELLED * len(texts):
             self.names, self._room = [], Room(*self.frame_mm)
         self.unlabelled = len(texts) - len(self.names)
 

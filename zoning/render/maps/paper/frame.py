@@ -36,7 +36,7 @@ MARK: dict[str, Any] = {
 }
 _SMALLEST_LABEL_PT, _LARGEST_LABEL_PT = 5.5, 8.0
 _PICTURE_PIXELS_PER_MM = 6
-_MOST_PICTURE_PIXELS = 2400
+_MAX_PICTURE_PIXELS = 2400
 
 
 def _of_dimension(shapes: Any, dimension: int) -> Any:
@@ -106,7 +106,7 @@ class Frame:
     def _fill(self) -> None:
         content = self._content
         if content.picture is not None:
-            pixels = min(int(self._size_mm.max() * _PICTURE_PIXELS_PER_MM), _MOST_PICTURE_PIXELS)
+            pixels = min(int(self._size_mm.max() * _PICTURE_PIXELS_PER_MM), _MAX_PICTURE_PIXELS)
             west, south, east, north = self._ground
             self._patch([content.area.shape], color=NO_VALUE_COLOUR, linewidth=0, zorder=-1)
             image = self._axes.imshow(

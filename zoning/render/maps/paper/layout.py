@@ -22,7 +22,7 @@ _A5_MM = (210, 148)  # for reports only
 _CLEARANCE_MM = 4.0
 _ROUND_SCALES = (1, 1.2, 1.5, 1.8, 2, 2.2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10)
 _SCALE = Range("The scale (1 to N)", 100, 50_000_000)
-_MOST_SHEETS = 100
+_MAX_SHEETS = 100
 
 Bounds = tuple[float, float, float, float]
 
@@ -77,7 +77,7 @@ def _sheets(page: Page, scale: float, shape: shapely.Geometry) -> tuple[Bounds, 
     west, south, east, north = shape.bounds
     width_m, height_m = (size_mm * scale / 1000 for size_mm in page.frame_mm[2:])
     columns, rows = math.ceil((east - west) / width_m), math.ceil((north - south) / height_m)
-    if columns * rows > 100 * _MOST_SHEETS:
+    if columns * rows > 100 * _MAX_SHEETS:
         return ()
     lefts = (west + east) / 2 + width_m * (np.arange(columns) - columns / 2)
     tops = (south + north) / 2 - height_m * (np.arange(rows) - rows / 2)
@@ -118,11 +118,11 @@ def plan(
     paper = paper or next(iter(holding), "A0")
     plans = [Plan(page, scale, _sheets(page, scale, shape)) for page in _pages(paper, footer_mm)]
     chosen = min(plans, key=lambda each: (len(each.sheets) or math.inf, each.page != best[paper]))
-    if len(chosen.sheets) == 1 or (allow_sheets and 0 < len(chosen.sheets) <= _MOST_SHEETS):
+    if len(chosen.sheets) == 1 or (allow_sheets and 0 < len(chosen.sheets) <= _MAX_SHEETS):
         return chosen
     remedies = [f"use --scale {_round_up(best[paper].fitting_scale(shape.bounds)):.0f}"]
     remedies += [f"--paper {name}" for name in holding[:1]]
-    remedies += ["a .pdf, which can have several sheets"] * (0 < len(chosen.sheets) <= _MOST_SHEETS)
+    remedies += ["a .pdf, which can have several sheets"] * (0 < len(chosen.sheets) <= _MAX_SHEETS)
     raise InputError(
         f"At 1:{scale:.0f} the area does not fit on {paper}. Instead, {', or '.join(remedies)}."
     )

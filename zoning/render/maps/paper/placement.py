@@ -15,7 +15,7 @@ _GAP_MM = 0.25
 _DIRECTIONS = ((1, 1), (1, 0), (1, -1), (-1, 1), (-1, 0), (-1, -1), (0, 1), (0, -1))
 _LINE_LABEL_SPACING_MM = 90.0
 _SHORTEST_LABELLED_MM = 35.0
-_LEAST_STRAIGHTNESS = 0.93
+_MIN_STRAIGHTNESS = 0.93
 
 
 def label_box(centre: FloatArray, size_mm: FloatArray, angle_deg: float = 0.0) -> shapely.Polygon:
@@ -79,7 +79,7 @@ class Room:
                 )
                 chord = after - before
                 angle = (np.degrees(np.arctan2(chord[1], chord[0])) + 90) % 180 - 90
-                is_straight = np.hypot(*chord) >= _LEAST_STRAIGHTNESS * span
+                is_straight = np.hypot(*chord) >= _MIN_STRAIGHTNESS * span
                 if is_straight and self.claim(here, size_mm, angle):
                     yield here, float(angle)
                     break

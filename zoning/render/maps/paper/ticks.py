@@ -9,7 +9,7 @@ from zoning.render.maps.paper.layout import Bounds
 from zoning.units import FloatArray
 
 _STEPS_ARCSEC = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 18000, 36000)
-_LEAST_SPACING_MM = 26.0
+_MIN_SPACING_MM = 26.0
 _SIZE_PT = 6
 
 
@@ -28,7 +28,7 @@ def _graticule(
     positions: FloatArray, degrees: FloatArray, length_mm: float, hemispheres: str
 ) -> tuple[FloatArray, list[str]]:
     arcseconds = 3600 * degrees
-    least = (arcseconds[-1] - arcseconds[0]) * _LEAST_SPACING_MM / length_mm
+    least = (arcseconds[-1] - arcseconds[0]) * _MIN_SPACING_MM / length_mm
     step = next((step for step in _STEPS_ARCSEC if step >= least), _STEPS_ARCSEC[-1])
     marks = step * np.arange(np.ceil(arcseconds[0] / step), np.floor(arcseconds[-1] / step) + 1)
     texts = [degrees_text(int(mark), step, hemispheres) for mark in marks]
@@ -36,7 +36,7 @@ def _graticule(
 
 
 def _grid(low: float, high: float, length_mm: float) -> tuple[FloatArray, list[str]]:
-    bins = max(int(length_mm / _LEAST_SPACING_MM), 2)
+    bins = max(int(length_mm / _MIN_SPACING_MM), 2)
     marks = np.array(MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high))
     marks = marks[(marks >= low) & (marks <= high)]
     return marks, [f"{mark / 1000:.10g} km" for mark in marks]

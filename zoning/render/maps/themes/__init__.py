@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint, shown
 from zoning.geohazards.shaking import hazard_levels
 from zoning.geohazards.sites import SiteHazards
 from zoning.i18n import Text
 from zoning.render.maps.content import MapContent
 from zoning.render.maps.themes import boreholes, design, geohazards, interpolated, layers, terrain
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.rules.engine import Engine
 from zoning.standards import gb18306, tianjin
 
@@ -19,7 +19,7 @@ from zoning.standards import gb18306, tianjin
 @dataclass(frozen=True)
 class Theme:
     label: Text
-    draw: Callable[[Zoner, Choice], MapContent]
+    draw: Callable[[MapData, MapOptions], MapContent]
     # The whole set includes it if the study has any of these layers.
     needs: tuple[str, ...]
     options: tuple[str, ...] = ()
@@ -132,20 +132,20 @@ THEMES = {
 _BY_HOLES, _ON_SLOPES = ("liquefaction", "subsidence"), ("landslide", "rockfall")
 
 
-def levels_of(zoner: Zoner, theme: str, depth_m: float) -> list[str]:
+def levels_of(map_data: MapData, theme: str, depth_m: float) -> list[str]:
     if theme.startswith("design"):
-        return zoner.design(depth_m).answered_levels
+        return map_data.design(depth_m).answered_levels
     if theme in (*_BY_HOLES, *_ON_SLOPES):
-        levels = hazard_levels(zoner.engine)
+        levels = hazard_levels(map_data.engine)
         return [each for each in levels if theme in _BY_HOLES or each in gb18306.LEVELS]
     # The zoning map competes at its three levels only.
-    levels = zoner.levels(depth_m)
+    levels = map_data.levels(depth_m)
     return [each for each in levels if theme != "governing" or each in tianjin.ZONING_MAP_LEVELS]
 
 
 def themes_for(engine: Engine) -> list[str]:
     """Return the themes that a study's layers allow under its rules."""
-    present = set(engine.contents.layers) - ({"control_points"} - set(engine.rule.layers))
+    present = set(engine.data.layers) - ({"control_points"} - set(engine.rule.layers))
     has_fine_dem = "dem" in present and not engine.shared(SiteHazards).slope_gap
     return [
         name

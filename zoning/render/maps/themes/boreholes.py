@@ -10,13 +10,18 @@ from zoning.analysis.check.spread import main_spread
 from zoning.analysis.derived import find_frame
 from zoning.analysis.derived.vs30 import NOTHING_TO_CORRECT, CorrectedVs30
 from zoning.analysis.zonation.area import discs
-from zoning.analysis.zonation.interpolated import Layout, checked_edges, into_bands, round_step
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.interpolated import (
+    MappedPoints,
+    checked_edges,
+    into_bands,
+    round_step,
+)
+from zoning.analysis.zonation.map_data import MapData
 from zoning.i18n import Text, joined
 from zoning.notes.sentences import make_note
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Marks, Picture, Swatch
 from zoning.render.maps.themes import common, terrain
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.render.maps.themes.interpolated import METHOD_NAMES
 from zoning.render.text import labels
 from zoning.spatial.geodesy import nearest_cells, polygonal
@@ -46,8 +51,8 @@ _SEAM_DEG = 2e-7
 _NO_CLASS = Swatch("none", Text("No class within 700 m", "700 m 内无可判别的钻孔"), NO_VALUE_COLOUR)
 
 
-def _table(zoner: Zoner) -> Any:
-    return zoner.area.layer(find_frame(zoner.engine, "boreholes"))
+def _table(map_data: MapData) -> Any:
+    return map_data.area.layer(find_frame(map_data.engine, "boreholes"))
 
 
 def hole_marks(table: Any, lines: Sequence[str], columns: Sequence[str] = ()) -> Marks:
@@ -59,15 +64,17 @@ def _number(value: float, style: str) -> str:
     return "–" if np.isnan(value) else f"{value:{style}}"
 
 
-def layout(zoner: Zoner, choice: Choice) -> MapContent:
-    table, area = _table(zoner), zoner.area
+def layout(map_data: MapData, choice: MapOptions) -> MapContent:
+    table, area = _table(map_data), map_data.area
     pairs = zip(table["elevation_m"], table["hole_depth_m"], strict=True)
     lines = [f"{_number(height, '.2f')} / {_number(depth, 'g')}" for height, depth in pairs]
-    gaps = area.project(shapely.union_all([shapely.Polygon(), *main_spread(zoner.engine).gaps[0]]))
+    gaps = area.project(
+        shapely.union_all([shapely.Polygon(), *main_spread(map_data.engine).gaps[0]])
+    )
     gaps = polygonal(shapely.make_valid(gaps) & area.shape)
     zones = area.frame({"zone": ["covered", "uncovered"]}, [polygonal(area.shape - gaps), gaps])
     return common.map_content(
-        zoner,
+        map_data,
         [*LOG_LAYERS, "target_area"],
         title=Text("Borehole layout", "钻孔布置图"),
         legend_title=Text("Coverage", "钻孔控制情况"),
@@ -81,17 +88,17 @@ def layout(zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def surface(column: str, zoner: Zoner, choice: Choice) -> MapContent:
+def surface(column: str, map_data: MapData, choice: MapOptions) -> MapContent:
     title, legend_title, unit, colours = _SURFACES[column]
-    table, places = _table(zoner), zoner.engine.index.boreholes.places
+    table, places = _table(map_data), map_data.engine.index.boreholes.places
     is_known = table[column].notna().to_numpy()
     if not is_known.any():
         raise common.NothingToMap(
             f"No borehole's log gives {column}. See `zoning export STUDY boreholes`."
         )
     known = table[column].to_numpy()[is_known]
-    points = Layout(
-        zoner.area, table["id"][is_known].tolist(), places.lon[is_known], places.lat[is_known]
+    points = MappedPoints(
+        map_data.area, table["id"][is_known].tolist(), places.lon[is_known], places.lat[is_known]
     )
     field = points.surface(known, choice.method)
     step = choice.step or round_step(max(np.ptp(known), known.max() / 20))
@@ -109,7 +116,7 @@ def surface(column: str, zoner: Zoner, choice: Choice) -> MapContent:
             ).fill(count=left_out)
         )
     return common.map_content(
-        zoner,
+        map_data,
         [*LOG_LAYERS, "target_area"],
         title=title,
         legend_title=legend_title,
@@ -122,8 +129,8 @@ def surface(column: str, zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def site_classes(zoner: Zoner, choice: Choice) -> MapContent:
-    table, area, places = _table(zoner), zoner.area, zoner.engine.index.boreholes.places
+def site_classes(map_data: MapData, choice: MapOptions) -> MapContent:
+    table, area, places = _table(map_data), map_data.area, map_data.engine.index.boreholes.places
     classed = table[table["site_class"].notna()]
     rows = classed.index[~classed.geometry.duplicated()]
     lon, lat = places.lon[rows], places.lat[rows]
@@ -145,7 +152,7 @@ def site_classes(zoner: Zoner, choice: Choice) -> MapContent:
     zones = zones[zones.area > 1]
     near = np.where(table["near_class_boundary"].fillna(False), "*", "")
     return common.map_content(
-        zoner,
+        map_data,
         [*LOG_LAYERS, "target_area"],
         title=Text("Site classes from boreholes", "场地类别分布图"),
         legend_title=labels.SITE_CLASS,
@@ -163,12 +170,12 @@ def site_classes(zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def corrected_vs30(zoner: Zoner, choice: Choice) -> MapContent:
-    table, corrected, area = _table(zoner), zoner.engine.shared(CorrectedVs30), zoner.area
+def corrected_vs30(map_data: MapData, choice: MapOptions) -> MapContent:
+    table, corrected, area = _table(map_data), map_data.engine.shared(CorrectedVs30), map_data.area
     if corrected.fit is None:
         raise common.NothingToMap(NOTHING_TO_CORRECT)
-    places, known = zoner.engine.index.boreholes.places, table["vs30_mps"].dropna()
-    points = Layout(area, table["id"].tolist(), places.lon, places.lat)
+    places, known = map_data.engine.index.boreholes.places, table["vs30_mps"].dropna()
+    points = MappedPoints(area, table["id"].tolist(), places.lon, places.lat)
     at_nodes = corrected.at(*area.to_lon_lat(*points.mesh.nodes.T))
     values = np.append(at_nodes[~np.isnan(at_nodes)], known)
     edges = checked_edges(values, choice.step or round_step(max(np.ptp(values), 10)), "m/s")
@@ -189,7 +196,7 @@ def corrected_vs30(zoner: Zoner, choice: Choice) -> MapContent:
         return terrain.clipped_patches(area, *patches, swatches)
 
     return common.map_content(
-        zoner,
+        map_data,
         LOG_LAYERS,
         [make_note("vs30_corrected")],
         title=Text("Vs30, corrected to the boreholes", "经钻孔校正的 Vs30 分布图"),

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.analysis.zonation.interpolated import Banded, Layout
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.interpolated import Banded, MappedPoints
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import LAYER_NAMES, Text, joined
 from zoning.notes.sentences import Note, in_order
@@ -28,7 +28,7 @@ class NothingToMap(InputError):
 
 
 @dataclass(frozen=True)
-class Choice:
+class MapOptions:
     level: str | None = None
     depth_m: float = 0.0
     step: float | None = None
@@ -77,7 +77,7 @@ def exact_format(values: FloatArray, preferred: str) -> str:
     return preferred if all(float(f"{v:{preferred}}") == v for v in values) else "g"
 
 
-def zone_step(what: str, known: FloatArray, choice: Choice) -> float:
+def zone_step(what: str, known: FloatArray, choice: MapOptions) -> float:
     """Return the user's zone width, or else the standard's for these values."""
     if choice.step is not None:
         return choice.step
@@ -117,22 +117,24 @@ def zoned(
     }
 
 
-def control_marks(layout: Layout, texts: Sequence[str] | None = None, **columns: Any) -> Marks:
+def control_marks(
+    layout: MappedPoints, texts: Sequence[str] | None = None, **columns: Any
+) -> Marks:
     frame = layout.area.frame({"id": layout.ids, **columns}, shapely.points(layout.points))
     return Marks(labels.CONTROL_POINT, frame, texts or layout.ids)
 
 
 def map_content(
-    zoner: Zoner, layers: list[str], more_notes: Sequence[Note] = (), /, **own: Any
+    map_data: MapData, layers: list[str], more_notes: Sequence[Note] = (), /, **own: Any
 ) -> MapContent:
     """Set a theme, drawn from these layers, among the study's outline, borders and places."""
-    contents, area = zoner.contents, zoner.area
-    layers = [name for name in layers if name in contents.layers]
-    zoning_map, towns = contents.frame("zoning_map"), contents.frame("towns")
+    data, area = map_data.data, map_data.area
+    layers = [name for name in layers if name in data.layers]
+    zoning_map, towns = data.frame("zoning_map"), data.frame("towns")
     mapped = None if zoning_map is None else area.layer(zoning_map)
     if mapped is not None and "borders" not in own:
         own["borders"] = mapped.geometry.to_numpy()
-        if "county_values" in contents.caveats("zoning_map"):
+        if "county_values" in data.caveats("zoning_map"):
             own["borders_label"] = Text("County border", "县级行政区界")
     if towns is not None and "marks" not in own:
         frame = area.layer(towns[["name", "geometry"]])
@@ -143,10 +145,10 @@ def map_content(
         own["places"] = [(str(n), *xy) for n, xy in zip(names, inner, strict=True) if pd.notna(n)]
     return MapContent(
         area=area,
-        study=contents.title,
-        data=joined([_origin(zoner, name) for name in layers], "; ", "；"),
-        notes=in_order([*contents.notes(layers), *more_notes]),
-        has_target_area="target_area" in contents.layers,
+        study=data.title,
+        data=joined([_origin(map_data, name) for name in layers], "; ", "；"),
+        notes=in_order([*data.notes(layers), *more_notes]),
+        has_target_area="target_area" in data.layers,
         **own,
     )
 
@@ -160,11 +162,11 @@ def _todays_names(towns: gpd.GeoDataFrame) -> list[str]:
     ]
 
 
-def _origin(zoner: Zoner, name: str) -> Text:
-    provenance = zoner.contents.layers[name].provenance
+def _origin(map_data: MapData, name: str) -> Text:
+    provenance = map_data.data.layers[name].provenance
     if provenance.derived_from:
         return Text("{layer} from {other}", "{layer}由{other}导出").fill(
-            layer=LAYER_NAMES[name], other=_origin(zoner, provenance.derived_from)
+            layer=LAYER_NAMES[name], other=_origin(map_data, provenance.derived_from)
         )
     files = np.unique([PurePosixPath(file.name).name for file in provenance.files])
     named = next((file for file in files if file.lower().endswith(".shp")), files[0])

@@ -9,14 +9,14 @@ import shapely
 
 from zoning.analysis.zonation.design import DesignFaces
 from zoning.analysis.zonation.interpolated import checked_edges
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint
 from zoning.i18n import SITE_CLASS_SOURCES, Text, joined
 from zoning.levels import BASIC
 from zoning.notes.sentences import make_note
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.maps.themes import common
-from zoning.render.maps.themes.common import PARAMETERS, Choice
+from zoning.render.maps.themes.common import PARAMETERS, MapOptions
 from zoning.render.text import labels
 from zoning.spatial.contours import band_of
 from zoning.standards._categories import HAZARD_ZONES
@@ -36,7 +36,7 @@ _GOVERNING = (
     Swatch("map_tg", Text("Zoning map: Tg only", "仅特征周期取区划图值"), "#6db4e0"),
     Swatch("zoning_map", Text("Zoning map: both", "均取区划图值"), "#5e4fa2"),
 )
-_MOST_VALUES_LISTED = 10
+_MAX_VALUES_LISTED = 10
 # The answers' notes that need no one site to be put into words.
 _GENERAL_NOTES = (
     "category_assumed",
@@ -75,7 +75,7 @@ _NEGLIGIBLE_SHARE = 1e-6
 _GEOTIFF_CELLS = 1_000_000
 
 
-def _level(faces: DesignFaces, choice: Choice) -> str:
+def _level(faces: DesignFaces, choice: MapOptions) -> str:
     # Guangdong's categories A and B have no 50y10; their basic level is the middle one.
     level = choice.level or (BASIC if BASIC in faces.levels else faces.levels[1])
     if level not in faces.levels:
@@ -83,53 +83,55 @@ def _level(faces: DesignFaces, choice: Choice) -> str:
     return level
 
 
-def _content(zoner: Zoner, choice: Choice, column: str, zones: Any, **own: Any) -> MapContent:
+def _content(
+    map_data: MapData, choice: MapOptions, column: str, zones: Any, **own: Any
+) -> MapContent:
     """Complete a map of this column of the results, such as "pga_g_50y10"."""
     level = column.rpartition("_")[2]
-    faces = zoner.design(choice.depth_m)
+    faces = map_data.design(choice.depth_m)
     noted = [code for code in _GENERAL_NOTES if faces.share(faces.noted(code)) > _NEGLIGIBLE_SHARE]
     notes = [make_note(code) for code in noted if column[:2] == "tg" or code[:2] != "tg"]
-    layers = list(zoner.engine.rule.layers)
-    if "site_class" in zoner.defaults:
+    layers = list(map_data.engine.rule.layers)
+    if "site_class" in map_data.defaults:
         layers.remove("site_zones")
     elif (faces.results["site_class_source"] == "vs30").any():
         layers.append("vs30")
-    if "hazard_zone" in zoner.defaults:
+    if "hazard_zone" in map_data.defaults:
         layers.remove("hazard_zones")
     if choice.depth_m:
         notes.append(make_note("depth_floor", depth_m=choice.depth_m))
     if faces.points is not None and level in faces.points.levels:
-        own["marks"] = common.control_marks(zoner.layout(choice.depth_m, level))
+        own["marks"] = common.control_marks(map_data.layout(choice.depth_m, level))
     # Where the class is assumed everywhere, the method's sentence says it better than dots.
     marked = zones if zones["has_class"].any() else zones.drop(columns="has_class")
     return common.map_content(
-        zoner,
+        map_data,
         layers,
         notes,
         subtitle=joined(
-            [common.level_and_depth(level, choice.depth_m), *_given(zoner)], ", ", "，"
+            [common.level_and_depth(level, choice.depth_m), *_given(map_data)], ", ", "，"
         ),
         zones=lambda: zones,
         overlays=common.overlays_of(marked),
-        method=_method(zoner, faces, column),
+        method=_method(map_data, faces, column),
         **own,
     )
 
 
-def _given(zoner: Zoner) -> list[Text]:
-    return [_GIVEN[option][int(index)] for option, index in zoner.defaults.items()]
+def _given(map_data: MapData) -> list[Text]:
+    return [_GIVEN[option][int(index)] for option, index in map_data.defaults.items()]
 
 
-def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
+def _method(map_data: MapData, faces: DesignFaces, column: str) -> Text:
     sentences = [
         Text(
             "The value that a site query gives, by {rules}.", "按{rules}逐点查询所得的取值。"
-        ).fill(rules=zoner.engine.rule.title)
+        ).fill(rules=map_data.engine.rule.title)
     ]
     quantity, _, level = column.rpartition("_")
     national = f"national_{quantity}_{national_level(level)}"
     ignores_class = national in faces.results and column.startswith("pga")  # Guangdong has no Fa
-    if "site_class" not in zoner.defaults and not ignores_class:
+    if "site_class" not in map_data.defaults and not ignores_class:
         sources = faces.results["site_class_source"]
         how = [
             _SHARE.fill(how=text, share=faces.share(sources == name))
@@ -147,14 +149,14 @@ def _method(zoner: Zoner, faces: DesignFaces, column: str) -> Text:
     return joined(sentences, " ", "")
 
 
-def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
-    faces, parameter = zoner.design(choice.depth_m), PARAMETERS[what]
+def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
+    faces, parameter = map_data.design(choice.depth_m), PARAMETERS[what]
     level = _level(faces, choice)
     column = f"pga_g_{level}" if what == "pga" else f"tg_s_{level}"
     found = faces.results[column]
     if found.isna().all():
         raise InputError(f"The study gives no value at {level} in its area. Check its layers.")
-    number = pd.Series(zoner.to_gal(found)) if what == "pga" else found
+    number = pd.Series(map_data.to_gal(found)) if what == "pga" else found
     zones = faces.merged(
         level, {"value": number, "source": faces.results[f"{what}_source_{level}"]}
     )
@@ -163,14 +165,14 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
     distinct = np.unique(value[~np.isnan(value)])
     style = ".1f" if what == "pga" else common.exact_format(distinct, ".2f")
     keys = [f"{each:{style}}" for each in distinct]
-    if choice.step is None and len(set(keys)) == len(keys) <= _MOST_VALUES_LISTED:
+    if choice.step is None and len(set(keys)) == len(keys) <= _MAX_VALUES_LISTED:
         colours = ramp(parameter.colours, len(keys))
         swatches = [Swatch(k, common.plain(k), c) for k, c in zip(keys, colours, strict=True)]
         band, low, high = np.searchsorted(distinct, value), value, value
     else:
         # Spanning the points' values too keeps the colours of the interpolated map.
-        has_points = level in zoner.levels(choice.depth_m)
-        known = zoner.values(what, choice.depth_m, level) if has_points else distinct
+        has_points = level in map_data.levels(choice.depth_m)
+        known = map_data.values(what, choice.depth_m, level) if has_points else distinct
         step = common.zone_step(what, known, choice)
         edges = checked_edges(np.append(distinct, known), step, parameter.unit)
         swatches = common.band_swatches(edges, parameter.colours, parameter.number_format)
@@ -180,7 +182,7 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
     zone = [swatches[index].key for index in np.where(np.isnan(value), -1, band)]
     zones = zones.assign(low=low, high=high, unit=parameter.unit, zone=zone)
     return _content(
-        zoner,
+        map_data,
         choice,
         column,
         zones,
@@ -208,8 +210,8 @@ def _bands(zones: gpd.GeoDataFrame, what: str, unit: str) -> Bands:
     return Bands(unit, float(np.sqrt(zones.area.sum() / _GEOTIFF_CELLS)), readers)
 
 
-def governing(zoner: Zoner, choice: Choice) -> MapContent:
-    faces = zoner.design(choice.depth_m)
+def governing(map_data: MapData, choice: MapOptions) -> MapContent:
+    faces = map_data.design(choice.depth_m)
     if faces.points is None:
         raise InputError("No control point competes with the zoning map here. Try zoning-map.")
     level = _level(faces, choice)
@@ -217,7 +219,7 @@ def governing(zoner: Zoner, choice: Choice) -> MapContent:
     kind = np.where(pga.isna(), -1, (pga == ZONING_MAP_SOURCE) + 2 * (tg == ZONING_MAP_SOURCE))
     swatches = [*_GOVERNING, *[_NO_VALUE] * bool(pga.isna().any())]
     return _content(
-        zoner,
+        map_data,
         choice,
         f"pga_g_{level}",
         faces.merged(level, {"zone": pd.Series([swatches[each].key for each in kind])}),

@@ -11,7 +11,7 @@ from zoning.analysis.derived import find_frame
 from zoning.analysis.derived.slopes import SlopePatches
 from zoning.analysis.zonation.area import discs
 from zoning.analysis.zonation.interpolated import PRECISION_M
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint
 from zoning.geohazards.findings import summary
 from zoning.geohazards.sites import SiteHazards
@@ -22,7 +22,7 @@ from zoning.notes.sentences import make_note
 from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent, Overlay, Swatch
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.boreholes import LOG_LAYERS, hole_marks
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.render.text import labels
 from zoning.render.text.geohazard_tables import HAZARD_NAMES, OUTCOMES
 from zoning.spatial import overlay
@@ -75,8 +75,8 @@ _BANDS = (
 )
 
 
-def _level(zoner: Zoner, choice: Choice) -> str:
-    levels, level = zoner.engine.shared(SiteHazards).levels, choice.level or BASIC
+def _level(map_data: MapData, choice: MapOptions) -> str:
+    levels, level = map_data.engine.shared(SiteHazards).levels, choice.level or BASIC
     if level not in levels:
         raise InputError(f"The study gives no values at {level}. {choices_hint('', levels)}")
     return level
@@ -88,16 +88,16 @@ def _swatches(keys: Sequence[str]) -> list[Swatch]:
     ]
 
 
-def _merged(zoner: Zoner, columns: dict[str, Any], faces: Any) -> gpd.GeoDataFrame:
-    zones = zoner.area.frame(columns, faces).dissolve(list(columns), as_index=False)
+def _merged(map_data: MapData, columns: dict[str, Any], faces: Any) -> gpd.GeoDataFrame:
+    zones = map_data.area.frame(columns, faces).dissolve(list(columns), as_index=False)
     return zones.explode(ignore_index=True)[[*columns, "geometry"]]
 
 
-def by_boreholes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
-    level, area = _level(zoner, choice), zoner.area
+def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapContent:
+    level, area = _level(map_data, choice), map_data.area
     table, hazards = (
-        area.layer(find_frame(zoner.engine, "boreholes")),
-        zoner.engine.shared(SiteHazards),
+        area.layer(find_frame(map_data.engine, "boreholes")),
+        map_data.engine.shared(SiteHazards),
     )
     places = hazards.holes.boreholes.places
     circles = [
@@ -111,7 +111,7 @@ def by_boreholes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
     columns: dict[str, Any] = {"zone": [summary(each) for each in at[hazard]]}
     if hazard == "liquefaction":
         columns["deep"] = [each.verdict for each in at["deep_liquefaction"]]
-    zones = _merged(zoner, columns, faces)
+    zones = _merged(map_data, columns, faces)
     overlays = []
     if "deep" in zones and (is_deep := zones["deep"] == "possible").any():
         label = Text("Also liquefies at 20–30 m", "20～30 m 亦可能液化")
@@ -132,7 +132,7 @@ def by_boreholes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
         for code in each.reasons
     }
     return common.map_content(
-        zoner,
+        map_data,
         [*LOG_LAYERS, *["spt"] * (hazard == "liquefaction"), "control_points", "zoning_map"],
         title=_TITLES[hazard],
         subtitle=labels.level_words(level),
@@ -149,9 +149,9 @@ def by_boreholes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def slopes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
-    level, patches = _level(zoner, choice), zoner.engine.shared(SlopePatches)
-    zones = zoner.area.layer(patches.frame(hazard, level)).rename(columns={"grade": "zone"})
+def slopes(hazard: str, map_data: MapData, choice: MapOptions) -> MapContent:
+    level, patches = _level(map_data, choice), map_data.engine.shared(SlopePatches)
+    zones = map_data.area.layer(patches.frame(hazard, level)).rename(columns={"grade": "zone"})
     method = Text(
         "The product of GB 17741 13.4's scores for slope, the zoning map's PGA on rock, and "
         "ground, which is taken as soil or broken rock. Cells are {cell_m:.0f} m; under 5° is "
@@ -161,7 +161,7 @@ def slopes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
         "坡度小于 5° 为平地。",
     )
     return common.map_content(
-        zoner,
+        map_data,
         ["dem", "zoning_map"],
         [make_note("slopes_too_coarse")] * patches.slopes.is_coarse,
         title=_TITLES[hazard],
@@ -173,8 +173,8 @@ def slopes(hazard: str, zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def fault_bands(zoner: Zoner, choice: Choice) -> MapContent:
-    area, bands = zoner.area, zoner.area.layer(find_frame(zoner.engine, "fault_bands"))
+def fault_bands(map_data: MapData, choice: MapOptions) -> MapContent:
+    area, bands = map_data.area, map_data.area.layer(find_frame(map_data.engine, "fault_bands"))
     bands.loc[(bands["zone"] == "band") & (bands["verdict"] == "not_expected"), "zone"] = (
         "exempt_band"
     )
@@ -186,7 +186,7 @@ def fault_bands(zoner: Zoner, choice: Choice) -> MapContent:
             keys.append(swatch.key)
             shapes.append(shape)
     zones = area.frame({"zone": keys}, shapes)
-    traces = area.layer(zoner.contents.frame("faults"))
+    traces = area.layer(map_data.data.frame("faults"))
     inside = traces.clip(area.shape)
     sentence = Text("{name}: rupture {outcome}{size}.", "{name}：错动{outcome}{size}。")
     size = Text(", up to {metres:.1f} m", "，最大位移 {metres:.1f} m")
@@ -216,7 +216,7 @@ def fault_bands(zoner: Zoner, choice: Choice) -> MapContent:
         shapely.line_interpolate_point(inside.geometry.to_numpy(), 0.5, normalized=True)
     )
     return common.map_content(
-        zoner,
+        map_data,
         ["faults", *LOG_LAYERS, "zoning_map"],
         title=Text("Surface-rupture bands of faults", "活动断层地表破裂影响带分布图"),
         legend_title=Text("Ground", "分区"),

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from zoning.analysis.zonation.interpolated import PRECISION_M, Layout, into_bands
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.interpolated import PRECISION_M, MappedPoints, into_bands
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC
 from zoning.render.maps.content import Bands, MapContent, Swatch
 from zoning.render.maps.themes import common
-from zoning.render.maps.themes.common import PARAMETERS, Choice, Parameter
+from zoning.render.maps.themes.common import PARAMETERS, MapOptions, Parameter
 from zoning.spatial import overlay
 from zoning.spatial.surfaces import Evaluate, Surface
 from zoning.units import FloatArray
@@ -53,12 +53,14 @@ _COVERAGE = (
 )
 
 
-def _count(layout: Layout) -> Text:
+def _count(layout: MappedPoints) -> Text:
     plural = "s" * (len(layout.ids) != 1)
     return Text(f"{len(layout.ids)} control point{plural}", f"{len(layout.ids)} 个控制点")
 
 
-def _method(layout: Layout, surface: Surface, name: str, errors: FloatArray, unit: str) -> Text:
+def _method(
+    layout: MappedPoints, surface: Surface, name: str, errors: FloatArray, unit: str
+) -> Text:
     method = METHOD_NAMES[name].fill(range_m=surface.range_m)
     sentences = [_METHOD.fill(method=method, count=_count(layout))]
     if np.isfinite(errors).all():
@@ -71,22 +73,25 @@ def _method(layout: Layout, surface: Surface, name: str, errors: FloatArray, uni
 
 
 def _zoned(
-    layout: Layout, evaluate: Evaluate, step: float | None, parameter: Parameter
+    layout: MappedPoints, evaluate: Evaluate, step: float | None, parameter: Parameter
 ) -> dict[str, Any]:
     banded = into_bands(layout, evaluate, step, parameter.unit)
     return common.zoned(banded, parameter.unit, parameter.colours, parameter.number_format)
 
 
-def _bands(layout: Layout, unit: str, name: str, at: Evaluate, **more: Evaluate) -> Bands:
+def _bands(layout: MappedPoints, unit: str, name: str, at: Evaluate, **more: Evaluate) -> Bands:
     def covered(places: FloatArray) -> FloatArray:
         return np.asarray(shapely.contains_xy(layout.covered, *places.T), dtype=np.float64)
 
     return Bands(unit, layout.mesh.spacing_m, {name: at, "covered": covered, **more})
 
 
-def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
+def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
     parameter, level = PARAMETERS[what], choice.level or BASIC
-    layout, known = zoner.layout(choice.depth_m, level), zoner.values(what, choice.depth_m, level)
+    layout, known = (
+        map_data.layout(choice.depth_m, level),
+        map_data.values(what, choice.depth_m, level),
+    )
     surface = layout.surface(known, choice.method)
     left_out = surface.left_out[layout.place]
     subtitle = common.level_and_depth(level, choice.depth_m)
@@ -98,7 +103,7 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
     spread = surface.standard_deviation_at
     more = {"standard_deviation": spread} if spread else {}
     return common.map_content(
-        zoner,
+        map_data,
         ["control_points", "target_area"],
         title=_TITLES[what],
         subtitle=subtitle,
@@ -110,16 +115,19 @@ def values(what: str, zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def uncertainty(what: str, zoner: Zoner, choice: Choice) -> MapContent:
+def uncertainty(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
     parameter, level = replace(PARAMETERS[what], colours="Purples"), choice.level or BASIC
-    layout, known = zoner.layout(choice.depth_m, level), zoner.values(what, choice.depth_m, level)
+    layout, known = (
+        map_data.layout(choice.depth_m, level),
+        map_data.values(what, choice.depth_m, level),
+    )
     surface = layout.surface(known, choice.method)
     spread = surface.standard_deviation_at
     if spread is None:
         raise InputError("Only kriging gives an uncertainty. Use --method kriging.")
     errors = surface.left_out[layout.place] - known
     return common.map_content(
-        zoner,
+        map_data,
         ["control_points", "target_area"],
         title=Text("Interpolation uncertainty of {name}", "{name}插值不确定性图").fill(
             name=parameter.name
@@ -135,14 +143,14 @@ def uncertainty(what: str, zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def coverage(zoner: Zoner, choice: Choice) -> MapContent:
-    layout = zoner.layout(choice.depth_m, choice.level)
+def coverage(map_data: MapData, choice: MapOptions) -> MapContent:
+    layout = map_data.layout(choice.depth_m, choice.level)
     grounds = (layout.coverage.near, layout.coverage.doubled, layout.coverage.reached)
     outlines = [ground.boundary for ground in grounds if not ground.is_empty]
-    faces, inner = overlay.split(zoner.area.shape, outlines, PRECISION_M)
+    faces, inner = overlay.split(map_data.area.shape, outlines, PRECISION_M)
     kind = np.select([shapely.contains_xy(ground, *inner.T) for ground in grounds], range(3), 3)
     columns = {"covered": kind < 2, "zone": [_COVERAGE[each].key for each in kind]}
-    zones = zoner.area.frame(columns, faces).dissolve(list(columns), as_index=False)
+    zones = map_data.area.frame(columns, faces).dissolve(list(columns), as_index=False)
     zones = zones.explode(ignore_index=True)[[*columns, "geometry"]]
     uncovered = zones[~zones["covered"]].union_all()
     method = Text(
@@ -151,10 +159,12 @@ def coverage(zoner: Zoner, choice: Choice) -> MapContent:
         "天津规范 7.2.2 d) 要求 200 m 内有一个或 700 m 内有两个控制点。现有 {count}，"
         "不满足的面积为 {km2:.2f} km²（{share:.1%}）。",
     ).fill(
-        count=_count(layout), km2=uncovered.area / 1e6, share=uncovered.area / zoner.area.shape.area
+        count=_count(layout),
+        km2=uncovered.area / 1e6,
+        share=uncovered.area / map_data.area.shape.area,
     )
     return common.map_content(
-        zoner,
+        map_data,
         ["control_points", "target_area"],
         title=Text("Control-point coverage", "控制点覆盖范围图"),
         subtitle=common.level_and_depth(choice.level, choice.depth_m) if choice.level else None,

@@ -5,30 +5,30 @@ from typing import Any
 
 import geopandas as gpd
 
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.render.maps.content import MapContent, Swatch, ramp
 from zoning.render.maps.themes import common
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.render.maps.themes.terrain import CLASS_SWATCHES
 from zoning.render.text import labels
 
 _AS_STORED = Text("The layer as stored in the study.", "按项目中存储的图层绘制。")
 
 
-def _layer(zoner: Zoner, name: str) -> gpd.GeoDataFrame:
-    frame = zoner.contents.frame(name)
+def _layer(map_data: MapData, name: str) -> gpd.GeoDataFrame:
+    frame = map_data.data.frame(name)
     if frame is None:
         why = ""
         if name == "hazard_zones":
             why = " (the Guangdong paper's Figure 1 is not available; see guangdong-illustrative)"
         raise InputError(f"The study has no {name} layer{why}. Add one to a study.toml.")
-    return zoner.area.layer(frame)
+    return map_data.area.layer(frame)
 
 
 def _content(
-    zoner: Zoner,
+    map_data: MapData,
     name: str,
     zones: gpd.GeoDataFrame,
     keys: Sequence[object],
@@ -42,7 +42,7 @@ def _content(
         own["borders"] = zones.dissolve("zone").geometry.to_numpy()
         own["borders_label"] = Text("Zone border", "分区界线")
     return common.map_content(
-        zoner,
+        map_data,
         [name],
         swatches=[swatch for swatch in swatches if swatch.key in present],
         zones=lambda: zones,
@@ -57,15 +57,15 @@ def _three(names: Sequence[tuple[str, str, str]], colours: str) -> list[Swatch]:
     ]
 
 
-def zoning_map(zoner: Zoner, choice: Choice) -> MapContent:
-    zones = _layer(zoner, "zoning_map")
+def zoning_map(map_data: MapData, choice: MapOptions) -> MapContent:
+    zones = _layer(map_data, "zoning_map")
     pairs = list(zip(zones["pga_g"].round(3), zones["tg_s"], strict=True))
     key = {
         pair: f"{pair[0]:.3f}".removesuffix("0") + f" g, {pair[1]:.2f} s" for pair in sorted(pairs)
     }
     colours = ramp("YlOrRd", len(key))
     return _content(
-        zoner,
+        map_data,
         "zoning_map",
         zones,
         [key[pair] for pair in pairs],
@@ -76,15 +76,15 @@ def zoning_map(zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def hazard_zones(zoner: Zoner, choice: Choice) -> MapContent:
-    zones = _layer(zoner, "hazard_zones")
+def hazard_zones(map_data: MapData, choice: MapOptions) -> MapContent:
+    zones = _layer(map_data, "hazard_zones")
     names = [
         ("I", "I: below 7", "I 区：小于 7"),
         ("II", "II: 7 to 10", "II 区：7～10"),
         ("III", "III: above 10", "III 区：大于 10"),
     ]
     return _content(
-        zoner,
+        map_data,
         "hazard_zones",
         zones,
         zones["hazard_zone"],
@@ -94,12 +94,12 @@ def hazard_zones(zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def site_zones(zoner: Zoner, choice: Choice) -> MapContent:
-    zones = _layer(zoner, "site_zones")
+def site_zones(map_data: MapData, choice: MapOptions) -> MapContent:
+    zones = _layer(map_data, "site_zones")
     title = Text("Site zones", "工程场地分区图")
     keys = zones["site_class"]
     return _content(
-        zoner,
+        map_data,
         "site_zones",
         zones,
         keys,
@@ -109,15 +109,15 @@ def site_zones(zoner: Zoner, choice: Choice) -> MapContent:
     )
 
 
-def tg_zones(zoner: Zoner, choice: Choice) -> MapContent:
-    zones = _layer(zoner, "tg_zones")
+def tg_zones(map_data: MapData, choice: MapOptions) -> MapContent:
+    zones = _layer(map_data, "tg_zones")
     names = [
         ("1", "Zone 1", "一区"),
         ("2", "Zone 2 (Tg × 7/6)", "二区（Tg × 7/6）"),
         ("3", "Zone 3 (Tg × 4/3)", "三区（Tg × 4/3）"),
     ]
     return _content(
-        zoner,
+        map_data,
         "tg_zones",
         zones,
         zones["tg_zone"],

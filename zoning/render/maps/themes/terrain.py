@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 
 from zoning.analysis.zonation.area import MapArea
-from zoning.analysis.zonation.map_data import Zoner
+from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.ground.terrain import LAND_ELEVATION_M
 from zoning.i18n import Text
 from zoning.io.raster.mosaic import RasterSource
 from zoning.render.maps.content import AtLonLat, Bands, MapContent, Picture, Swatch, ramp
 from zoning.render.maps.themes import common
-from zoning.render.maps.themes.common import Choice
+from zoning.render.maps.themes.common import MapOptions
 from zoning.render.text import labels
 from zoning.spatial.geodesy import polygonal
 from zoning.spatial.slope import cell_shape_at
@@ -65,23 +65,23 @@ def clipped_patches(
 
 
 def _content(
-    zoner: Zoner,
+    map_data: MapData,
     classify: Classify,
     swatches: Sequence[Swatch],
     band: tuple[str, str, Classify],
     **texts: Text,
 ) -> MapContent:
-    raster, dem = zoner.contents.raster("vs30"), zoner.contents.raster("dem")
+    raster, dem = map_data.data.raster("vs30"), map_data.data.raster("dem")
     if raster is None:
         raise InputError("The study has no Vs30. Add a dem or a vs30 layer to its study.toml.")
-    area, index, cell_m = zoner.area, zoner.engine.index, cell_size_m(raster)
+    area, index, cell_m = map_data.area, map_data.engine.index, cell_size_m(raster)
 
     def zones() -> gpd.GeoDataFrame:
         return clipped_patches(area, *index.vs30_patches(area.lon_lat, classify), swatches)
 
     name, unit, convert = band
     return common.map_content(
-        zoner,
+        map_data,
         ["vs30"],
         swatches=swatches,
         zones=zones,
@@ -97,46 +97,48 @@ def _content(
     )
 
 
-def _is_derived(zoner: Zoner) -> bool:
-    layer = zoner.contents.layers.get("vs30")
+def _is_derived(map_data: MapData) -> bool:
+    layer = map_data.data.layers.get("vs30")
     return layer is not None and bool(layer.provenance.derived_from)
 
 
-def _how(zoner: Zoner) -> Text:
-    if _is_derived(zoner):
+def _how(map_data: MapData) -> Text:
+    if _is_derived(map_data):
         return Text(
-            zoner.contents.layers["vs30"].provenance.method + ".",
+            map_data.data.layers["vs30"].provenance.method + ".",
             "Vs30 由地形坡度估计（{table} 系数表）。",
-        ).fill(table=zoner.contents.settings.vs30_table)
+        ).fill(table=map_data.data.settings.vs30_table)
     return Text("Vs30 as stored in the study.", "Vs30 取自项目中存储的栅格。")
 
 
-def vs30(zoner: Zoner, choice: Choice) -> MapContent:
+def vs30(map_data: MapData, choice: MapOptions) -> MapContent:
     # Soft ground is the hazard, so it takes the dark end.
     colours = ramp("YlOrBr", len(_VS30_KEYS))[::-1]
     return _content(
-        zoner,
+        map_data,
         _vs30_band,
         [Swatch(key, common.plain(key), c) for key, c in zip(_VS30_KEYS, colours, strict=True)],
         ("vs30_mps", "m/s", np.asarray),
         title=Text("Shear-wave velocity of the top 30 m", "地表 30 m 平均剪切波速分布图"),
         legend_title=Text("Vs30 (m/s)", "Vs30（m/s）"),
-        method=_how(zoner),
+        method=_how(map_data),
     )
 
 
-def site_class(zoner: Zoner, choice: Choice) -> MapContent:
+def site_class(map_data: MapData, choice: MapOptions) -> MapContent:
     method = Text(
         "{how} Classes by Lü and Zhao 2007: I above 510 m/s, II above 260, III above 150, else IV.",
         "{how}场地类别按吕红山、赵凤新（2007）划分：大于 510 m/s 为 I 类，大于 260 为 II 类，"
         "大于 150 为 III 类，其余为 IV 类。",
     )
     return _content(
-        zoner,
+        map_data,
         lambda vs30_mps: class_indices(vs30_mps) - 1,  # Vs30 cannot tell I0 from I1
-        CLASS_SWATCHES[1:-1] if _is_derived(zoner) else CLASS_SWATCHES[1:],  # slope never gives IV
+        CLASS_SWATCHES[1:-1]
+        if _is_derived(map_data)
+        else CLASS_SWATCHES[1:],  # slope never gives IV
         ("site_class: 2=I1, 3=II, 4=III, 5=IV", "", lambda vs30_mps: class_indices(vs30_mps) + 1),
         title=Text("Site classes estimated from Vs30", "基于 Vs30 的场地类别估计图"),
         legend_title=labels.SITE_CLASS,
-        method=method.fill(how=_how(zoner)),
+        method=method.fill(how=_how(map_data)),
     )
