@@ -15,7 +15,8 @@ from zoning.notes.reasons import REASONS
 from zoning.notes.sentences import SENTENCES
 from zoning.render.figures.api import FIGURES
 from zoning.render.maps.themes import THEMES
-from zoning.study.settings import INPUT_LAYERS, LayerSource, StudyConfig
+from zoning.study.config import LayerSource, StudyConfig
+from zoning.study.layers import INPUT_LAYERS
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+from zoning.i18n import LANGUAGES
+
 _MAX_PROBLEMS_LISTED = 200
 
 
@@ -45,3 +47,9 @@ def choices_hint(given: str, choices: Iterable[str]) -> str:
     close = get_close_matches(given.lower(), allowed, n=1)
     guess = f"Did you mean {close[0]}? " if close else ""
     return f"{guess}Use one of: {', '.join(allowed)}."
+
+
+def require_language(lang: str) -> str:
+    if lang not in LANGUAGES:
+        raise InputError(f"{shown(lang)} is not a language. {choices_hint(lang, LANGUAGES)}")
+    return lang

@@ -21,7 +21,7 @@ from zoning.io.tables.values import match_table, parse_number
 from zoning.levels import find_level, parse_level
 from zoning.query.locate import locate_point
 from zoning.standards._categories import BUILDING_CATEGORIES, SITE_CLASSES
-from zoning.study.layers.zoning import LAYER_KINDS
+from zoning.study.layers import LAYERS
 from zoning.study.settings import StudySettings
 
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
@@ -197,7 +197,7 @@ def test_a_table_comes_back_as_it_was_saved(
 
 
 def as_control_points(path):
-    kind = LAYER_KINDS["control_points"]
+    kind = LAYERS["control_points"]
     with suppress(InputError):
         rows = kind.rows(read_table(path, kind.fields, ReadOptions()), ReadOptions(), {})
         points = kind.read(rows, StudySettings(name="a", rules="tianjin"))

@@ -73,7 +73,7 @@ Overburden = Annotated[
 
 
 def language(given: str | None) -> str:
-    from zoning.i18n import require_language
+    from zoning.errors import require_language
 
     if given is not None:
         return require_language(given.lower())

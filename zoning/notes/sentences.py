@@ -338,3 +338,12 @@ def note_json(note: Note) -> dict[str, str]:
 
 def in_order(notes: list[Note]) -> tuple[Note, ...]:
     return tuple(sorted(dict.fromkeys(notes), key=lambda note: NOTE_ORDER[note.code]))
+
+
+SITE_CLASS_SOURCES = {
+    "given": Text("given", "用户给定"),
+    "borehole": Text("from a borehole", "取自钻孔"),
+    "site_zones": Text("from the site zones", "取自场地分区"),
+    "vs30": Text("estimated from Vs30", "由 Vs30 估计"),
+    "assumed": Text("assumed", "假定"),
+}

@@ -24,7 +24,7 @@ from zoning.rules.engine import Engine, parcel_sites
 from zoning.rules.result_frames import in_rows, results_frame, words
 from zoning.rules.results import Results
 from zoning.rules.sites import OPTIONS, Sites
-from zoning.study.layers.zoning import DEPTH
+from zoning.study.layers.zones import DEPTH
 from zoning.study.plausibility import OUTSIDE_STATUSES, warn_of_sites_outside
 from zoning.units import FloatArray, IntArray, ObjectArray
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from zoning.frozen import FrozenMap
 from zoning.geohazards.sites import site_hazards
-from zoning.i18n import SITE_CLASS_SOURCES, Text, joined
+from zoning.i18n import Text, joined
 from zoning.io.coordinates.crs import has_old_datum
 from zoning.io.coordinates.locations import Locations
-from zoning.notes.sentences import Note, in_order, make_note
+from zoning.notes.sentences import SITE_CLASS_SOURCES, Note, in_order, make_note
 from zoning.query.answer import Answer, ControlPoint, Levels, LevelValues
 from zoning.rules.engine import Engine, parcel_sites
 from zoning.rules.guangdong import ZONE_TABLES

@@ -6,7 +6,7 @@ from typing import Any
 
 import gisdata
 from zoning.api import engine_of, open_study
-from zoning.i18n import require_language
+from zoning.errors import require_language
 from zoning.io.files.atomic import staged_folder
 from zoning.io.write import write_table
 from zoning.render.map_files import draw_map

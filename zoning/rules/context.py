@@ -6,8 +6,8 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from zoning.i18n import LAYER_NAMES, SITE_CLASS_SOURCES, Text, joined
-from zoning.notes.sentences import MADE_UP, NEAREST, NEAREST_BOREHOLE
+from zoning.i18n import Text, joined
+from zoning.notes.sentences import MADE_UP, NEAREST, NEAREST_BOREHOLE, SITE_CLASS_SOURCES
 from zoning.rules.results import (
     FROM_ZONING_MAP,
     CategoryArray,
@@ -23,6 +23,7 @@ from zoning.standards import gb18306
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.boreholes import NO_CLASS
 from zoning.study.index import StudyIndex, class_indices
+from zoning.study.layers import LAYERS
 from zoning.units import BoolArray, FloatArray, IntArray
 
 _GIVEN, _FROM_BOREHOLE, _FROM_ZONES, _FROM_VS30, _ASSUMED = range(len(SITE_CLASS_SOURCES))
@@ -157,7 +158,7 @@ class SiteContext:
 
     def _describe_layer(self, layer: str, caveat: str, case: int) -> dict[str, object]:
         note = self.data.layers[layer].provenance.note_text
-        details: dict[str, object] = {"layer": LAYER_NAMES[layer], "note": note}
+        details: dict[str, object] = {"layer": LAYERS[layer].title, "note": note}
         return details | (self._describe_nearest(caveat, case) if caveat in CELL_CENTRES else {})
 
     def zones(self, layer: str, wanted: BoolArray | None = None) -> Hits:
@@ -170,7 +171,7 @@ class SiteContext:
         if frame is None:
             return
         self.note_use(layer, hits.counts > 0)
-        self.flag("zone_border", hits.counts > 1, partial(_always, {"layer": LAYER_NAMES[layer]}))
+        self.flag("zone_border", hits.counts > 1, partial(_always, {"layer": LAYERS[layer].title}))
         if "note" in frame:
             notes = frame.reindex(columns=["note", "note_zh"]).astype("str").fillna("")
             pairs = notes.to_numpy()

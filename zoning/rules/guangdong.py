@@ -11,7 +11,7 @@ from zoning.rules.context import SiteContext, intensity_column
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, Results, distinct_rows
 from zoning.standards import gb18306, gb50011, guangdong
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES
-from zoning.study.layers.zoning import ZONING_MAP_SOURCE
+from zoning.study.layers.zones import ZONING_MAP_SOURCE
 from zoning.units import BoolArray, FloatArray, IntArray
 
 ZONE_TABLES = {zone: f"hazard_zone_{zone}" for zone in HAZARD_ZONES.names}

@@ -12,7 +12,7 @@ from zoning.rules.context import SiteContext, intensity_column
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, PointsUsed, Results
 from zoning.standards import tianjin
 from zoning.study.index import ControlPoints
-from zoning.study.layers.zoning import ZONING_MAP_SOURCE
+from zoning.study.layers.zones import ZONING_MAP_SOURCE
 from zoning.units import BoolArray, FloatArray, IntArray
 
 _RULES = ("within_200m", "within_700m", ZONING_MAP_SOURCE)

@@ -16,7 +16,6 @@ import gisdata
 from zoning._version import __version__
 from zoning.errors import InputError, refuse_all, shown
 from zoning.ground.terrain import LAND_ELEVATION_M
-from zoning.i18n import LAYER_NAMES
 from zoning.io.coordinates.crs import has_old_datum
 from zoning.io.files.read_log import held_read_log, log_reading
 from zoning.io.raster.mosaic import RasterSource
@@ -27,6 +26,7 @@ from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.rules import RULED_LAYERS, find_rule
 from zoning.spatial.geodesy import circles, nearest_cells, polygonal
 from zoning.study import store
+from zoning.study.config import LayerSource, StudyConfig, read_config
 from zoning.study.data import (
     InputFile,
     Layer,
@@ -38,10 +38,8 @@ from zoning.study.data import (
     frames_of,
 )
 from zoning.study.inheritance import given_results, inherited_results
-from zoning.study.layers.assessment import RESULT_LAYERS
-from zoning.study.layers.zoning import LAYER_KINDS, checked_again
+from zoning.study.layers import ASSESSMENT_RESULTS, LAYERS
 from zoning.study.plausibility import check_plausibility
-from zoning.study.settings import RASTER_LAYERS, LayerSource, StudyConfig, read_config
 from zoning.study.source_model import MODEL_LAYERS, check_inputs
 from zoning.units import SHEAR_VELOCITY_MPS
 
@@ -91,7 +89,7 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
     systems: dict[str, CRS] = {}
     tables: dict[str, Table] = {}
     frames: dict[str, Any] = dict(frames_of(layers))
-    for name in LAYER_NAMES:
+    for name in LAYERS:
         try:
             if source := inputs.get(name):
                 frames[name] = None  # until it is accepted
@@ -102,8 +100,8 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
                 frames |= frames_of({name: layer})
                 systems |= {name: crs} if crs else {}
                 paths += [part for file in source.path for part in files_of(path.parent / file)]
-            elif name in frames and set(LAYER_KINDS[name].refers_to) & set(config.layers):
-                checked_again(name, frames[name], f"{config.base} [{name}]", config, frames)
+            elif name in frames and set(LAYERS[name].refers_to) & set(config.layers):
+                LAYERS[name].read_again(frames[name], f"{config.base} [{name}]", config, frames)
         except InputError as error:
             problems += error.problems
         if name in config.layers and name in RULED_LAYERS and name not in rule.layers:
@@ -115,7 +113,7 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
     layers |= given_results(layers, config, path.parent)
     data = StudyData(
         config.settings(),
-        {name: layers[name] for name in LAYER_NAMES if name in layers},
+        {name: layers[name] for name in LAYERS if name in layers},
         text,
         datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         f"seismic-zoning {__version__}",
@@ -127,7 +125,7 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
 
 def _inherit(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
     replaced = {*config.layers, *(["hazard_points"] if "hazard_zones" in config.layers else [])}
-    replaced.update(RESULT_LAYERS)  # `inherited_results` decides on these
+    replaced.update(ASSESSMENT_RESULTS)  # `inherited_results` decides on these
     if "catalogue" in replaced:
         replaced.add("completeness")
     if config.hazard.attenuation is not None:
@@ -163,7 +161,7 @@ def _read_layer(
     caveats = set(source.caveats)
     layer: Layer
     crs: CRS | None
-    if name in RASTER_LAYERS:
+    if LAYERS[name].is_raster:
         raster = RasterSource(name, paths, source.layer, source.crs)
         with raster.open() as mosaic:
             crs, declared = mosaic.grid.crs, mosaic.tags.get(vs30.CAVEATS_TAG, "").split(";")
@@ -171,7 +169,7 @@ def _read_layer(
         log_reading(paths[0].name, f"cells in {crs.name}.")
         layer = RasterLayer(Provenance(), partial(replace, raster))
     else:
-        kind, options = LAYER_KINDS[name], source.read_options()
+        kind, options = LAYERS[name], source.read_options()
         tables[name] = read_table(paths[0], kind.fields, options)
         rows = kind.rows(tables[name], options, others)
         frame, crs = kind.read(rows, config), rows.locations.source_crs if rows.is_placed else None

@@ -11,9 +11,10 @@ import pandas as pd
 import shapely
 
 from zoning.errors import InputError, choices_hint, shown
-from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, Text, joined
+from zoning.i18n import Text, joined
 from zoning.io.raster.mosaic import RasterSource
 from zoning.notes.sentences import MADE_UP, Note, in_order, make_note
+from zoning.study.layers import HAZARD_RESULTS, LAYERS
 from zoning.study.settings import StudySettings
 
 
@@ -120,7 +121,7 @@ class StudyData:
 
     def layers_with(self, caveat: str) -> Text:
         inputs = [name for name in self.layers if name not in HAZARD_RESULTS]
-        return joined([LAYER_NAMES[name] for name in inputs if caveat in self.caveats(name)])
+        return joined([LAYERS[name].title for name in inputs if caveat in self.caveats(name)])
 
     def made_up(self) -> list[str]:
         return [caveat for caveat in MADE_UP if self.layers_with(caveat).en]
@@ -132,7 +133,7 @@ class StudyData:
     def notes_of(self, layers: Mapping[str, Provenance]) -> tuple[Note, ...]:
         notes = [make_note(caveat, layer=self.layers_with(caveat)) for caveat in self.made_up()]
         for name, provenance in layers.items():
-            title = LAYER_NAMES.get(name, Text(name, name))
+            title = LAYERS[name].title if name in LAYERS else Text(name, name)
             own = [caveat for caveat in provenance.caveats if caveat not in MADE_UP]
             notes += [make_note(caveat, layer=title) for caveat in own]
             if provenance.note_text.en:

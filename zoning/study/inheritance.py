@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from zoning.study.config import StudyConfig
 from zoning.study.data import Layer, StudyData, TableLayer
 from zoning.study.histories import holds_histories
-from zoning.study.layers.assessment import GROUND_INPUTS, RESULT_LAYERS
+from zoning.study.layers import ASSESSMENT_RESULTS
+from zoning.study.layers.assessment import GROUND_INPUTS
 from zoning.study.response_flags import with_flags
-from zoning.study.settings import StudyConfig
 from zoning.study.source_model import model_layers
 
 _log = logging.getLogger(__name__)
@@ -38,8 +39,10 @@ def given_results(
 
 def inherited_results(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
     """Return the base's results while they hold: not once anything that they came from changes."""
-    results = {k: base.layers[k] for k in ("control_points", *RESULT_LAYERS) if k in base.layers}
-    if not set(results) & set(RESULT_LAYERS) or set(results) & set(config.layers):
+    results = {
+        k: base.layers[k] for k in ("control_points", *ASSESSMENT_RESULTS) if k in base.layers
+    }
+    if not set(results) & set(ASSESSMENT_RESULTS) or set(results) & set(config.layers):
         return {}
     changed = [
         name for name in (*GROUND_INPUTS, *model_layers(base)) if name in config.inputs()

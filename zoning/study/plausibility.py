@@ -17,7 +17,7 @@ from zoning.spatial.indexes import PointIndex
 from zoning.standards import tianjin
 from zoning.study.data import StudyData, VectorLayer
 from zoning.study.index import ControlPoints
-from zoning.study.layers.zoning import SAME_PLACE_M
+from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray
 
 _log = logging.getLogger(__name__)

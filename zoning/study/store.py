@@ -15,7 +15,6 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from zoning.errors import InputError
-from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.files.gdal_guard import SQLITE_MARK, require_literal, require_self_contained_database
@@ -37,8 +36,7 @@ from zoning.study.data import (
     frames_of,
 )
 from zoning.study.inheritance import with_histories
-from zoning.study.layers.seismic import SEISMIC_KINDS
-from zoning.study.layers.zoning import LAYER_KINDS, checked_again
+from zoning.study.layers import HAZARD_RESULTS, LAYERS, SEISMIC_LAYERS
 from zoning.study.settings import StudySettings
 
 _log = logging.getLogger(__name__)
@@ -74,7 +72,7 @@ _ZONING_COLUMNS = (
 def require_writable(data: StudyData, output: Path) -> None:
     require_suffix(output, [".gpkg"])
     refuse_overwriting(output, data.paths)
-    refuse_losing_layers(output, [*LAYER_NAMES, _STUDY_TABLE, _LAYERS_TABLE])
+    refuse_losing_layers(output, [*LAYERS, _STUDY_TABLE, _LAYERS_TABLE])
 
 
 def write(data: StudyData, output: Path) -> None:
@@ -117,7 +115,7 @@ def _digest(layer: str, frame: pd.DataFrame) -> str:
     digest = hashlib.sha256(shapely.get_coordinates(shapes).astype("<f8").tobytes())
     digest.update(shapely.get_num_coordinates(shapes).astype("<i8").tobytes())
     is_result = layer in HAZARD_RESULTS
-    own = list(frame) if is_result else [field.name for field in LAYER_KINDS[layer].fields]
+    own = list(frame) if is_result else [field.name for field in LAYERS[layer].fields]
     for name in _ZONING_COLUMNS if layer in _ZONING_LAYERS else own:
         if name in frame and pd.api.types.is_numeric_dtype(frame[name]):
             digest.update(frame[name].to_numpy(dtype="<f8", na_value=-1.0).tobytes())
@@ -128,7 +126,7 @@ def _digest(layer: str, frame: pd.DataFrame) -> str:
 
 def _sealed(result: str, digests: dict[str, str], settings: StudySettings) -> str:
     """Fingerprint a hazard result together with all that it was computed from."""
-    basis = [digests.get(name) for name in (result, *SEISMIC_KINDS)]
+    basis = [digests.get(name) for name in (result, *SEISMIC_LAYERS)]
     chosen = settings.hazard.model_dump(exclude_defaults=True)
     text = json.dumps([list(filter(None, basis)), chosen, settings.gal_per_g], sort_keys=True)
     return hashlib.sha256(text.encode("utf-8")).hexdigest()
@@ -216,14 +214,13 @@ def _read_stored_layer(
     if name in HAZARD_RESULTS:
         return framed(provenance, frame)
     if digests[name] == row["digest"]:
-        if any(
-            "edited_layer" in earlier[k].provenance.caveats for k in LAYER_KINDS[name].refers_to
-        ):
-            checked_again(name, frame, label, settings, others)
+        if any("edited_layer" in earlier[k].provenance.caveats for k in LAYERS[name].refers_to):
+            LAYERS[name].read_again(frame, label, settings, others)
         return framed(provenance, frame)
     # A study opens in any GIS, where its values can be changed. Check them as any input.
     _log.warning("%s: the layer %s was edited after the study was built.", path.name, name)
     caveats = tuple(dict.fromkeys([*provenance.caveats, "edited_layer"]))
     return framed(
-        replace(provenance, caveats=caveats), checked_again(name, frame, label, settings, others)
+        replace(provenance, caveats=caveats),
+        LAYERS[name].read_again(frame, label, settings, others),
     )

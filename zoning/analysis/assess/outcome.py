@@ -12,10 +12,10 @@ import pandas as pd
 from zoning._version import __version__
 from zoning.analysis.assess.checkpoint import ResultRow
 from zoning.errors import refuse_all, shown
-from zoning.i18n import LAYER_NAMES
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import Override
 from zoning.study.data import Layer, Provenance, StudyData, TableLayer, VectorLayer
+from zoning.study.layers import LAYERS
 from zoning.study.layers.assessment import GROUND_INPUTS, RESPONSE_NUMBERS, RESPONSE_WORDS
 from zoning.study.response_flags import CAVEATS, FLAG_NAMES, ResponseFlag, rows_with, with_flags
 
@@ -63,7 +63,7 @@ def assessed(
     layers = {**data.layers, **hazard, **made}
     return replace(
         data,
-        layers={name: layers[name] for name in LAYER_NAMES if name in layers},
+        layers={name: layers[name] for name in LAYERS if name in layers},
         built_at=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         built_by=f"seismic-zoning {__version__}",
     )

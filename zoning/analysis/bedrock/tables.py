@@ -13,9 +13,9 @@ from zoning._version import __version__
 from zoning.analysis.bedrock.calculation import Bedrock, StudyHazard, bedrock_at
 from zoning.analysis.bedrock.sites import grid_sites, level_names, own_sites
 from zoning.errors import InputError
-from zoning.i18n import HAZARD_RESULTS
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer, Provenance, StudyData, framed
+from zoning.study.layers import HAZARD_RESULTS
 from zoning.study.source_model import model_layers
 from zoning.units import FloatArray
 

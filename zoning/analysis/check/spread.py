@@ -15,7 +15,7 @@ from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.spatial.layout import LayoutRule, propose_layout
 from zoning.spatial.surfaces import group_coincident
 from zoning.standards import tianjin
-from zoning.study.layers.zoning import SAME_PLACE_M
+from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray, IntArray, ObjectArray
 
 _RULE = LayoutRule(

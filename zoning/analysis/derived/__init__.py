@@ -7,9 +7,9 @@ from typing import Any
 
 from zoning.analysis.derived import ground, layout, seismic, slopes, vs30
 from zoning.errors import InputError, choices_hint, shown
-from zoning.i18n import HAZARD_RESULTS
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer, Provenance, RasterLayer
+from zoning.study.layers import HAZARD_RESULTS
 from zoning.study.source_model import has_model, model_layers
 
 

@@ -15,7 +15,7 @@ from zoning.io.tables.table import ReadOptions
 from zoning.io.tables.values import as_text
 from zoning.motion.history import Motion
 from zoning.motion.target import Target
-from zoning.study.layers.assessment import ASSESSMENT_KINDS, read_soil_curves
+from zoning.study.layers.assessment import SOIL_CURVES, read_soil_curves
 from zoning.study.layers.ground import DENSITY, SOIL, VS
 from zoning.study.layers.motion_columns import GAL
 from zoning.study.layers.rows import LayerRows, first_alike
@@ -49,7 +49,7 @@ def read_motion(path: Path, unit: str | None, time_step_s: float | None) -> Moti
 
 
 def read_curves(path: Path) -> pd.DataFrame:
-    return read_soil_curves(_rows(path, ASSESSMENT_KINDS["soil_curves"].fields))
+    return read_soil_curves(_rows(path, SOIL_CURVES.fields))
 
 
 def read_profile(path: Path) -> pd.DataFrame:

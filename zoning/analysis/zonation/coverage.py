@@ -9,7 +9,7 @@ from zoning.analysis.zonation.area import MapArea, discs
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.surfaces import enclosing_bounds, group_coincident
 from zoning.standards import tianjin
-from zoning.study.layers.zoning import SAME_PLACE_M
+from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import FloatArray
 
 

@@ -15,7 +15,7 @@ from zoning.io.files import limits
 from zoning.spatial import overlay
 from zoning.spatial.contours import Contours, Mesh, band_edges
 from zoning.spatial.surfaces import METHODS, Evaluate, Surface, enclosing_bounds, group_coincident
-from zoning.study.layers.zoning import SAME_PLACE_M
+from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import FloatArray, IntArray
 
 _log = logging.getLogger(__name__)

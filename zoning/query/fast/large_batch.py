@@ -22,7 +22,7 @@ from zoning.spatial.cell_index import NEAR_A_BORDER, regions_of
 from zoning.spatial.geodesy import ELLIPSOID, metres_per_degree, to_cartesian
 from zoning.standards import tianjin
 from zoning.study.index import ControlPoints
-from zoning.study.layers.zoning import ZONING_MAP_SOURCE
+from zoning.study.layers.zones import ZONING_MAP_SOURCE
 from zoning.units import FloatArray, IntArray
 
 # Below this, the engine alone is done before compiled code would have loaded.

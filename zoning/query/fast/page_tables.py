@@ -8,8 +8,13 @@ import numpy as np
 import shapely
 
 from zoning.geohazards.sites import site_hazards
-from zoning.i18n import SITE_CLASS_SOURCES
-from zoning.notes.sentences import NEAREST, NEAREST_BOREHOLE, SENTENCES, STATUSES
+from zoning.notes.sentences import (
+    NEAREST,
+    NEAREST_BOREHOLE,
+    SENTENCES,
+    SITE_CLASS_SOURCES,
+    STATUSES,
+)
 from zoning.query import one_site
 from zoning.query.fast.click import CHOICES, picker_for
 from zoning.query.fast.control_points import Json, Picker

@@ -13,8 +13,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from zoning.api import Study, engine_of, open_study
-from zoning.errors import InputError, choices_hint, shown
-from zoning.i18n import require_language
+from zoning.errors import InputError, choices_hint, require_language, shown
 from zoning.io.files.atomic import require_suffix, staged_file
 from zoning.io.write import write_table
 from zoning.notes.sentences import Note, in_order, make_note, note_text

@@ -10,8 +10,8 @@ import pandas as pd
 from zoning.analysis.assess.soils import SoilCurves
 from zoning.analysis.motions.files import read_curves, read_motion, read_profile
 from zoning.api import PathLike
-from zoning.errors import InputError
-from zoning.i18n import Text, require_language
+from zoning.errors import InputError, require_language
+from zoning.i18n import Text
 from zoning.motion.column import Column, HalfSpace
 from zoning.motion.history import Motion, require_known
 from zoning.motion.response import DEFAULTS, Modulus, Response, ResponseSettings

@@ -5,7 +5,7 @@ from typing import Any
 
 from zoning.analysis.motions.site import site_motions
 from zoning.api import PathLike, Study, engine_of, open_study
-from zoning.i18n import require_language
+from zoning.errors import require_language
 from zoning.levels import parse_level
 from zoning.motion.history import Motion
 from zoning.motion.selection import MAX_MISFIT

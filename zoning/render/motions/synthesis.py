@@ -7,8 +7,8 @@ from typing import Any
 
 from zoning.analysis.motions.files import read_motion, read_target
 from zoning.api import PathLike
-from zoning.errors import InputError
-from zoning.i18n import Text, require_language
+from zoning.errors import InputError, require_language
+from zoning.i18n import Text
 from zoning.motion.envelope import Envelope
 from zoning.motion.spectra import PERIODS_S
 from zoning.motion.synthesis import match_records, synthesize

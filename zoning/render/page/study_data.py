@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from zoning.analysis.derived import find_layer
 from zoning.analysis.zonation.map_data import MapData
-from zoning.i18n import HAZARD_RESULTS, LAYER_NAMES, SITE_CLASS_SOURCES, Text
+from zoning.i18n import Text
 from zoning.levels import sort_levels
-from zoning.notes.sentences import note_text
+from zoning.notes.sentences import SITE_CLASS_SOURCES, note_text
 from zoning.query.fast.page_tables import choices_of
 from zoning.render.maps.content import STAMPS
 from zoning.render.maps.picture import hillshade
@@ -27,7 +27,7 @@ from zoning.spatial.slope import ToLonLat
 from zoning.standards import gb18306, guangdong, tianjin
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.data import VectorLayer, frames_of
-from zoning.study.layers.seismic import SEISMIC_KINDS
+from zoning.study.layers import HAZARD_RESULTS, LAYERS, SEISMIC_LAYERS
 from zoning.units import FloatArray
 
 # A tenth of a millimetre: a page with no server finds a site's zones in these very shapes.
@@ -83,7 +83,7 @@ def _page_layers(engine: Engine) -> list[str]:
     return [
         name
         for name, frame in frames_of(engine.data.layers).items()
-        if name not in (*SEISMIC_KINDS, *HAZARD_RESULTS)
+        if name not in (*SEISMIC_LAYERS, *HAZARD_RESULTS)
         or (name in _SEISMIC_SHOWN and len(frame) <= _MAX_SEISMIC_ROWS)
     ]
 
@@ -116,7 +116,7 @@ def _layer(engine: Engine, name: str) -> dict[str, Any]:
             placed = shapely.get_coordinates(geometry).round(_DECIMALS).tolist()
         else:
             placed = [shapes.paths(shape, _DECIMALS) for shape in geometry]
-    en, zh = LAYER_NAMES[name]
+    en, zh = LAYERS[name].title
     rows = json.loads(table.to_json(orient="values", date_format="iso", default_handler=str))
     return {
         "name": name,

@@ -7,8 +7,7 @@ from typing import Any
 import shapely
 
 from zoning.api import Study, engine_of, open_study
-from zoning.errors import InputError
-from zoning.i18n import require_language
+from zoning.errors import InputError, require_language
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.tables.table import ReadOptions
 from zoning.query.locate import locate_parcel

@@ -4,10 +4,11 @@ import datetime
 from pathlib import PurePosixPath
 
 from zoning._version import __version__
-from zoning.i18n import LAYER_NAMES, Text
+from zoning.i18n import Text
 from zoning.render.report.composer import Composer
 from zoning.render.text.answer_tables import Rows
 from zoning.study.data import StudyData
+from zoning.study.layers import LAYERS
 
 _DERIVED = Text("derived from the {layer}", "由{layer}导出")
 _MADE = Text(
@@ -35,9 +36,9 @@ def add_provenance(report: Composer, data: StudyData) -> None:
         origin = layer.provenance
         if origin.derived_from:
             rows.append(
-                [LAYER_NAMES[name], _DERIVED.fill(layer=LAYER_NAMES[origin.derived_from]), "", ""]
+                [LAYERS[name].title, _DERIVED.fill(layer=LAYERS[origin.derived_from].title), "", ""]
             )
         for place, file in enumerate(origin.files):
-            own = (LAYER_NAMES[name], origin.source_crs) if place == 0 else ("", "")
+            own = (LAYERS[name].title, origin.source_crs) if place == 0 else ("", "")
             rows.append([own[0], PurePosixPath(file.name).name, own[1], file.sha256[:16]])
     report.table(rows, Text("The study's layers", "项目的图层"))

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from zoning.analysis.check import check_study
-from zoning.i18n import LAYER_NAMES, Text, joined
+from zoning.i18n import Text, joined
 from zoning.notes.sentences import in_order, note_text
 from zoning.render.figures.chart import FigureRequest
 from zoning.render.maps.atlas import APPROVAL
@@ -19,6 +19,7 @@ from zoning.render.text import geohazard_tables as hazards
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
+from zoning.study.layers import LAYERS
 from zoning.study.response_flags import CAVEATS, ResponseFlag, rows_with
 from zoning.study.source_model import has_model
 
@@ -106,7 +107,7 @@ def _add_overview(report: Composer, engine: Engine, checked: dict[str, Any] | No
     report.section(Text("Overview", "概况"))
     facts: Rows = [
         [Text("Rules", "依据"), engine.rule.title],
-        [Text("Layers", "图层"), joined([LAYER_NAMES[name] for name in data.layers])],
+        [Text("Layers", "图层"), joined([LAYERS[name].title for name in data.layers])],
     ]
     report.table(facts)
     if checked is not None and engine.index.control_points(0.0).ids:

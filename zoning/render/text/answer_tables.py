@@ -1,6 +1,7 @@
 """An answer as tables of words, for the terminal and the report alike."""
 
-from zoning.i18n import SITE_CLASS_SOURCES, Text
+from zoning.i18n import Text
+from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.query.answer import Answer, LevelValues
 from zoning.render.text import labels
 from zoning.rules.engine import Engine

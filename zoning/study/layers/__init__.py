@@ -1,1 +1,49 @@
-"""The layers that a study can hold."""
+"""The registry of the layers that a study can hold.
+
+The order of a build, the keys of a study.toml, its template, the titles and the keys of the fast
+paths all come from here.
+"""
+
+from zoning.i18n import Text
+from zoning.study.layers import assessment, ground, seismic, zones
+from zoning.study.layers.kind import LayerKind, Template
+from zoning.study.layers.zones import ZONING_MAP_SOURCE as ZONING_MAP_SOURCE
+
+_RASTER_KINDS = (
+    LayerKind(
+        "dem",
+        Text("DEM", "数字高程模型"),
+        geometry="raster",
+        template=Template(
+            ".tif",
+            Text('One file, or tiles: ["north.tif", "south.tif"].', "单个文件，或多个分幅。"),
+        ),
+    ),
+    LayerKind(
+        "vs30",
+        Text("Vs30", "Vs30"),
+        geometry="raster",
+        template=Template(
+            ".tif",
+            Text("Without it, Vs30 is estimated from the DEM.", "不给出时由数字高程模型估计。"),
+        ),
+    ),
+)
+# In the order of reading: a layer comes after any that it refers to.
+LAYERS = {
+    kind.name: kind
+    for kind in (
+        *zones.KINDS,
+        *ground.DRILLING_KINDS,
+        assessment.SOIL_CURVES,
+        ground.FAULTS,
+        *seismic.KINDS,
+        *assessment.RESULT_KINDS,
+        *_RASTER_KINDS,
+        *seismic.RESULT_KINDS,
+    )
+}
+INPUT_LAYERS = tuple(name for name, kind in LAYERS.items() if kind.is_input)
+SEISMIC_LAYERS = tuple(kind.name for kind in seismic.KINDS)
+HAZARD_RESULTS = tuple(kind.name for kind in seismic.RESULT_KINDS)
+ASSESSMENT_RESULTS = tuple(kind.name for kind in assessment.RESULT_KINDS)

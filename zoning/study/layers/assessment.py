@@ -8,15 +8,16 @@ import pandas as pd
 
 from zoning.errors import InputError, shown
 from zoning.ground.soils import BEDROCK, read_soil
+from zoning.i18n import Text
 from zoning.io.tables.columns import Field
 from zoning.io.tables.values import as_text, plain
 from zoning.levels import parse_level
 from zoning.study.layers.ground import SOIL
-from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
+from zoning.study.layers.kind import LayerKind, Template
+from zoning.study.layers.rows import LayerRows, first_alike
 from zoning.study.settings import StudySettings
 from zoning.units import Range
 
-RESULT_LAYERS = ("site_response", "bedrock_motions")
 GROUND_INPUTS = ("boreholes", "borehole_layers", "soil_curves")
 RESPONSE_WORDS = ("borehole", "level", "method", "interface", "flags", "curves", "message")
 RESPONSE_NUMBERS = (
@@ -93,7 +94,9 @@ def read_soil_curves(rows: LayerRows, settings: StudySettings | None = None) -> 
     return rows.finish(soil=soil, strain=strain, modulus_ratio=ratio, damping=damping)
 
 
-def _result_kind(words: tuple[str, ...], numbers: tuple[str, ...]) -> LayerKind:
+def _result_kind(
+    layer: str, title: Text, words: tuple[str, ...], numbers: tuple[str, ...]
+) -> LayerKind:
     """Only `zoning assess` makes these, but an exported copy can be read back."""
 
     def read(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
@@ -108,20 +111,37 @@ def _result_kind(words: tuple[str, ...], numbers: tuple[str, ...]) -> LayerKind:
             )
         return rows.finish(**columns)
 
-    return LayerKind(tuple(Field(name, "") for name in (*words, *numbers)), read, geometry="none")
+    fields = tuple(Field(name, "") for name in (*words, *numbers))
+    return LayerKind(layer, title, fields, read, geometry="none")
 
 
-ASSESSMENT_KINDS = {
-    "soil_curves": LayerKind(
-        (
-            SOIL,
-            Field("strain", "应变 剪应变 剪应变幅值"),
-            Field("modulus_ratio", "ggmax 模量比 剪切模量比 剪变模量比 动剪切模量比"),
-            Field("damping", "dampingratio 阻尼比"),
-        ),
-        read_soil_curves,
-        geometry="none",
+SOIL_CURVES = LayerKind(
+    "soil_curves",
+    Text("soil curves", "土动力非线性曲线"),
+    (
+        SOIL,
+        Field("strain", "应变 剪应变 剪应变幅值"),
+        Field("modulus_ratio", "ggmax 模量比 剪切模量比 剪变模量比 动剪切模量比"),
+        Field("damping", "dampingratio 阻尼比"),
     ),
-    "site_response": _result_kind(RESPONSE_WORDS, RESPONSE_NUMBERS),
-    "bedrock_motions": _result_kind(_MOTION_WORDS, _MOTION_NUMBERS),
-}
+    read_soil_curves,
+    geometry="none",
+    template=Template(
+        ".csv",
+        Text(
+            "A row for each soil and strain, in decimals.", "每种土的每级剪应变一行，均以小数表示。"
+        ),
+        "soil,strain,modulus_ratio,damping",
+    ),
+)
+RESULT_KINDS = (
+    _result_kind(
+        "site_response", Text("site response", "土层地震反应"), RESPONSE_WORDS, RESPONSE_NUMBERS
+    ),
+    _result_kind(
+        "bedrock_motions",
+        Text("bedrock input motions", "基岩输入地震动"),
+        _MOTION_WORDS,
+        _MOTION_NUMBERS,
+    ),
+)

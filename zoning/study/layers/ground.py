@@ -12,10 +12,12 @@ from zoning.ground.faults import FAULT_AGES, known_name
 from zoning.ground.profile import DENSITY_T_M3
 from zoning.ground.soils import SoilKind, read_soil
 from zoning.ground.terrain import LAND_ELEVATION_M
+from zoning.i18n import Text
 from zoning.io.tables.columns import Field, fold
 from zoning.io.tables.values import as_text
 from zoning.standards import gb50011, wells_coppersmith
-from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
+from zoning.study.layers.kind import LayerKind, Template
+from zoning.study.layers.rows import LayerRows, first_alike
 from zoning.study.settings import StudySettings
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, Range
 
@@ -181,8 +183,10 @@ def _faults(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     )
 
 
-GROUND_KINDS = {
-    "boreholes": LayerKind(
+DRILLING_KINDS = (
+    LayerKind(
+        "boreholes",
+        Text("boreholes", "钻孔"),
         (
             Field("id", f"borehole 编号 {_HOLE_NAMES}"),
             Field(
@@ -194,8 +198,15 @@ GROUND_KINDS = {
             Field("sampled", "取样 是否取样 取样孔"),
         ),
         _boreholes,
+        template=Template(
+            ".csv",
+            Text("A row for each borehole.", "每个钻孔一行。"),
+            "id,lon,lat,water_depth_m,elevation_m,sampled",
+        ),
     ),
-    "borehole_layers": LayerKind(
+    LayerKind(
+        "borehole_layers",
+        Text("borehole logs", "钻孔分层"),
         (
             _BOREHOLE,
             Field("bottom_m", "bottom 层底深度 层底埋深 底板埋深", _M),
@@ -207,8 +218,15 @@ GROUND_KINDS = {
         _borehole_layers,
         geometry="none",
         refers_to=("boreholes",),
+        template=Template(
+            ".csv",
+            Text("A row for each layer, from the top down.", "每层一行，自上而下。"),
+            "borehole,bottom_m,soil,vs_mps,density_t_m3",
+        ),
     ),
-    "spt": LayerKind(
+    LayerKind(
+        "spt",
+        Text("penetration tests", "标准贯入试验"),
         (
             _BOREHOLE,
             Field("depth_m", "depth 深度 标贯深度 试验深度 标贯点深度", _M),
@@ -220,16 +238,24 @@ GROUND_KINDS = {
         _spt,
         geometry="none",
         refers_to=("boreholes",),
-    ),
-    "faults": LayerKind(
-        (
-            Field("name", "名称 断层名称 断裂名称"),
-            Field("age", "时代 活动时代 最新活动时代 最晚活动时代"),
-            Field("m_max", "震级上限 最大潜在震级"),
-            Field("slip_type", "性质 断层性质 活动性质 运动性质"),
-            Field("band_width_m", "bandwidth 影响带宽度 变形带宽度", _M),
+        template=Template(
+            ".csv",
+            Text("A row for each test, with uncorrected blows.", "每个标贯点一行，采用实测击数。"),
+            "borehole,depth_m,blows,clay_pct,soil",
         ),
-        _faults,
-        geometry="lines",
     ),
-}
+)
+FAULTS = LayerKind(
+    "faults",
+    Text("faults", "断层"),
+    (
+        Field("name", "名称 断层名称 断裂名称"),
+        Field("age", "时代 活动时代 最新活动时代 最晚活动时代"),
+        Field("m_max", "震级上限 最大潜在震级"),
+        Field("slip_type", "性质 断层性质 活动性质 运动性质"),
+        Field("band_width_m", "bandwidth 影响带宽度 变形带宽度", _M),
+    ),
+    _faults,
+    geometry="lines",
+    template=Template(".shp", Text("Lines with name and age.", "线，含名称 name 和活动时代 age。")),
+)

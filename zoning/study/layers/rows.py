@@ -2,8 +2,7 @@
 
 import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -17,8 +16,6 @@ from zoning.io.files.read_log import log_reading
 from zoning.io.tables.columns import Field, how_to_choose, list_columns, unused_name
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import RowErrors, as_text, match_table, read_numbers, read_words
-from zoning.study.layers.motion_columns import LEVEL, TG, find_motion_columns
-from zoning.study.settings import StudySettings
 from zoning.units import BoolArray, FloatArray, IntArray, Range
 
 _log = logging.getLogger(__name__)
@@ -187,27 +184,3 @@ def first_alike(*keys: Any) -> IntArray:
     positions = pd.Series(np.arange(len(table)))
     first = positions.groupby([table[key] for key in table]).transform("min")
     return np.asarray(first.fillna(positions), dtype=np.intp)
-
-
-@dataclass(frozen=True)
-class LayerKind:
-    fields: tuple[Field, ...]
-    read: Callable[[LayerRows, StudySettings], pd.DataFrame]
-    # Whether bedrock or vertical motion would be a misreading of its PGA and Tg.
-    is_at_surface: bool = False
-    geometry: Literal["points or polygons", "lines", "none"] = "points or polygons"
-    # The layers whose ids its rows name.
-    refers_to: tuple[str, ...] = ()
-
-    def rows(self, table: Table, options: ReadOptions, others: Mapping[str, Any]) -> LayerRows:
-        """`others` has the study's layers so far; None for one that was itself refused."""
-        if lacking := [name for name in self.refers_to if name not in others]:
-            raise InputError(
-                f"{table.label}: needs the layer {lacking[0]}. Add it to the study.toml."
-            )
-        if LEVEL not in self.fields or table.frame.empty:
-            return LayerRows(table, self.fields, options, geometry=self.geometry, others=others)
-        motion = find_motion_columns(table, options, at_surface=self.is_at_surface)
-        fields = {field.name: field for field in (TG, *motion.fields, *self.fields)}
-        options = replace(options, columns=motion.chosen)
-        return LayerRows(table, list(fields.values()), options, motion.set_aside)

@@ -14,12 +14,14 @@ from zoning.hazard.dates import YEAR, date_problems
 from zoning.hazard.records import InputProblem
 from zoning.hazard.scales import SCALES
 from zoning.hazard.validation import DEPTH_KM, STRIKE_DEG
+from zoning.i18n import Text
 from zoning.io.tables.columns import Field, fold
 from zoning.io.tables.values import as_text, parse_number, plain
 from zoning.standards import yu2013
 from zoning.standards._categories import Categories
 from zoning.study.layers import catalogue_cells
-from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
+from zoning.study.layers.kind import LayerKind, Template
+from zoning.study.layers.rows import LayerRows, first_alike
 from zoning.study.settings import StudySettings
 from zoning.units import FloatArray, Range
 
@@ -195,8 +197,10 @@ def _attenuation(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     )
 
 
-SEISMIC_KINDS = {
-    "catalogue": LayerKind(
+KINDS = (
+    LayerKind(
+        "catalogue",
+        Text("earthquake catalogue", "地震目录"),
         (
             Field("date", "datetime origintime 日期 发震日期 发震时刻 地震日期"),
             Field("time", "时间 时刻 发震时间"),
@@ -216,14 +220,30 @@ SEISMIC_KINDS = {
             Field("rake_deg", "rake 滑动角", _DEG),
         ),
         _catalogue,
+        template=Template(
+            ".csv",
+            Text("A row for each earthquake.", "每次地震一行。"),
+            "year,month,day,lon,lat,mag,depth_km",
+        ),
     ),
-    "completeness": LayerKind(
+    LayerKind(
+        "completeness",
+        Text("completeness table", "资料完整性表"),
         (Field("mag", "magnitude m 震级 起始震级"), Field("start_year", "year 起始年 起始年份")),
         _completeness,
         geometry="none",
         refers_to=("catalogue",),
+        template=Template(
+            ".csv",
+            Text(
+                "mag and start_year, in place of our estimate.",
+                "震级 mag 和起始年份 start_year，用以代替统计估计。",
+            ),
+        ),
     ),
-    "seismic_belts": LayerKind(
+    LayerKind(
+        "seismic_belts",
+        Text("seismic belts", "地震统计区"),
         (
             Field("id", "belt 编号 地震带 地震带编号 地震统计区 统计区 统计区编号"),
             Field("b", "bvalue b值"),
@@ -233,8 +253,13 @@ SEISMIC_KINDS = {
         ),
         _belts,
         geometry="none",
+        template=Template(
+            ".csv", Text("A row for each belt.", "每个统计区一行。"), "id,b,rate_m4,m_max"
+        ),
     ),
-    "sources": LayerKind(
+    LayerKind(
+        "sources",
+        Text("seismic sources", "潜在震源区"),
         (
             Field("id", "source 编号 潜源编号 潜在震源区编号"),
             Field("belt", "地震带 地震带编号 所属地震带 地震统计区 统计区 统计区编号"),
@@ -247,8 +272,17 @@ SEISMIC_KINDS = {
         ),
         _sources,
         refers_to=("seismic_belts",),
+        template=Template(
+            ".shp",
+            Text(
+                "Polygons with id, belt, m_max, strike1_deg, weight1, strike2_deg and weight2.",
+                "面，含编号、所属统计区、震级上限、两个走向及其概率。",
+            ),
+        ),
     ),
-    "source_weights": LayerKind(
+    LayerKind(
+        "source_weights",
+        Text("source weights", "空间分布函数"),
         (
             Field("source", "sourceid 潜源 潜源编号 潜在震源区 潜在震源区编号"),
             Field("m_low", "震级下限 震级档下限"),
@@ -258,8 +292,15 @@ SEISMIC_KINDS = {
         _weights,
         geometry="none",
         refers_to=("sources",),
+        template=Template(
+            ".csv",
+            Text("A row for each source and magnitude band.", "每个潜在震源区的每个震级档一行。"),
+            "source,m_low,m_high,weight",
+        ),
     ),
-    "attenuation": LayerKind(
+    LayerKind(
+        "attenuation",
+        Text("attenuation table", "衰减关系系数表"),
         (
             Field("region", "分区 区域"),
             Field("axis", "轴 轴向 方向"),
@@ -269,5 +310,17 @@ SEISMIC_KINDS = {
         ),
         _attenuation,
         geometry="none",
+        is_input=False,  # [hazard] names it
     ),
-}
+)
+# What `zoning hazard -o` stores.
+RESULT_KINDS = tuple(
+    LayerKind(name, title, is_input=False)
+    for name, title in {
+        "bedrock": Text("bedrock motion", "基岩地震动参数"),
+        "bedrock_spectra": Text("bedrock spectra", "基岩反应谱"),
+        "bedrock_zones": Text("bedrock zones", "基岩地震动分区"),
+        "hazard_curves": Text("hazard curves", "超越概率曲线"),
+        "source_contributions": Text("source contributions", "潜在震源区贡献"),
+    }.items()
+)

@@ -15,11 +15,12 @@ import shapely
 from zoning.analysis.zonation.interpolated import Banded, MappedPoints
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
-from zoning.i18n import LAYER_NAMES, Text, joined
+from zoning.i18n import Text, joined
 from zoning.notes.sentences import Note, in_order
 from zoning.render.maps.content import MapContent, Marks, Overlay, Swatch, ramp
 from zoning.render.text import labels
 from zoning.standards import tianjin
+from zoning.study.layers import LAYERS
 from zoning.units import FloatArray
 
 
@@ -166,8 +167,8 @@ def _origin(map_data: MapData, name: str) -> Text:
     provenance = map_data.data.layers[name].provenance
     if provenance.derived_from:
         return Text("{layer} from {other}", "{layer}由{other}导出").fill(
-            layer=LAYER_NAMES[name], other=_origin(map_data, provenance.derived_from)
+            layer=LAYERS[name].title, other=_origin(map_data, provenance.derived_from)
         )
     files = np.unique([PurePosixPath(file.name).name for file in provenance.files])
     named = next((file for file in files if file.lower().endswith(".shp")), files[0])
-    return Text("{layer} ({file})", "{layer}（{file}）").fill(layer=LAYER_NAMES[name], file=named)
+    return Text("{layer} ({file})", "{layer}（{file}）").fill(layer=LAYERS[name].title, file=named)

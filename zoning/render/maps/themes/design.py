@@ -11,9 +11,9 @@ from zoning.analysis.zonation.design import DesignFaces
 from zoning.analysis.zonation.interpolated import checked_edges
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint
-from zoning.i18n import SITE_CLASS_SOURCES, Text, joined
+from zoning.i18n import Text, joined
 from zoning.levels import BASIC
-from zoning.notes.sentences import make_note
+from zoning.notes.sentences import SITE_CLASS_SOURCES, make_note
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.common import PARAMETERS, MapOptions
@@ -21,7 +21,7 @@ from zoning.render.text import labels
 from zoning.spatial.contours import band_of
 from zoning.standards._categories import HAZARD_ZONES
 from zoning.standards.guangdong import national_level
-from zoning.study.layers.zoning import ZONING_MAP_SOURCE
+from zoning.study.layers.zones import ZONING_MAP_SOURCE
 from zoning.units import FloatArray
 
 _TITLES = {

@@ -1,6 +1,6 @@
-"""Each vector layer's columns, and what makes a row of it valid."""
+"""The layers that the rules read: zones, control points and towns."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from zoning.errors import InputError, shown
-from zoning.io.files.read_log import held_read_log
+from zoning.i18n import Text
 from zoning.io.tables.columns import Field
-from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import as_text
 from zoning.levels import (
     BASIC,
@@ -24,11 +23,9 @@ from zoning.levels import (
 from zoning.spatial.geodesy import to_cartesian
 from zoning.standards import gb18306, guangdong
 from zoning.standards._categories import HAZARD_ZONES, SITE_CLASSES, TG_ZONES
-from zoning.study.layers.assessment import ASSESSMENT_KINDS
-from zoning.study.layers.ground import GROUND_KINDS
+from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.motion_columns import GAL, LEVEL, PGA_FIELDS, TG
-from zoning.study.layers.rows import LayerKind, LayerRows, first_alike
-from zoning.study.layers.seismic import SEISMIC_KINDS
+from zoning.study.layers.rows import LayerRows, first_alike
 from zoning.study.settings import StudySettings
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
 
@@ -245,20 +242,88 @@ def _towns(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     )
 
 
-_HAZARD_KIND = LayerKind(
-    (HAZARD_ZONE, _ID, LEVEL, Field("k_ls", ""), *PGA_FIELDS, *_WIDE_PGA_FIELDS), _hazard_zones
-)
-LAYER_KINDS = {
-    "target_area": LayerKind((), _target_area),
-    "zoning_map": LayerKind((*PGA_FIELDS, TG), _zoning_map),
-    "control_points": LayerKind(
-        (_ID, LEVEL, *PGA_FIELDS, TG, DEPTH), _control_points, is_at_surface=True
+_HAZARD_ZONES = LayerKind(
+    "hazard_zones",
+    Text("hazard zones", "地震危险性特征分区"),
+    (HAZARD_ZONE, _ID, LEVEL, Field("k_ls", ""), *PGA_FIELDS, *_WIDE_PGA_FIELDS),
+    _hazard_zones,
+    rule_columns=("hazard_zone",),
+    template=Template(
+        ".shp",
+        Text(
+            "Polygons with hazard_zone, or points with k_ls.", "面，含 hazard_zone；或点，含 k_ls。"
+        ),
     ),
-    "hazard_zones": _HAZARD_KIND,
-    "hazard_points": _HAZARD_KIND,
-    "site_zones": LayerKind((SITE_CLASS,), _site_zones),
-    "tg_zones": LayerKind((_TG_ZONE,), _tg_zones),
-    "towns": LayerKind(
+)
+KINDS = (
+    LayerKind(
+        "target_area",
+        Text("target area", "目标区"),
+        (),
+        _target_area,
+        template=Template(".geojson", Text("Polygons.", "面。"), is_active=True),
+    ),
+    LayerKind(
+        "zoning_map",
+        Text("zoning map", "区划图"),
+        (*PGA_FIELDS, TG),
+        _zoning_map,
+        rule_columns=("pga_g", "tg_s"),
+        template=Template(
+            ".geojson",
+            Text(
+                "Polygons with pga_g and tg_s, for class II at 50y10.",
+                "面，含 II 类场地的基本峰值加速度 pga_g 和特征周期 tg_s。",
+            ),
+            is_active=True,
+        ),
+    ),
+    LayerKind(
+        "control_points",
+        Text("control points", "控制点"),
+        (_ID, LEVEL, *PGA_FIELDS, TG, DEPTH),
+        _control_points,
+        is_at_surface=True,
+        template=Template(
+            ".csv",
+            Text(
+                "A row for each point and level, such as ZK01,117.71,39.03,50y10,205,0.65,0\n"
+                "Or a row for each point, with columns such as 50年10% Amax(gal).",
+                "每个点的每个概率水准一行，经纬度为 CGCS2000；也可每点一行，各水准分列。",
+            ),
+            "id,lon,lat,level,pga_gal,tg_s,depth_m",
+            is_active=True,
+        ),
+    ),
+    _HAZARD_ZONES,
+    replace(
+        _HAZARD_ZONES,
+        name="hazard_points",
+        title=Text("K_LS points", "K_LS 计算点"),
+        is_input=False,
+        template=None,
+    ),
+    LayerKind(
+        "site_zones",
+        Text("site zones", "场地分区"),
+        (SITE_CLASS,),
+        _site_zones,
+        rule_columns=("site_class",),
+        template=Template(".shp", Text("Polygons with site_class.", "面，含场地类别 site_class。")),
+    ),
+    LayerKind(
+        "tg_zones",
+        Text("Tg zones", "特征周期分区"),
+        (_TG_ZONE,),
+        _tg_zones,
+        rule_columns=("tg_zone",),
+        template=Template(
+            ".shp", Text("Polygons with tg_zone, 1 to 3.", "面，含 tg_zone，取 1～3。")
+        ),
+    ),
+    LayerKind(
+        "towns",
+        Text("towns", "城镇"),
         (
             Field("name", "地名 名称"),
             Field("modern_name", "今名"),
@@ -268,16 +333,4 @@ LAYER_KINDS = {
         ),
         _towns,
     ),
-    **GROUND_KINDS,
-    **ASSESSMENT_KINDS,
-    **SEISMIC_KINDS,
-}
-
-
-def checked_again(
-    name: str, frame: pd.DataFrame, label: str, settings: StudySettings, others: Mapping[str, Any]
-) -> pd.DataFrame:
-    """Read a stored or inherited layer as input: it, or one that it refers to, has changed."""
-    table, kind = Table(frame, label, np.arange(1, len(frame) + 1), "feature"), LAYER_KINDS[name]
-    with held_read_log():
-        return kind.read(kind.rows(table, ReadOptions(), others), settings)
+)

@@ -1,0 +1,76 @@
+"""The declaration of one layer."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.io.files.read_log import held_read_log
+from zoning.io.tables.columns import Field
+from zoning.io.tables.table import ReadOptions, Table
+from zoning.study.layers.motion_columns import LEVEL, TG, find_motion_columns
+from zoning.study.layers.rows import LayerRows
+from zoning.study.settings import StudySettings
+
+
+@dataclass(frozen=True)
+class Template:
+    """What `zoning init` writes for a layer: a line of the study.toml, and perhaps a file."""
+
+    suffix: str
+    hint: Text
+    # The header of an empty CSV file.
+    header: str = ""
+    # Whether a new study names the layer, or has its line as a comment.
+    is_active: bool = False
+
+
+def _as_given(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
+    return rows.finish()
+
+
+@dataclass(frozen=True)
+class LayerKind:
+    name: str
+    title: Text
+    fields: tuple[Field, ...] = ()
+    read: Callable[[LayerRows, StudySettings], pd.DataFrame] = _as_given
+    geometry: Literal["points or polygons", "lines", "none", "raster"] = "points or polygons"
+    # Whether bedrock or vertical motion would be a misreading of its PGA and Tg.
+    is_at_surface: bool = False
+    # The layers whose ids its rows name.
+    refers_to: tuple[str, ...] = ()
+    # The columns that a rule reads. Polygons that agree in them give the same answer.
+    rule_columns: tuple[str, ...] = ()
+    # Whether the table [layers] of a study.toml may name it.
+    is_input: bool = True
+    template: Template | None = None
+
+    @property
+    def is_raster(self) -> bool:
+        return self.geometry == "raster"
+
+    def rows(self, table: Table, options: ReadOptions, others: Mapping[str, Any]) -> LayerRows:
+        """`others` has the study's layers so far; None for one that was itself refused."""
+        if lacking := [name for name in self.refers_to if name not in others]:
+            raise InputError(
+                f"{table.label}: needs the layer {lacking[0]}. Add it to the study.toml."
+            )
+        if LEVEL not in self.fields or table.frame.empty:
+            return LayerRows(table, self.fields, options, geometry=self.geometry, others=others)
+        motion = find_motion_columns(table, options, at_surface=self.is_at_surface)
+        fields = {field.name: field for field in (TG, *motion.fields, *self.fields)}
+        options = replace(options, columns=motion.chosen)
+        return LayerRows(table, list(fields.values()), options, motion.set_aside)
+
+    def read_again(
+        self, frame: pd.DataFrame, label: str, settings: StudySettings, others: Mapping[str, Any]
+    ) -> pd.DataFrame:
+        """Check a stored or inherited layer as input: it, or one that it refers to, has changed."""
+        table = Table(frame, label, np.arange(1, len(frame) + 1), "feature")
+        with held_read_log():
+            return self.read(self.rows(table, ReadOptions(), others), settings)
