@@ -11,11 +11,10 @@ from zoning.errors import InputError, OutputError, ZoningError
 
 if TYPE_CHECKING:
     from zoning import standards
-    from zoning.analysis.assess.run import assess_study
     from zoning.analysis.bedrock.result import Contribution, Hazard, HazardCurve, HazardLevel
-    from zoning.api import Study, build_study, open_study
+    from zoning.api import Study, assess_study, build_study, open_study
     from zoning.geohazards.findings import Finding, Geohazards, NearbyFault
-    from zoning.notes.sentences import Note
+    from zoning.notes import Note
     from zoning.query.answer import Answer, ControlPoint, LevelValues
     from zoning.render.demo import run_demo
     from zoning.render.figures.api import draw_figure
@@ -73,9 +72,9 @@ _HOMES = {
     "HazardLevel": "analysis.bedrock.result",
     "LevelValues": "query.answer",
     "NearbyFault": "geohazards.findings",
-    "Note": "notes.sentences",
+    "Note": "notes",
     "Study": "api",
-    "assess_study": "analysis.assess.run",
+    "assess_study": "api",
     "build_study": "api",
     "draw_figure": "render.figures.api",
     "draw_map": "render.map_files",

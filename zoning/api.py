@@ -17,12 +17,11 @@ from zoning.io.tables.table import ReadOptions
 from zoning.query import locate
 from zoning.query.answer import Answer
 from zoning.query.one_site import answer
-from zoning.rules import find_rule
 from zoning.rules.engine import Engine
+from zoning.rules.registry import open_engine, rule_needs
 from zoning.rules.sites import parse_options
 from zoning.study import build, store
 from zoning.study.data import RasterLayer, StudyData
-from zoning.study.index import StudyIndex
 
 PathLike = str | os.PathLike[str]
 
@@ -31,7 +30,7 @@ class Study:
     """A region's layers and rules. Get one from `open_study` or `build_study`."""
 
     def __init__(self, data: StudyData, rules: str | None = None) -> None:
-        self._engine = Engine(StudyIndex(data), find_rule(rules or data.settings.rules))
+        self._engine = open_engine(data, rules)
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}, {self.rules} rules: {', '.join(self.layers)}>"
@@ -235,7 +234,7 @@ def open_study(study: PathLike, *, rules: str | None = None) -> Study:
 
     `rules` replaces the study's own, for example with "gb18306" for the national values alone.
     """
-    return Study(build.load(study if isinstance(study, str) else Path(study)), rules)
+    return Study(build.load(study if isinstance(study, str) else Path(study), rule_needs), rules)
 
 
 def build_study(recipe: PathLike, output: PathLike | None = None) -> Study:
@@ -244,4 +243,26 @@ def build_study(recipe: PathLike, output: PathLike | None = None) -> Study:
         return open_study(recipe)
     require_suffix(Path(output), [".gpkg"])
     store.write(engine_of(open_study(recipe)).data, Path(output))
+    return open_study(Path(output))
+
+
+def assess_study(
+    study: Study | PathLike,
+    output: PathLike,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Study:
+    """Compute control points at a study's boreholes, and store the new study as a GeoPackage.
+
+    `workers` is a number of threads, and `scheduler` the address of a Dask cluster.
+    `progress(stage, done, total)` is called for the stages "motions" and "boreholes".
+    After an interruption, the same call goes on from where it stopped.
+    """
+    from zoning.analysis.assess.run import assess
+
+    engine = engine_of(study if isinstance(study, Study) else open_study(study))
+    assess(engine, Path(output), seed, workers, scheduler, progress)
     return open_study(Path(output))

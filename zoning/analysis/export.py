@@ -14,7 +14,7 @@ from zoning.io.write import write_table
 from zoning.levels import sort_levels
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer, RasterLayer, TableLayer, VectorLayer
-from zoning.study.store import FORMAT_VERSION
+from zoning.study.store import format_version
 from zoning.study.vs30 import CAVEATS_TAG
 
 
@@ -53,11 +53,13 @@ def export_layer(engine: Engine, name: str, output: Path) -> None:
 def describe(engine: Engine) -> dict[str, Any]:
     index, data, derived = engine.index, engine.data, derived_names(engine)
     settings = data.settings.model_dump()
+    selection = engine.rule.selection
+    settings["site_rule"] = selection and {**asdict(selection), "radii_m": [*selection.radii_m]}
     return {
         "name": settings.pop("name"),
         "name_zh": settings.pop("name_zh"),
         "rules": settings.pop("rules"),
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(data),
         "built_at": data.built_at,
         "built_by": data.built_by,
         "settings": settings,

@@ -17,7 +17,7 @@ class StudyGround:
         self.logs = holes.logged()
         if not self.logs:
             raise InputError("The study has no logs. Add boreholes and borehole_layers to it.")
-        self.area, rows = MapArea(engine.data), list(self.logs)
+        self.area, rows = MapArea(engine), list(self.logs)
         self.points = np.column_stack(
             self.area.to_xy(holes.places.lon[rows], holes.places.lat[rows])
         )

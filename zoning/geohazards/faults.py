@@ -60,7 +60,7 @@ class FaultHazards:
         lon, lat = self._stretch(fault).T
         index, row = self._engine.index, self.frame.iloc[fault]
         points = index.control_points(0.0)
-        in_reach = points.places.within(lon, lat, tianjin.FAR_M)[0]
+        in_reach = points.places.within(lon, lat, self._engine.selection.reach_m)[0]
         site_g = points.pga_g[BASIC][in_reach].ravel() if BASIC in points.pga_g else np.empty(0)
         map_g = basic_map(self._engine, lon, lat)[0]
         shaking = Shaking(*(float(np.fmax.reduce(g, initial=np.nan)) for g in (site_g, map_g)))

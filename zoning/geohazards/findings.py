@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from math import isnan
 from typing import Any
 
-from zoning.frozen import FrozenMap
 from zoning.ground.codes import Verdict
-from zoning.notes.reasons import REASON_ORDER, REASONS
-from zoning.notes.sentences import Note, note_json
+from zoning.notes import Note, note_json
 
 BOREHOLE_HAZARDS = ("liquefaction", "deep_liquefaction", "subsidence")
 SLOPE_HAZARDS = ("landslide", "rockfall")
@@ -86,21 +84,6 @@ class Geohazards:
     fault_rupture: Finding
     faults: tuple[NearbyFault, ...]
     notes: tuple[Note, ...]
-
-
-def assemble(
-    levels: Mapping[str, Mapping[str, Finding]],
-    fault_rupture: Finding,
-    faults: Iterable[NearbyFault],
-    layer_notes: Iterable[Note],
-) -> Geohazards:
-    faults = tuple(faults)
-    findings = [finding for hazards in levels.values() for finding in hazards.values()]
-    used = {code for each in (*findings, fault_rupture) for code in each.reasons}
-    used |= {code for fault in faults for code in fault.reasons}
-    notes = [Note(code, *REASONS[code]) for code in sorted(used, key=REASON_ORDER.__getitem__)]
-    frozen = FrozenMap({level: FrozenMap(hazards) for level, hazards in levels.items()})
-    return Geohazards(frozen, fault_rupture, faults, (*notes, *layer_notes))
 
 
 def geohazards_json(found: Geohazards) -> dict[str, Any]:

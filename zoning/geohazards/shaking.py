@@ -15,7 +15,7 @@ def hazard_levels(engine: Engine) -> list[str]:
     """Return the levels that the study's answers have, for a building of category C."""
     if engine.rule.name == "gb18306":
         return list(gb18306.LEVELS)
-    own = engine.index.control_points(0.0).levels if engine.rule.radii_m else []
+    own = engine.index.control_points(0.0).levels if engine.rule.selection else []
     return sort_levels([*own, *tianjin.ZONING_MAP_LEVELS])
 
 

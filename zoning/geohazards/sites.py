@@ -1,11 +1,12 @@
 """The geohazards of sites: the gravest finding among the boreholes, faults and slopes in reach."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
+from zoning.frozen import FrozenMap
 from zoning.geohazards import findings
 from zoning.geohazards.boreholes import HoleHazards
 from zoning.geohazards.faults import FaultHazards
@@ -20,15 +21,17 @@ from zoning.geohazards.findings import (
 from zoning.geohazards.shaking import basic_map, bedrock_pga_g
 from zoning.geohazards.slopes import AROUND_M, Slopes, slope_findings
 from zoning.ground.codes import Verdict
+from zoning.notes.reasons import REASONS
 from zoning.notes.sentences import MADE_UP
 from zoning.rules.engine import Engine
 from zoning.rules.results import distinct_rows
+from zoning.rules.selection import PointSelection
 from zoning.spatial import overlay
 from zoning.spatial.geodesy import metres_per_degree
-from zoning.standards import tianjin
-from zoning.standards.tianjin import RADII_M
 from zoning.units import BoolArray, FloatArray, IntArray
 
+# Ours, whatever the study's site rule: the nearest borehole alone could hide a hazard.
+BOREHOLE_SELECTION = PointSelection()
 NO_BOREHOLE = not_assessed("no_borehole")
 BEYOND_SURVEY = not_assessed("beyond_survey")
 NO_TARGET_AREA = not_assessed("no_target_area")
@@ -85,7 +88,21 @@ class SiteHazards:
         levels = {k: {h: each.at(0) for h, each in own.items()} for k, own in found.levels.items()}
         faults = found.faults.get(0, [])
         rupture = self.rupture(faults, bool(found.is_inside[0]))
-        return findings.assemble(levels, rupture, faults, self.layer_notes)
+        return self.assemble(levels, rupture, faults)
+
+    def assemble(
+        self,
+        levels: Mapping[str, Mapping[str, Finding]],
+        fault_rupture: Finding,
+        faults: Sequence[NearbyFault],
+    ) -> Geohazards:
+        """Add the sentence of every reason that the findings give."""
+        found = [finding for hazards in levels.values() for finding in hazards.values()]
+        used = {code for each in (*found, fault_rupture) for code in each.reasons}
+        used |= {code for fault in faults for code in fault.reasons}
+        notes = [self._engine.wording.note(code, REASONS) for code in REASONS if code in used]
+        frozen = FrozenMap({level: FrozenMap(hazards) for level, hazards in levels.items()})
+        return Geohazards(frozen, fault_rupture, tuple(faults), (*notes, *self.layer_notes))
 
     def of_many(self, lon: FloatArray, lat: FloatArray, site: IntArray) -> SiteFindings:
         """`site` counts up from 0, and gives the site that each place belongs to."""
@@ -105,10 +122,9 @@ class SiteHazards:
     def by_holes(
         self, lon: FloatArray, lat: FloatArray, starts: IntArray
     ) -> dict[str, dict[str, RankedFindings]]:
-        """Boreholes are chosen as control points are: within 200 m, or else within 700 m."""
-        index, distance_m = self.holes.boreholes.places.within(lon, lat, RADII_M[-1] + 1)
-        index = np.where(tianjin.points_used(distance_m), index, index[:, :1])
-        index[~tianjin.within(distance_m[:, 0], tianjin.FAR_M)] = len(self.holes.boreholes)
+        """Each place takes the most severe finding of the boreholes that are selected for it."""
+        index, distance_m = self.holes.boreholes.places.within(lon, lat, BOREHOLE_SELECTION.reach_m)
+        index = np.where(BOREHOLE_SELECTION.used(distance_m), index, index[:, :1])
         used = np.flatnonzero(np.bincount(index.ravel()))
         assessed = self.holes.of(used[used < len(self.holes.boreholes)].tolist())
         chosen = np.searchsorted(used, index)
@@ -187,7 +203,9 @@ class SiteHazards:
 
     def parcel_points(self, parcel: shapely.Geometry) -> FloatArray:
         """Return places that meet every borehole, fault and slope that any part of it would."""
-        borders, closest = self._engine.cutter.circles(parcel, self.holes.boreholes.places, RADII_M)
+        borders, closest = self._engine.cutter.circles(
+            parcel, self.holes.boreholes.places, BOREHOLE_SELECTION.limits_m
+        )
         places = [
             closest,
             overlay.point_in_each_part(

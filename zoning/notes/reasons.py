@@ -1,6 +1,7 @@
 """Why a finding about the ground is what it is. The codes are stable; the sentences may improve."""
 
 from zoning.i18n import Text
+from zoning.notes.citations import citing
 
 REASONS = {
     "no_borehole": Text("No borehole lies within 700 m.", "700 m 范围内没有钻孔。"),
@@ -120,9 +121,10 @@ REASONS = {
         "The soil over the fault is thick enough to ignore rupture (GB 50011 4.1.7).",
         "上覆土层厚度满足忽略错动的条件（GB 50011 4.1.7）。",
     ),
-    "active_fault": Text(
-        "Yet the fault is or may be active, so Tianjin 11.1.1 still asks for its rupture band.",
-        "但该断层属于或可能属于活动断层，仍应按天津规范 11.1.1 评价其地表破裂影响带。",
+    "active_fault": citing(
+        "Yet the fault is or may be active, so [[Tianjin 11.1.1 still asks for its rupture band"
+        "|its rupture band must still be evaluated]].",
+        "但该断层属于或可能属于活动断层，仍应[[按天津规范 11.1.1 ]]评价其地表破裂影响带。",
     ),
     "unknown_age": Text(
         "The fault's age is unknown; its setbacks are those of a Holocene fault.",

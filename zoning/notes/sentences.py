@@ -1,8 +1,7 @@
-"""Every caveat that an answer can carry. The codes are stable; the sentences may improve."""
-
-from dataclasses import dataclass
+"""The notes on answers, layers and hazard results. The codes are stable."""
 
 from zoning.i18n import Text
+from zoning.notes.citations import citing
 
 # In order of precedence: an answer's status is the first that applies, or else "ok".
 STATUSES = (
@@ -61,12 +60,14 @@ SENTENCES = {
         "本项目的区划图未覆盖该场点，未能与 GB 18306 的最低要求比较。",
     ),
     "no_control": Text(
-        "No control point lies within 700 m. Only the zoning map's three levels can be given.",
-        "700 m 范围内没有控制点，只能给出区划图的三个概率水准。",
+        "No control point lies within {far_m} m. Only the zoning map's three levels can be given.",
+        "{far_m} m 范围内没有控制点，只能给出区划图的三个概率水准。",
     ),
-    "sparse_control": Text(
-        "One control point lies within 700 m and none within 200 m, which breaks Tianjin 7.2.2d.",
-        "200 m 内无控制点，700 m 内仅有一个，不满足天津规范 7.2.2 d) 的要求。",
+    "sparse_control": citing(
+        "One control point lies within {far_m} m and none within {near_m} m, which "
+        "[[breaks Tianjin 7.2.2d|is too few]].",
+        "{near_m} m 内无控制点，{far_m} m 内仅有一个，"
+        "[[不满足天津规范 7.2.2 d) 的要求|控制点不足]]。",
     ),
     "incomplete_levels": Text(
         "A control point in reach has no values at {levels}. Other points in reach, if any, "
@@ -78,10 +79,10 @@ SENTENCES = {
         "reach {worst}.",
         "场地类别 {site_class} 并非实测（{how}）。按最不利类别，参数可达：{worst}。",
     ),
-    "site_class_not_given": Text(
-        "The site class was not given. Design needs the class from the site's own investigation "
-        "(Tianjin 10.5.2).",
-        "未给定场地类别。设计应采用本场地勘察报告给出的类别（天津规范 10.5.2）。",
+    "site_class_not_given": citing(
+        "The site class was not given. Design needs the class from the site's own investigation"
+        "[[ (Tianjin 10.5.2)]].",
+        "未给定场地类别。设计应采用本场地勘察报告给出的类别[[（天津规范 10.5.2）]]。",
     ),
     "class_from_borehole": Text(
         "The site class is that of the nearest borehole within 200 m{nearest}.",
@@ -216,15 +217,15 @@ SENTENCES = {
         "以县级取值（GB 50011-2010，2016 年版，附录 A）代替更精细的 GB 18306 区划图，"
         "请核对所在乡镇的取值。",
     ),
-    "smoothed_model": Text(
-        "The source model is a smoothed catalogue. It knows no faults and does not meet Tianjin "
-        "9.2: for screening only.",
-        "震源模型由地震目录空间平滑得到，未考虑断层，不满足天津规范 9.2 的要求，仅供初步筛查。",
+    "smoothed_model": citing(
+        "The source model is a smoothed catalogue. It knows no faults[[ and does not meet "
+        "Tianjin 9.2]]: for screening only.",
+        "震源模型由地震目录空间平滑得到，未考虑断层，[[不满足天津规范 9.2 的要求，]]仅供初步筛查。",
     ),
-    "beyond_sources": Text(
-        "The source model does not reach 150 km round every site (Tianjin 4.1.1), so the hazard "
-        "may be understated.",
-        "震源模型未覆盖各场点外延 150 km 的范围（天津规范 4.1.1），危险性可能被低估。",
+    "beyond_sources": citing(
+        "The source model does not reach 150 km round every site[[ (Tianjin 4.1.1)]], so the "
+        "hazard may be understated.",
+        "震源模型未覆盖各场点外延 150 km 的范围[[（天津规范 4.1.1）]]，危险性可能被低估。",
     ),
     "off_curve": Text(
         "A level is more frequent than the sources allow, or too rare to be read from the hazard "
@@ -253,16 +254,18 @@ SENTENCES = {
         "target area's intensity, not the epicentre's.",
         "有实际影响烈度比烈度衰减椭圆的结果高 2 度以上。该列应为目标区的烈度，而非震中烈度。",
     ),
-    "spectrum_from_peaks": Text(
-        "Yu 2013 gives only aE and vE. The spectrum is formula (1) with Tg = 2π·vE/aE, not a "
+    "spectrum_from_peaks": citing(
+        "Yu 2013 gives only aE and vE. The spectrum is [[formula (1)|the design shape]] with "
+        "Tg = 2π·vE/aE, not a "
         "uniform-hazard spectrum; contributions at 0.2 s and 1.0 s are those of aE and vE.",
-        "俞言祥等（2013）只给出 aE 和 vE。反应谱按式 (1) 取 Tg = 2π·vE/aE，并非一致概率谱；"
+        "俞言祥等（2013）只给出 aE 和 vE。反应谱按[[式 (1) |设计谱形]]"
+        "取 Tg = 2π·vE/aE，并非一致概率谱；"
         "0.2 s 和 1.0 s 的贡献分别为 aE 和 vE 的贡献。",
     ),
-    "no_spectrum": Text(
-        "The attenuation's periods do not run from 0.1 s to 6 s, so there is no spectrum "
-        "(Tianjin 9.4.1).",
-        "衰减关系的周期未覆盖 0.1～6 s，未给出反应谱（天津规范 9.4.1）。",
+    "no_spectrum": citing(
+        "The attenuation's periods do not run from 0.1 s to 6 s, so there is no spectrum"
+        "[[ (Tianjin 9.4.1)]].",
+        "衰减关系的周期未覆盖 0.1～6 s，未给出反应谱[[（天津规范 9.4.1）]]。",
     ),
     "depths_unused": Text(
         "The sources' depths are not used: the attenuation takes epicentral distance.",
@@ -282,20 +285,20 @@ SENTENCES = {
         "method. It may understate PGA there.",
         "本项目部分控制点的剪应变超过 1%，超出等效线性化方法的适用范围，峰值加速度可能偏低。",
     ),
-    "uneven_ground": Text(
+    "uneven_ground": citing(
         "At some of the study's control points the ground is too uneven for the one-dimensional "
-        "model that was used (Tianjin 10.1.1).",
-        "本项目部分控制点处地面或基岩面起伏较大，不宜采用所用的一维模型（天津规范 10.1.1）。",
+        "model that was used[[ (Tianjin 10.1.1)]].",
+        "本项目部分控制点处地面或基岩面起伏较大，不宜采用所用的一维模型[[（天津规范 10.1.1）]]。",
     ),
-    "soil_interface": Text(
+    "soil_interface": citing(
         "At some of the study's control points the bedrock motion enters soil under 500 m/s, "
-        "which holds only if the velocity jumps markedly there (Tianjin 10.1.2c).",
+        "which holds only if the velocity jumps markedly there[[ (Tianjin 10.1.2c)]].",
         "本项目部分控制点的输入界面位于波速小于 500 m/s 的土层，须确认该处波速有明显跃升"
-        "（天津规范 10.1.2c）。",
+        "[[（天津规范 10.1.2c）]]。",
     ),
-    "untested_soil": Text(
-        "Darendeli's (2001) curves stand in for soils that were not tested (Tianjin 7.3.3).",
-        "未经动力试验（天津规范 7.3.3）的土类以 Darendeli（2001）模型曲线代替。",
+    "untested_soil": citing(
+        "Darendeli's (2001) curves stand in for soils that were not tested[[ (Tianjin 7.3.3)]].",
+        "未经动力试验[[（天津规范 7.3.3）]]的土类以 Darendeli（2001）模型曲线代替。",
     ),
     "datum_shift": Text(
         "Positions ({layer}) came from an older datum without local parameters, and may be off "
@@ -307,37 +310,16 @@ SENTENCES = {
         "longer describe it.",
         "图层（{layer}）在项目生成后被修改过，原校验值已不再对应。",
     ),
+    "borrowed_requirements": Text(
+        "Findings with no clause are general requirements, taken from the Tianjin standard. Check "
+        "them against the study's own standard.",
+        "未注明条文的检查项为参照天津规范的一般要求，请对照本项目采用的标准复核。",
+    ),
     "zone_note": Text("{note}", "{note}"),
     "layer_note": Text("{layer}: {note}", "{layer}：{note}"),
 }
-NOTE_ORDER = {code: place for place, code in enumerate(SENTENCES)}
 NEAREST_BOREHOLE = Text(": {name}, {metres:.0f} m away", "（{name}，相距 {metres:.0f} m）")
 NEAREST = Text(" The nearest is {name}, {km:.1f} km away.", "最近的是{name}，相距 {km:.1f} km。")
-
-
-@dataclass(frozen=True)
-class Note:
-    """A caveat: a stable code, and a sentence in English and in Chinese."""
-
-    code: str
-    message: str
-    message_zh: str
-
-
-def make_note(code: str, **values: object) -> Note:
-    return Note(code, *SENTENCES[code].fill(**{"nearest": "", **values}))
-
-
-def note_text(note: Note) -> Text:
-    return Text(note.message, note.message_zh)
-
-
-def note_json(note: Note) -> dict[str, str]:
-    return dict(vars(note))
-
-
-def in_order(notes: list[Note]) -> tuple[Note, ...]:
-    return tuple(sorted(dict.fromkeys(notes), key=lambda note: NOTE_ORDER[note.code]))
 
 
 SITE_CLASS_SOURCES = {

@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from zoning.geohazards.findings import Geohazards, geohazards_json
-from zoning.notes.sentences import Note
+from zoning.notes import Note
 from zoning.standards import gb18306, gb50011, tianjin
 from zoning.units import FloatArray
 

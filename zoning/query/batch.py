@@ -33,11 +33,10 @@ from zoning.io.write import SHEET_SUFFIXES, TABLE_SUFFIXES, write_table
 from zoning.query.batch_rows import BatchRequest as BatchRequest
 from zoning.query.batch_rows import answer_table, beside, with_geometry
 from zoning.query.batch_summary import BatchSummary
-from zoning.rules import find_rule
 from zoning.rules.engine import Engine
+from zoning.rules.registry import open_engine
 from zoning.rules.sites import OPTIONS
 from zoning.study.data import StudyData
-from zoning.study.index import StudyIndex
 from zoning.workers import ordered_map
 
 Progress = Callable[[float], None]
@@ -201,7 +200,7 @@ def _answer_row_groups(job: _Job, numbered: tuple[int, RowGroups]) -> BatchSumma
     if not job.folder.is_dir():
         raise InputError(f"A worker cannot see {job.folder.parent}. All must share that folder.")
     if getattr(_own, "job", None) is not job:
-        _own.engine, _own.job = Engine(StudyIndex(job.data), find_rule(job.rules)), job
+        _own.engine, _own.job = open_engine(job.data, job.rules), job
     with staged_file(job.folder / f"part-{number:06}.parquet") as path:
         return _stream(_own.engine, group.parts(), path, job.request, lambda share: None)
 

@@ -10,7 +10,8 @@ from zoning.geohazards.sites import site_hazards
 from zoning.i18n import Text, joined
 from zoning.io.coordinates.crs import has_old_datum
 from zoning.io.coordinates.locations import Locations
-from zoning.notes.sentences import SITE_CLASS_SOURCES, Note, in_order, make_note
+from zoning.notes import Note, Wording, in_order
+from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.query.answer import Answer, ControlPoint, Levels, LevelValues
 from zoning.rules.engine import Engine, parcel_sites
 from zoning.rules.guangdong import ZONE_TABLES
@@ -39,12 +40,12 @@ def answer(engine: Engine, place: Locations, defaults: dict[str, float], depth_m
     notes = [
         _worst_class_note(engine, sites, results)
         if flag.code == "site_class_estimated"
-        else make_note(flag.code, **flag.details(0))
+        else engine.wording.note(flag.code, **flag.details(0))
         for flag in results.flags
         if flag.applies[0]
     ]
     if has_old_datum(place.source_crs):
-        notes.append(make_note("datum_shift", layer=Text("the site", "场点")))
+        notes.append(engine.wording.note("datum_shift", layer=Text("the site", "场点")))
     if place.source_crs.is_projected:  # where a wrong meridian leaves no other sign
         is_outside = np.array([results.status().at(0) in OUTSIDE_STATUSES])
         warn_of_sites_outside("The site", engine.data, place, is_outside)
@@ -117,10 +118,12 @@ def _worst_class_note(engine: Engine, sites: Sites, results: Results) -> Note:
 
     national = peaks("national") if "national" in engine.rule.batch_tables else {}
     site_class, source = (results.columns[k].at(0) for k in ("site_class", "site_class_source"))
-    return estimated_class_note(site_class, source, peaks("levels"), national)
+    return estimated_class_note(engine.wording, site_class, source, peaks("levels"), national)
 
 
-def estimated_class_note(site_class: str, source: str, worst: Peaks, national: Peaks) -> Note:
+def estimated_class_note(
+    wording: Wording, site_class: str, source: str, worst: Peaks, national: Peaks
+) -> Note:
     """Say how high the first three levels would be in the worst class."""
 
     def listed(peaks: Peaks) -> Text:
@@ -132,4 +135,4 @@ def estimated_class_note(site_class: str, source: str, worst: Peaks, national: P
     if national:
         values = NATIONALLY.fill(own=values, national=listed(national))
     how = SITE_CLASS_SOURCES[source]
-    return make_note("site_class_estimated", site_class=site_class, how=how, worst=values)
+    return wording.note("site_class_estimated", site_class=site_class, how=how, worst=values)

@@ -1,10 +1,14 @@
 """What the engine asks of a jurisdiction's rule."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
 
+from zoning.frozen import FrozenMap
 from zoning.i18n import Text
 from zoning.rules.context import SiteContext
 from zoning.rules.results import Results
+from zoning.rules.selection import PointSelection
 
 ZONING_MAP_CLAUSE = Text("GB 18306 6.2, 7.2, 8", "GB 18306 6.2、7.2、8")
 ZONING_MAP_METHOD = Text(
@@ -25,12 +29,29 @@ class Rule(ABC):
     method: tuple[Text, ...] = ()
     # The layers that it reads. A parcel is cut along the borders of all of them.
     layers: tuple[str, ...] = ("target_area", "zoning_map", "site_zones")
-    # The distances from a control point at which its answer changes.
+    # How it chooses control points; see `PointSelection`. With no radii, it uses none.
     radii_m: tuple[float, ...] = ()
+    pick: str = "highest"
+    standard: str | None = None
+    # Whether a study's [site_rule] may replace those three.
+    takes_site_rule: bool = False
+    # The sentence of each note of its own, by the code that it gives to `SiteContext.flag`.
+    notes: Mapping[str, Text] = FrozenMap({})
     options: tuple[str, ...] = ("site_class",)
     # Tables besides "levels" that a batch writes as columns.
     batch_tables: tuple[str, ...] = ()
     gives_vertical: bool = False
+
+    @cached_property
+    def selection(self) -> PointSelection | None:
+        if not self.radii_m:
+            return None
+        return PointSelection(tuple(sorted(self.radii_m)), self.pick, self.standard)
+
+    @property
+    def is_built_in(self) -> bool:
+        """Only of our own rules is it known exactly what their answers depend on."""
+        return type(self).__module__.startswith("zoning.rules.")
 
     @abstractmethod
     def evaluate(self, context: SiteContext) -> Results:

@@ -1,13 +1,12 @@
-"""What a study's layers say at some sites. Rules ask; the caveats are recorded on the way."""
+"""What a study's layers say at some sites. Rules ask, and the notes are recorded as they do."""
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from zoning.i18n import Text, joined
 from zoning.notes.sentences import MADE_UP, NEAREST, NEAREST_BOREHOLE, SITE_CLASS_SOURCES
+from zoning.rules import site_class as classes
 from zoning.rules.results import (
     FROM_ZONING_MAP,
     CategoryArray,
@@ -18,15 +17,16 @@ from zoning.rules.results import (
     no_details,
 )
 from zoning.rules.sites import Sites
+from zoning.rules.zone_hits import ZoneHits, find_zones
 from zoning.spatial.geodesy import distance_m
 from zoning.standards import gb18306
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.boreholes import NO_CLASS
-from zoning.study.index import StudyIndex, class_indices
+from zoning.study.boreholes import BoreholeClasses
+from zoning.study.data import StudyData
+from zoning.study.index import StudyIndex
 from zoning.study.layers import LAYERS
 from zoning.units import BoolArray, FloatArray, IntArray
 
-_GIVEN, _FROM_BOREHOLE, _FROM_ZONES, _FROM_VS30, _ASSUMED = range(len(SITE_CLASS_SOURCES))
 _CLASS_NAMES = np.array(SITE_CLASSES.names)
 _INTENSITIES = (6, 7, 8, 9, 10)
 # A layer of cells, by its caveat: the points that the cells surround, and their name column.
@@ -34,42 +34,9 @@ CELL_CENTRES = {
     "nearest_town_cells": ("towns", "name"),
     "hazard_from_points": ("hazard_points", "id"),
 }
-FROM_BOREHOLE = "class_from_borehole"
+_BOREHOLE_NOTE = "class_from_borehole"
 # The notes that say what is nearest.
-NAMES_NEAREST = (*CELL_CENTRES, FROM_BOREHOLE)
-
-
-@dataclass(frozen=True)
-class Hits:
-    """Pairs of a site and a zone that holds it, ordered by site."""
-
-    site: IntArray
-    zone: IntArray
-    site_count: int
-
-    @cached_property
-    def counts(self) -> IntArray:
-        return np.bincount(self.site, minlength=self.site_count)
-
-    def highest(self, zone_values: pd.Series) -> FloatArray:
-        values = np.full(self.site_count, np.nan)
-        np.fmax.at(values, self.site, zone_values.to_numpy(dtype=np.float64)[self.zone])
-        return values
-
-    def category_bits(self, zone_categories: IntArray) -> IntArray:
-        """Return, for each site, a bit set for each category among its zones."""
-        bits = np.zeros(self.site_count, dtype=np.intp)
-        np.bitwise_or.at(bits, self.site, 1 << zone_categories[self.zone])
-        return bits
-
-
-def _find(index: StudyIndex, sites: Sites, layer: str, wanted: BoolArray | None) -> Hits:
-    rows = np.arange(len(sites)) if wanted is None else np.flatnonzero(wanted)
-    polygons = index.polygons(layer) if len(rows) else None
-    if polygons is None:
-        return Hits(rows[:0], rows[:0], len(sites))
-    site, zone = polygons.containing(sites.lon[rows], sites.lat[rows])
-    return Hits(rows[site], zone, len(sites))
+NAMES_NEAREST = (*CELL_CENTRES, _BOREHOLE_NOTE)
 
 
 class SiteContext:
@@ -79,52 +46,44 @@ class SiteContext:
         self.index, self.data = index, index.data
         self.flags: list[NoteMask] = []
 
-        site_class = sites.option("site_class")
-        source = np.where(np.isnan(site_class), _ASSUMED, _GIVEN)
-        drilled = index.borehole_classes(sites.lon, sites.lat)
-        source[(source == _ASSUMED) & (drilled != NO_CLASS)] = _FROM_BOREHOLE
-        site_class = np.where(source == _FROM_BOREHOLE, drilled // 2, site_class)
-        hits = _find(index, sites, "site_zones", source == _ASSUMED)
-        bits = hits.category_bits(SITE_CLASSES.indices(index.column("site_zones", "site_class")))
-        source[bits > 0] = _FROM_ZONES
-        rest = np.flatnonzero(source == _ASSUMED)
-        site_class[rest] = class_indices(index.vs30_mps(sites.lon[rest], sites.lat[rest]))
-        source[rest[~np.isnan(site_class[rest])]] = _FROM_VS30
-        single = np.nan_to_num(site_class, nan=SITE_CLASSES.index("II")).astype(np.intp)
-        bits = np.where(bits > 0, bits, 1 << single)
-
-        # On a border neither class is the worse in everything: III has the higher Fa, IV the Tg.
-        self.site, self.site_class = np.nonzero(bits[:, None] >> np.arange(len(_CLASS_NAMES)) & 1)
-        self.sites = sites.take(self.site)
-        self._source = source[self.site]
+        found = classes.find_site_classes(index, sites)
+        self.site, self.site_class = np.nonzero(found.is_possible)
+        self.sites, self._source, hits = sites.take(self.site), found.source[self.site], found.zones
         if len(self.site) > len(sites):
-            hits = _find(index, self.sites, "site_zones", self._source == _FROM_ZONES)
+            hits = find_zones(index, self.sites, "site_zones", self._source == classes.FROM_ZONES)
         self._note_zones("site_zones", hits)
         self._note_site_class()
-        self._note_boreholes(drilled[self.site])
+        site_class, is_near_boundary = found.borehole
+        self._note_boreholes(BoreholeClasses(site_class[self.site], is_near_boundary[self.site]))
+
+    @property
+    def contents(self) -> StudyData:
+        """The name by which plug-ins of the first release know `data`."""
+        return self.data
 
     def __len__(self) -> int:
         return len(self.site)
 
     def _note_site_class(self) -> None:
-        self.note_use("vs30", self._source == _FROM_VS30)
-        self.flag("site_class_not_given", self._source != _GIVEN)
+        self.note_use("vs30", self._source == classes.FROM_VS30)
+        self.flag("site_class_not_given", self._source != classes.GIVEN)
         are_cells = "nearest_town_cells" in self.data.caveats("site_zones")
         self.flag(
-            "site_class_estimated", self._source >= (_FROM_ZONES if are_cells else _FROM_VS30)
+            "site_class_estimated",
+            self._source >= (classes.FROM_ZONES if are_cells else classes.FROM_VS30),
         )
         for caveat in self.data.made_up():
             layers = {"layer": self.data.layers_with(caveat)}
             self.flag(caveat, np.ones(len(self), dtype=bool), partial(_always, layers))
 
-    def _note_boreholes(self, drilled: IntArray) -> None:
-        is_used = self._source == _FROM_BOREHOLE
-        self.flag(FROM_BOREHOLE, is_used, partial(self._describe_nearest, FROM_BOREHOLE))
-        self.flag("class_near_boundary", is_used & (drilled % 2 == 1))
+    def _note_boreholes(self, borehole: BoreholeClasses) -> None:
+        is_used = self._source == classes.FROM_BOREHOLE
+        self.flag(_BOREHOLE_NOTE, is_used, partial(self._describe_nearest, _BOREHOLE_NOTE))
+        self.flag("class_near_boundary", is_used & borehole.is_near_boundary)
         self.flag(
             "borehole_class_differs",
-            (drilled != NO_CLASS) & (drilled // 2 != self.site_class),
-            lambda case: {"measured": SITE_CLASSES.names[drilled[case] // 2]},
+            (borehole.site_class >= 0) & (borehole.site_class != self.site_class),
+            lambda case: {"measured": SITE_CLASSES.names[borehole.site_class[case]]},
         )
         for layer in ("boreholes", "borehole_layers"):
             self.note_use(layer, is_used)
@@ -161,12 +120,12 @@ class SiteContext:
         details: dict[str, object] = {"layer": LAYERS[layer].title, "note": note}
         return details | (self._describe_nearest(caveat, case) if caveat in CELL_CENTRES else {})
 
-    def zones(self, layer: str, wanted: BoolArray | None = None) -> Hits:
-        hits = _find(self.index, self.sites, layer, wanted)
+    def zones(self, layer: str, wanted: BoolArray | None = None) -> ZoneHits:
+        hits = find_zones(self.index, self.sites, layer, wanted)
         self._note_zones(layer, hits)
         return hits
 
-    def _note_zones(self, layer: str, hits: Hits) -> None:
+    def _note_zones(self, layer: str, hits: ZoneHits) -> None:
         frame = self.data.frame(layer)
         if frame is None:
             return
@@ -188,7 +147,7 @@ class SiteContext:
         everywhere = np.ones(len(self), dtype=bool)
         if "target_area" not in self.data.layers:
             return everywhere
-        inside = _find(self.index, self.sites, "target_area", None).counts > 0
+        inside = find_zones(self.index, self.sites, "target_area").counts > 0
         self.note_use("target_area", everywhere)
         self.flag("outside_target_area", ~inside)
         return inside
@@ -215,7 +174,7 @@ class SiteContext:
 
 def nearest_centre(index: StudyIndex, caveat: str, lon: float, lat: float) -> Text:
     """Say which borehole or cell's centre is nearest, and how far; nothing if there is none."""
-    if caveat == FROM_BOREHOLE and (found := index.boreholes.nearest_classed(lon, lat)):
+    if caveat == _BOREHOLE_NOTE and (found := index.boreholes.nearest_classed(lon, lat)):
         return NEAREST_BOREHOLE.fill(name=index.boreholes.ids[found[1]], metres=found[0])
     layer, name_column = CELL_CENTRES.get(caveat, ("", ""))
     if (points := index.points(layer)) is None:

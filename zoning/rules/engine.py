@@ -8,10 +8,12 @@ import numpy as np
 import shapely
 
 from zoning.errors import InputError
+from zoning.notes import Wording
 from zoning.rules.base import Rule
 from zoning.rules.context import SiteContext
 from zoning.rules.parcels import ParcelCutter
 from zoning.rules.results import PointsUsed, Results
+from zoning.rules.selection import PointSelection
 from zoning.rules.sites import Sites
 from zoning.study.index import StudyIndex
 from zoning.units import DEPTH_M, FloatArray, IntArray
@@ -20,20 +22,24 @@ from zoning.units import DEPTH_M, FloatArray, IntArray
 _MAX_PAIRS_AT_ONCE = 2_000_000
 _MAX_SITES_AT_ONCE = 65_536
 ABOUT_VALUES = ("site_class_estimated", "site_class_not_given")
-Part = TypeVar("Part")
+Shared = TypeVar("Shared")
 
 
 class Engine:
     def __init__(self, index: StudyIndex, rule: Rule) -> None:
         self.index, self.rule, self.data = index, rule, index.data
+        # Maps and checks of coverage need radii even under rules that use no control points.
+        self.selection = rule.selection or PointSelection()
+        radii = {"near_m": self.selection.labels[0], "far_m": self.selection.labels[-1]}
+        self.wording = Wording(self.selection.is_tianjin, rule.notes, radii)
         self.cutter = ParcelCutter(index, rule)
         self._shared: dict[object, object] = {}
 
-    def shared(self, make: Callable[["Engine"], Part]) -> Part:
+    def shared(self, make: Callable[["Engine"], Shared]) -> Shared:
         """Return `make(self)`, made once: the parts built on an engine remember their work."""
         if make not in self._shared:
             self._shared[make] = make(self)
-        return cast(Part, self._shared[make])
+        return cast(Shared, self._shared[make])
 
     @property
     def vertical_ratio(self) -> float | None:
@@ -49,7 +55,7 @@ class Engine:
         return depth_m
 
     def sites_at_once(self, depth_m: float) -> int:
-        neighbours = max(self.index.control_points(depth_m).max_in_reach, 1)
+        neighbours = max(self.index.control_points(depth_m).max_within(self.selection.reach_m), 1)
         return min(max(_MAX_PAIRS_AT_ONCE // neighbours, 1), _MAX_SITES_AT_ONCE)
 
     def evaluate(

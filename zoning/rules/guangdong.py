@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import reduce
+from itertools import compress, product
 
 import numpy as np
 
@@ -17,9 +18,6 @@ from zoning.units import BoolArray, FloatArray, IntArray
 ZONE_TABLES = {zone: f"hazard_zone_{zone}" for zone in HAZARD_ZONES.names}
 _SOURCES = (ZONING_MAP_SOURCE, *ZONE_TABLES.values(), "a10", "figure_5", "tg_table")
 _FROM_A10, _FROM_FIGURE, _FROM_TABLE = map(_SOURCES.index, ("a10", "figure_5", "tg_table"))
-# A site's hazard zones are a bit set: one zone, two on a border, all three if unknown.
-_ANY_ZONE = 0b111
-_ZONE_SETS = (None, "I", "II", "I/II", "III", "I/III", "II/III", None)
 _DEFAULT_CATEGORY = BUILDING_CATEGORIES.index("C")
 _CATEGORY_NAMES = np.array(BUILDING_CATEGORIES.names)
 _CLAUSES = {
@@ -61,13 +59,13 @@ class GuangdongRule(Rule):
         given = context.sites.option("category")
         context.flag("category_assumed", answered & np.isnan(given))
         category = np.nan_to_num(given, nan=_DEFAULT_CATEGORY).astype(np.intp)
-        zone_bits = _hazard_zones(context, answered)
+        in_zones = _hazard_zones(context, answered)
         town, tg_zone = _town_and_tg_zone(context, answered, ~np.isnan(map_pga_g))
         tg_s, tg_source = _basic_tg(context, answered, town, tg_zone)
 
         tables = {
-            table: _levels(context, zone, a10_g, category, zone_bits, tg_s, tg_source)
-            for zone, table in ZONE_TABLES.items()
+            table: _levels(context, zone, a10_g, category, in_zone, tg_s, tg_source)
+            for (zone, table), in_zone in zip(ZONE_TABLES.items(), in_zones.T, strict=True)
         }
         by_zone = list(tables.values())
         tables["levels"] = {
@@ -82,9 +80,8 @@ class GuangdongRule(Rule):
             "intensity": intensity_column(np.fmax(a10_g, map_pga_g)),
             "town": CategoryArray(town, context.index.column("towns", "name").tolist(), None),
             "tg_zone": CategoryArray(np.where(answered, tg_zone - 1, -1), (1, 2, 3)),
-            "hazard_zone": CategoryArray(
-                np.where(answered, zone_bits, 0), _ZONE_SETS, np.bitwise_or
-            ),
+            # `conclude` fills this in, when all the cases of a site are known.
+            "hazard_zone": CategoryArray(np.full(len(context), -1), ()),
             "category": CategoryArray(category, BUILDING_CATEGORIES.names),
         }
         return Results(tables, _SOURCES, columns)
@@ -115,7 +112,11 @@ class GuangdongRule(Rule):
         verdict = CategoryArray(np.where(is_known, is_below, -1), (False, True))
         return replace(
             results,
-            columns={**results.columns, "below_national": verdict},
+            columns={
+                **results.columns,
+                "hazard_zone": _zone_names(results),
+                "below_national": verdict,
+            },
             flags=[*results.flags, NoteMask("below_national", is_below, details)],
         )
 
@@ -136,14 +137,29 @@ def _a10(context: SiteContext, map_pga_g: FloatArray) -> FloatArray:
     return a10_g
 
 
-def _hazard_zones(context: SiteContext, answered: BoolArray) -> IntArray:
+def _hazard_zones(context: SiteContext, answered: BoolArray) -> BoolArray:
+    """Mark the zones that each case may lie in: one, two on a border, or all three if unknown."""
     given = context.sites.option("hazard_zone")
     hits = context.zones("hazard_zones", answered & np.isnan(given))
     mapped = HAZARD_ZONES.indices(context.index.column("hazard_zones", "hazard_zone"))
-    given_bits = 1 << np.nan_to_num(given).astype(np.intp)
-    bits = np.where(np.isnan(given), hits.category_bits(mapped), given_bits)
-    context.flag("hazard_zone_unknown", answered & (bits == 0))
-    return np.where(bits == 0, _ANY_ZONE, bits)
+    in_zones = hits.categories(mapped, len(ZONE_TABLES))
+    in_zones |= given[:, None] == np.arange(len(ZONE_TABLES))
+    is_unknown = np.isnan(given) & (hits.counts == 0)
+    context.flag("hazard_zone_unknown", answered & is_unknown)
+    return np.asarray(in_zones | is_unknown[:, None])
+
+
+def _zone_names(results: Results) -> CategoryArray:
+    """Name the zones in which a site has values, such as II/III. All three mean unknown."""
+    has_values = [
+        np.logical_or.reduce([~np.isnan(each.pga_g) for each in results.tables[table].values()])
+        for table in ZONE_TABLES.values()
+    ]
+    names = [
+        "/".join(compress(ZONE_TABLES, marks)) if any(marks) and not all(marks) else None
+        for marks in product((False, True), repeat=len(ZONE_TABLES))
+    ]
+    return CategoryArray(np.ravel_multi_index(has_values, (2,) * len(ZONE_TABLES)), names)
 
 
 def _town_and_tg_zone(
@@ -240,7 +256,7 @@ def _levels(
     zone: str,
     a10_g: FloatArray,
     category: IntArray,
-    zone_bits: IntArray,
+    in_zone: BoolArray,
     tg_s: FloatArray,
     tg_source: IntArray,
 ) -> dict[str, LevelArrays]:
@@ -252,7 +268,6 @@ def _levels(
         )[like]
         for earthquake in guangdong.PERCENT_OF_EARTHQUAKE
     }
-    in_zone = (zone_bits >> HAZARD_ZONES.index(zone) & 1).astype(bool)
     lives = np.array([guangdong.level_name(name, "basic") for name in _CATEGORY_NAMES])
     # A batch's columns depend on what it could hold, not on what its rows happen to be.
     fixed = int(context.sites.defaults.get("category", _DEFAULT_CATEGORY))

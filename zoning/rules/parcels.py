@@ -15,6 +15,8 @@ from zoning.study.index import StudyIndex, class_indices
 from zoning.units import FloatArray
 
 _TOWN_CELL_MARGIN_DEG = 2.0
+_CELL_MARGIN_DEG = 1e-4
+_CELL_STEP_M = 50.0  # keeps a border within 0.1 mm of its true course
 
 
 class ParcelCutter:
@@ -55,15 +57,44 @@ class ParcelCutter:
         """Return rows of lon, lat. The first is well inside the parcel."""
         borders = self.borders(parcel, has_class)
         places = [shapely.get_coordinates(shapely.point_on_surface(parcel))]
-        for points, radii_m in (
-            (self._index.control_points(depth_m).places, self._rule.radii_m),
+        selection = self._rule.selection
+        for points, limits_m in (
+            (self._index.control_points(depth_m).places, selection.limits_m if selection else ()),
             (self._index.boreholes.places, (CLASS_REACH_M,)),
         ):
-            if radii_m and len(points):
-                rings, closest = self.circles(parcel, points, radii_m)
+            if limits_m and len(points):
+                rings, closest = self.circles(parcel, points, limits_m)
                 borders += rings
                 places.append(closest)
+        if cells := self.control_point_cells(parcel, depth_m):
+            borders += cells
+            places.append(shapely.get_coordinates(parcel))  # a corner may barely enter a cell
         return np.vstack([*places, overlay.point_in_each_part(parcel, borders)])
+
+    def control_point_cells(
+        self, shape: shapely.Geometry, depth_m: float
+    ) -> list[shapely.Geometry]:
+        """Return the lines across which another control point becomes the nearest, if that matters.
+
+        It may matter to any rule from another package. Each level has its own set of points.
+        """
+        rule, selection = self._rule, self._rule.selection
+        may_use_nearest = not rule.is_built_in or (selection and selection.pick == "nearest")
+        if "control_points" not in rule.layers or not may_use_nearest:
+            return []
+        points = self._index.control_points(depth_m)
+        places, near = points.places, np.arange(len(points.ids))
+        if selection and points.ids:
+            near = places.near_shape(shape, selection.reach_m)
+        by_level = [near[~np.isnan(values[near])] for values in points.pga_g.values()]
+        extent = shape.envelope.buffer(_CELL_MARGIN_DEG).envelope
+        lines = []
+        for rows in dict.fromkeys(map(tuple, [near, *by_level])):
+            lon, lat = np.unique([places.lon[[*rows]], places.lat[[*rows]]], axis=1)
+            if len(lon) > 1:
+                cells = nearest_cells(lon, lat, extent, step_m=_CELL_STEP_M)
+                lines += list(shapely.boundary(cells[~shapely.is_empty(cells)]))
+        return lines
 
     def circles(
         self, parcel: shapely.Geometry, points: PointIndex, radii_m: Sequence[float]
@@ -81,7 +112,7 @@ class ParcelCutter:
         """Return the lines across which another borehole becomes the nearest within 200 m."""
         holes = self._index.boreholes
         near = holes.places.near_shape(shape, CLASS_REACH_M).tolist() if holes.ids else []
-        classed = [hole for hole in near if holes.class_kind(hole) != NO_CLASS]
+        classed = [hole for hole in near if holes.class_of(hole) != NO_CLASS]
         lon, lat = np.unique([holes.places.lon[classed], holes.places.lat[classed]], axis=1)
         if len(lon) < 2:
             return []

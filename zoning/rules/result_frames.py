@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.notes.sentences import SENTENCES
+from zoning.notes import rank_of
 from zoning.rules.engine import Engine
-from zoning.rules.results import CategoryArray, Results
+from zoning.rules.results import CategoryArray, Results, distinct_rows
 from zoning.units import IntArray
 
 # Or a rerun on the output would take an assumed category for a given one.
@@ -59,13 +59,11 @@ def in_rows(parts: Sequence[tuple[IntArray, pd.DataFrame]], count: int) -> pd.Da
 
 
 def _note_codes(results: Results, extra: Sequence[str]) -> CategoryArray:
-    present = {flag.code for flag in results.flags} | set(extra)
-    codes = [code for code in SENTENCES if code in present]
-    bits = np.zeros(len(results), dtype=np.int64)
-    for place, code in enumerate(codes):
-        bits |= (results.applies(code) | (code in extra)).astype(np.int64) << place
-    like, sets = pd.factorize(bits)
-    names = [";".join(c for place, c in enumerate(codes) if each >> place & 1) for each in sets]
+    present = dict.fromkeys([*(flag.code for flag in results.flags), *extra])
+    masks = {code: results.applies(code) | (code in extra) for code in sorted(present, key=rank_of)}
+    rows = np.packbits([np.zeros(len(results), dtype=bool), *masks.values()], axis=0)
+    examples, like = distinct_rows(*rows)  # on eight notes at a time, for speed
+    names = [";".join(code for code, at in masks.items() if at[row]) for row in examples.tolist()]
     return CategoryArray(like, names)
 
 

@@ -1,60 +1,88 @@
-"""Tianjin 10.5.4: the higher of the control points in reach and the zoning map."""
+"""The higher of the control points in reach and the zoning map (Tianjin 10.5.4).
+
+A study's [site_rule] changes which points are used, so these rules serve other provinces too.
+"""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from zoning.i18n import Text
+from zoning.i18n import Text, joined
 from zoning.levels import return_period_years, sort_levels
+from zoning.notes import Wording
+from zoning.notes.citations import citing
 from zoning.rules.base import ZONING_MAP_CLAUSE, ZONING_MAP_METHOD, Rule
 from zoning.rules.context import SiteContext, intensity_column
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, PointsUsed, Results
+from zoning.rules.selection import PointSelection
 from zoning.standards import tianjin
 from zoning.study.index import ControlPoints
 from zoning.study.layers.zones import ZONING_MAP_SOURCE
-from zoning.units import BoolArray, FloatArray, IntArray
+from zoning.units import BoolArray, IntArray
 
-_RULES = ("within_200m", "within_700m", ZONING_MAP_SOURCE)
-_CLAUSES = {"within_200m": "10.5.4a", "within_700m": "10.5.4b"}
+_CLAUSES = dict(zip(PointSelection().codes, ("10.5.4a", "10.5.4b"), strict=True))
 _CITE = Text("Tianjin {clause}", "天津规范 {clause}")
-_METHOD = Text(
-    "Inside the target area, the control points within 200 m are used or, if there is none, those "
-    "within 700 m (10.5.4). The highest PGA and the highest Tg among them are taken separately. At "
-    "63%, 10% and 2% in 50 years, the zoning map's value is taken where it is higher (10.5.3); "
-    "other levels come from control points alone. The vertical PGA is a fixed share of the "
-    "horizontal (10.5.6).",
-    "在目标区内，采用 200 m 范围内的控制点；如没有，则采用 700 m 范围内的控制点（10.5.4）。"
-    "峰值加速度和特征周期分别取其中的最高值。50 年超越概率 63%、10%、2% 三个水准再与区划图参数比较"
-    "并取高值（10.5.3），其他水准仅取控制点结果。竖向峰值加速度按与水平向的比值确定（10.5.6）。",
+_HIGHEST = citing(
+    "Inside the target area, the control points within {first} m are used{others}[[ (10.5.4)]]. "
+    "The highest PGA and the highest Tg among them are taken separately.",
+    "在目标区内，采用 {first} m 范围内的控制点{others}[[（10.5.4）]]。"
+    "峰值加速度和特征周期分别取其中的最高值。",
+)
+_OR_ELSE = Text(
+    " or, if there is none, those within {radius} m", "；如没有，则采用 {radius} m 范围内的控制点"
+)
+_NEAREST = Text(
+    "Inside the target area, the nearest control point within {last} m is used. Where several are "
+    "equally near, the highest PGA and the highest Tg among them are taken.",
+    "在目标区内，采用 {last} m 范围内最近的控制点；多个控制点距离相同时，"
+    "峰值加速度和特征周期分别取其中的最高值。",
+)
+_FLOOR = citing(
+    "At 63%, 10% and 2% in 50 years, the zoning map's value is taken where it is higher"
+    "[[ (10.5.3)]]; other levels come from control points alone. The vertical PGA is a fixed "
+    "share of the horizontal[[ (10.5.6)]].",
+    "50 年超越概率 63%、10%、2% 三个水准再与区划图参数比较并取高值[[（10.5.3）]]，"
+    "其他水准仅取控制点结果。竖向峰值加速度按与水平向的比值确定[[（10.5.6）]]。",
 )
 
 
 class TianjinRule(Rule):
     name = "tianjin"
-    title = Text(
-        "Tianjin's standard for regional seismic safety evaluation",
-        "天津市《区域性地震安全性评价技术规范》",
-    )
-    method = (_METHOD, ZONING_MAP_METHOD)
     layers = (*Rule.layers, "control_points")
-    radii_m = tianjin.RADII_M
+    radii_m: tuple[float, ...] = tianjin.RADII_M
+    takes_site_rule = True
     gives_vertical = True
+    selection: PointSelection
+
+    @cached_property
+    def title(self) -> Text:  # type: ignore[override]
+        return self.selection.title
+
+    @cached_property
+    def method(self) -> tuple[Text, ...]:  # type: ignore[override]
+        labels, wording = self.selection.labels, Wording(self.selection.is_tianjin)
+        others = joined([_OR_ELSE.fill(radius=label) for label in labels[1:]], ",", "")
+        choice = _NEAREST if self.selection.pick == "nearest" else _HIGHEST
+        choice = wording.fill(choice, first=labels[0], others=others, last=labels[-1])
+        return joined([choice, wording.cite(_FLOOR)], " ", ""), ZONING_MAP_METHOD
 
     def evaluate(self, context: SiteContext) -> Results:
-        sites = context.sites
+        sites, selection = context.sites, self.selection
         points = context.index.control_points(sites.depth_m)
         inside = context.inside_target_area()
-        index, distance_m = points.places.within(sites.lon, sites.lat, self.radii_m[-1] + 1)
+        index, distance_m = points.places.within(sites.lon, sites.lat, selection.reach_m)
         distance_m[~inside] = np.inf
-        in_reach = tianjin.points_used(distance_m)
+        in_reach = selection.used(distance_m)
         has_control = in_reach[:, 0]
 
         control, is_used = {}, np.zeros_like(in_reach)
         for level in points.levels:
-            control[level] = _highest_at(points, level, index, distance_m)
             has_level = ~np.isnan(points.pga_g[level])[index]
-            is_used |= tianjin.points_used(np.where(has_level, distance_m, np.inf))
+            chosen = selection.used(np.where(has_level, distance_m, np.inf))
+            control[level] = _highest_at(points, level, index, chosen)
+            is_used |= chosen
 
         map_pga_g, map_tg_s = context.zoning_map()
         national = context.national(map_pga_g, map_tg_s)
@@ -63,7 +91,7 @@ class TianjinRule(Rule):
             levels[level] = control.get(level, national[level]).raised_to(national[level])
 
         context.flag("no_control", inside & ~has_control)
-        context.flag("sparse_control", has_control & ~tianjin.is_covered(distance_m))
+        context.flag("sparse_control", has_control & ~selection.is_covered(distance_m))
         _flag_missing_levels(context, points, index, in_reach)
         _flag_points(
             context, "control_inversion", points, index, is_used & points.falls_when_rarer[index]
@@ -72,9 +100,9 @@ class TianjinRule(Rule):
             self._flag_depth(context, points, inside)
         context.note_use("control_points", has_control)
 
-        is_near = tianjin.within(distance_m[:, 0], tianjin.NEAR_M)
+        rules = (*selection.codes, ZONING_MAP_SOURCE)
         columns = {
-            "rule": CategoryArray(np.select([is_near, has_control], [0, 1], 2), _RULES),
+            "rule": CategoryArray(selection.ring(distance_m[:, 0]), rules),
             "intensity": intensity_column(map_pga_g),
         }
         tables = {
@@ -88,9 +116,9 @@ class TianjinRule(Rule):
     def _flag_depth(self, context: SiteContext, deep: ControlPoints, inside: BoolArray) -> None:
         sites, surface = context.sites, context.index.control_points(0.0)
         context.flag("depth_floor", np.ones_like(inside), lambda _: {"depth_m": sites.depth_m})
-        index, distance_m = surface.places.within(sites.lon, sites.lat, self.radii_m[-1] + 1)
+        index, distance_m = surface.places.within(sites.lon, sites.lat, self.selection.reach_m)
         lacks_depth = np.append(~np.isin(surface.ids, deep.ids), False)[index]
-        passed_over = tianjin.points_used(distance_m) & lacks_depth & inside[:, None]
+        passed_over = self.selection.used(distance_m) & lacks_depth & inside[:, None]
         depth = {"levels": f"{sites.depth_m:g} m"}
         context.flag("incomplete_levels", np.asarray(passed_over.any(axis=1)), lambda _: depth)
 
@@ -108,21 +136,25 @@ class TianjinRule(Rule):
         return replace(results, flags=[*results.flags, flag])
 
     def clause(self, rule: str, source: str) -> Text:
-        if source == ZONING_MAP_SOURCE:
-            return Text("{own}; {map}", "{own}；{map}").fill(
-                own=_CITE.fill(clause="10.5.3"), map=ZONING_MAP_CLAUSE
-            )
-        return _CITE.fill(clause=_CLAUSES.get(rule, "10.5.4"))
+        is_map = source == ZONING_MAP_SOURCE
+        own = self.title
+        if self.selection.is_tianjin:
+            own = _CITE.fill(clause="10.5.3" if is_map else _CLAUSES.get(rule, "10.5.4"))
+        return joined([own, ZONING_MAP_CLAUSE], "; ", "；") if is_map else own
 
 
 def _highest_at(
-    points: ControlPoints, level: str, index: IntArray, distance_m: FloatArray
+    points: ControlPoints, level: str, index: IntArray, chosen: BoolArray
 ) -> LevelArrays:
-    pga_g, pga_place = tianjin.highest_used(distance_m, points.pga_g[level][index])
-    tg_s, tg_place = tianjin.highest_used(distance_m, points.tg_s[level][index])
-    cases = np.arange(len(index))
+    """The points come nearest first, so equal values go to the nearer point."""
+    cases, has_value = np.arange(len(index)), chosen.any(axis=1)
+    pga_g, tg_s = points.pga_g[level], points.tg_s[level]
+    by_pga, by_tg = (
+        index[cases, np.where(chosen, values[index], -np.inf).argmax(axis=1)]
+        for values in (pga_g, tg_s)
+    )
     return LevelArrays.from_source(
-        pga_g, tg_s, index[cases, pga_place] + 1, index[cases, tg_place] + 1
+        np.where(has_value, pga_g[by_pga], np.nan), tg_s[by_tg], by_pga + 1, by_tg + 1
     )
 
 

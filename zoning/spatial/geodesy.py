@@ -58,8 +58,13 @@ def local_projection(lon: float, lat: float) -> Proj:
     return Proj(proj="sterea", lon_0=lon, lat_0=lat, ellps="GRS80")
 
 
-def nearest_cells(lon: FloatArray, lat: FloatArray, extent: shapely.Geometry) -> ObjectArray:
-    """Split `extent` into the ground nearest to each of these distinct points, in their order."""
+def nearest_cells(
+    lon: FloatArray, lat: FloatArray, extent: shapely.Geometry, *, step_m: float = 1000
+) -> ObjectArray:
+    """Split `extent` into the ground nearest to each of these distinct points, in their order.
+
+    Borders get a vertex every `step_m`. One a kilometre keeps them within 2 cm, in degrees.
+    """
     if len(lon) == 1:
         return np.array([extent], dtype=object)
     projection = local_projection(*extent.centroid.coords[0])
@@ -67,8 +72,7 @@ def nearest_cells(lon: FloatArray, lat: FloatArray, extent: shapely.Geometry) ->
     frame = frame.buffer(1000).envelope
     seeds = shapely.multipoints(np.column_stack(projection(lon, lat)))
     cells = shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=frame, ordered=True))
-    # Vertices every kilometre keep the straight borders within 2 cm once back in degrees.
-    cells = shapely.segmentize(shapely.intersection(cells, frame), 1000)
+    cells = shapely.segmentize(shapely.intersection(cells, frame), step_m)
     cells = shapely.transform(cells, lambda x, y: projection(x, y, inverse=True), interleaved=False)
     return np.array([polygonal(part) for part in shapely.intersection(cells, extent)], dtype=object)
 

@@ -5,6 +5,7 @@ no point has an infinite distance; a point with no value at the level has NaN.
 """
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 from zoning.levels import BASIC, FREQUENT, RARE, parse_level
 from zoning.standards import gb50011
 from zoning.standards.gb18306 import AMPLIFICATION, ZONE_TG_S, require_zone_tg
-from zoning.units import DEPTH_M, PERIOD_S, PGA_G, TG_S, BoolArray, FloatArray, IntArray, Range
+from zoning.units import DEPTH_M, PERIOD_S, PGA_G, TG_S, BoolArray, FloatArray, Range
 
 __all__ = [
     "critical_blows",
@@ -25,11 +26,10 @@ __all__ = [
     "vertical_pga",
 ]
 
-NEAR_M = 200.0
-FAR_M = 700.0
+RADII_M = (200.0, 700.0)  # 10.5.4, 7.2.2d
+NEAR_M, FAR_M = RADII_M
 # The radii are inclusive to the millimetre: whatever rounds to 200.000 m is inside.
 RADIUS_SLACK_M = 0.0005
-RADII_M = (NEAR_M + RADIUS_SLACK_M, FAR_M + RADIUS_SLACK_M)
 ZONING_MAP_LEVELS = (FREQUENT, BASIC, RARE)  # 10.5.3
 
 DEFAULT_VERTICAL_RATIO = 2 / 3  # 10.5.6
@@ -40,7 +40,6 @@ _PGA_GAL = Range("PGA", 1.0, 3000.0, "gal")
 _PLATEAU_START_S = 0.1
 _DECAY_EXPONENT = 0.9
 
-MAX_HOLE_SPACING_M = 700.0  # 7.2.2d
 MIN_HOLES_A_PARCEL = 2  # 7.2.2e
 MIN_ROCK_DRILLED_M = 3.0  # 7.2.2f
 END_VS_MPS = 500.0  # 7.2.2f: a hole may end at this velocity or more
@@ -68,14 +67,28 @@ def within(distance_m: ArrayLike, radius_m: float) -> BoolArray:
     return np.asarray(distance_m, dtype=np.float64) < radius_m + RADIUS_SLACK_M
 
 
+def in_smallest_radius(distance_m: ArrayLike, radii_m: Sequence[float]) -> BoolArray:
+    """Mark the points inside the smallest of these rising radii that contains any."""
+    used = within(distance_m, radii_m[-1])
+    for radius_m in reversed(radii_m[:-1]):
+        inside = within(distance_m, radius_m)
+        used = np.where(inside.any(axis=-1, keepdims=True), inside, used)
+    return used
+
+
+def has_enough_points(distance_m: ArrayLike, radii_m: Sequence[float]) -> BoolArray:
+    """Say whether a site has one point inside the smallest radius, or two inside the largest."""
+    has_near = within(distance_m, radii_m[0]).any(axis=-1)
+    return np.asarray(has_near | (within(distance_m, radii_m[-1]).sum(axis=-1) >= 2))
+
+
 def points_used(distance_m: ArrayLike) -> BoolArray:
     """Mark the points within 200 m or, if there is none, those within 700 m (10.5.4).
 
     >>> points_used([150, 500]).tolist(), points_used([250, 500, 701]).tolist()
     ([True, False], [True, True, False])
     """
-    near = within(distance_m, NEAR_M)
-    return np.where(near.any(axis=-1, keepdims=True), near, within(distance_m, FAR_M))
+    return in_smallest_radius(distance_m, RADII_M)
 
 
 def is_covered(distance_m: ArrayLike) -> BoolArray:
@@ -84,20 +97,7 @@ def is_covered(distance_m: ArrayLike) -> BoolArray:
     >>> is_covered([[150, 900], [500, 900], [500, 600]]).tolist()
     [True, False, True]
     """
-    has_near = within(distance_m, NEAR_M).any(axis=-1)
-    return np.asarray(has_near | (within(distance_m, FAR_M).sum(axis=-1) >= 2))
-
-
-def highest_used(distance_m: FloatArray, values: FloatArray) -> tuple[FloatArray, IntArray]:
-    """Return the highest value among the points used and its place; NaN and -1 for none."""
-    used = points_used(np.where(np.isnan(values), np.inf, distance_m))
-    candidates = np.where(used, values, -np.inf)
-    highest = candidates.max(axis=-1, initial=-np.inf)
-    found = np.isfinite(highest)
-    if not found.any():
-        return np.full(highest.shape, np.nan), np.full(highest.shape, -1, dtype=np.intp)
-    nearest_tied = np.where(candidates == highest[..., None], distance_m, np.inf).argmin(axis=-1)
-    return np.where(found, highest, np.nan), np.where(found, nearest_tied, -1)
+    return has_enough_points(distance_m, RADII_M)
 
 
 def site_value(
@@ -111,7 +111,8 @@ def site_value(
     distance_m, values = np.broadcast_arrays(
         np.asarray(distance_m, dtype=np.float64), np.asarray(values, dtype=np.float64)
     )
-    highest, _ = highest_used(distance_m, values)
+    used = points_used(np.where(np.isnan(values), np.inf, distance_m))
+    highest = np.asarray(np.fmax.reduce(np.where(used, values, np.nan), axis=-1, initial=np.nan))
     if parse_level(level) not in ZONING_MAP_LEVELS:
         return highest
     return np.asarray(np.fmax(highest, np.asarray(zoning_map_value, dtype=np.float64)))

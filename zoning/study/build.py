@@ -2,11 +2,11 @@
 
 import datetime
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import shapely
@@ -23,7 +23,6 @@ from zoning.io.read import read_table
 from zoning.io.tables.table import Table
 from zoning.io.vector.gis_files import files_of
 from zoning.notes.sentences import LAYER_CAVEATS
-from zoning.rules import RULED_LAYERS, find_rule
 from zoning.spatial.geodesy import circles, nearest_cells, polygonal
 from zoning.study import store
 from zoning.study.config import LayerSource, StudyConfig, read_config
@@ -40,6 +39,7 @@ from zoning.study.data import (
 from zoning.study.inheritance import given_results, inherited_results
 from zoning.study.layers import ASSESSMENT_RESULTS, LAYERS
 from zoning.study.plausibility import check_plausibility
+from zoning.study.settings import StudySettings
 from zoning.study.source_model import MODEL_LAYERS, check_inputs
 from zoning.units import SHEAR_VELOCITY_MPS
 
@@ -49,17 +49,31 @@ _log = logging.getLogger(__name__)
 _K_LS_REACH_M = 50_000.0
 
 
-def load(study: str | Path, folder: Path = Path(), ancestors: tuple[Path, ...] = ()) -> StudyData:
+class RuleNeeds(NamedTuple):
+    """What a build must know of the study's rules, which lie on the floor above."""
+
+    unused_layers: Collection[str]
+    takes_site_rule: bool
+    # How far from a control point its values can be used.
+    reach_m: float
+
+
+FindRule = Callable[[StudySettings], RuleNeeds]
+
+
+def load(
+    study: str | Path, find_rule: FindRule, folder: Path = Path(), ancestors: tuple[Path, ...] = ()
+) -> StudyData:
     """Open a bundled name, a study.toml or a stored study; a relative path is from `folder`."""
     if isinstance(study, str) and study in gisdata.STUDIES:
         # How our own files were read is of no interest to the user.
         with held_read_log():
-            return build(gisdata.config_path(study), ancestors)
+            return build(gisdata.config_path(study), find_rule, ancestors)
     path = folder / study
     if path.is_dir() and (path / "study.toml").is_file():
         path /= "study.toml"
     if path.suffix.lower() == ".toml":
-        return build(path, ancestors)
+        return build(path, find_rule, ancestors)
     if path.suffix.lower() == ".gpkg":
         return store.read(path)
     raise InputError(
@@ -68,19 +82,24 @@ def load(study: str | Path, folder: Path = Path(), ancestors: tuple[Path, ...] =
     )
 
 
-def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
+def build(path: Path, find_rule: FindRule, ancestors: tuple[Path, ...] = ()) -> StudyData:
     if path.resolve() in ancestors:
         raise InputError(f"{path.name}: is its own base. Remove the `base` line that loops back.")
     config, text = read_config(path)
     try:
-        rule = find_rule(config.rules)
+        rule = find_rule(config)
     except InputError as error:
         raise InputError(f"{path.name}: rules: {error}") from None
+    if config.site_rule.stated and not rule.takes_site_rule:
+        raise InputError(
+            f"{path.name}: the {config.rules} rules would ignore [site_rule]. Remove that table, "
+            'or set rules = "tianjin".'
+        )
 
     layers: dict[str, Layer] = {}
     paths, inputs = [path], config.inputs()
     if config.base is not None:
-        base = load(config.base, path.parent, (*ancestors, path.resolve()))
+        base = load(config.base, find_rule, path.parent, (*ancestors, path.resolve()))
         layers |= _inherit(base, config)
         config = config.with_settings_from(base.settings)
         layers |= inherited_results(base, config)
@@ -104,8 +123,8 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
                 LAYERS[name].read_again(frames[name], f"{config.base} [{name}]", config, frames)
         except InputError as error:
             problems += error.problems
-        if name in config.layers and name in RULED_LAYERS and name not in rule.layers:
-            _log.warning("%s: the %s rules do not use the layer %s.", path.name, rule.name, name)
+        if name in config.layers and name in rule.unused_layers:
+            _log.warning("%s: the %s rules do not use the layer %s.", path.name, config.rules, name)
     refuse_all(problems)
     check_inputs(config.hazard, frames, tables)
 
@@ -119,7 +138,7 @@ def build(path: Path, ancestors: tuple[Path, ...] = ()) -> StudyData:
         f"seismic-zoning {__version__}",
         tuple(paths),
     )
-    check_plausibility(data, systems)
+    check_plausibility(data, systems, find_rule(config).reach_m)
     return data
 
 

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from zoning.errors import InputError, choices_hint, refuse_all, shown
 from zoning.io.files import limits
@@ -15,13 +15,25 @@ from zoning.io.tables.values import plain
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import AssessmentSettings, Override
 from zoning.study.layers import INPUT_LAYERS, LAYERS
-from zoning.study.settings import HazardSettings, Section, StudySettings, lower_keys, portable_path
+from zoning.study.settings import (
+    HazardSettings,
+    Section,
+    SiteRuleSettings,
+    StudySettings,
+    lower_keys,
+    portable_path,
+)
 
 # What a base's [hazard] says of its own inputs does not hold for those that replace them.
 _DESCRIBED_BY = {
     "catalogue": ("catalogue_scale", "catalogue_end_year", "equate_scales"),
     "sources": ("source_scale", "smoothing_km", "equate_scales"),
     "attenuation": ("attenuation_region", "attenuation_scale"),
+}
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "assessment": AssessmentSettings,
+    "hazard": HazardSettings,
+    "site_rule": SiteRuleSettings,
 }
 _STRING_OR_WIDE_MARK = re.compile(
     r"""("{3}(?:\\.|[^\\])*?"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)"""
@@ -107,12 +119,15 @@ class StudyConfig(StudySettings):
         stated = self.hazard.model_dump(exclude_unset=True)
         void = {key for name in (*self.layers, *stated) for key in _DESCRIBED_BY.get(name, ())}
         hazard = base.hazard.model_dump(exclude=void) | stated
-        try:
-            merged = HazardSettings.model_validate(hazard)
-        except ValidationError as error:
-            raise InputError(f"hazard: {_explain(error.errors()[0])}") from None
-        assessment = self.assessment.over(base.assessment, "boreholes" in self.layers)
-        sections = {"hazard": merged, "assessment": assessment}
+        # The base's standard does not describe a rule that this file changes.
+        site_rule = base.site_rule.stated | self.site_rule.stated
+        if site_rule != base.site_rule.stated:
+            site_rule["standard"] = self.site_rule.standard
+        sections = {
+            "hazard": _merged("hazard", hazard),
+            "site_rule": _merged("site_rule", site_rule),
+            "assessment": self.assessment.over(base.assessment, "boreholes" in self.layers),
+        }
         return self.model_copy(update={**base.model_dump(exclude=own), **sections})
 
     def inputs(self) -> dict[str, LayerSource]:
@@ -123,6 +138,13 @@ class StudyConfig(StudySettings):
 
     def settings(self) -> StudySettings:
         return StudySettings(**self.model_dump(exclude={"base", "layers"}))
+
+
+def _merged(section: str, keys: dict[str, Any]) -> BaseModel:
+    try:
+        return _SECTIONS[section].model_validate(keys)
+    except ValidationError as error:
+        raise InputError(f"{section}: {_explain(error.errors()[0])}") from None
 
 
 def read_config(path: Path) -> tuple[StudyConfig, str]:
@@ -153,20 +175,24 @@ def _with_plain_punctuation(text: str) -> str:
 def _explain(problem: Any) -> str:
     place = ".".join(map(str, problem["loc"]))
     if problem["type"] == "extra_forbidden":
-        keys = LayerSource.model_fields if len(problem["loc"]) > 1 else StudyConfig.model_fields
-        if problem["loc"][0] == "hazard":
-            keys = HazardSettings.model_fields
-        if problem["loc"][0] == "assessment":
-            keys = (Override if "overrides" in problem["loc"] else AssessmentSettings).model_fields
-        if place in AssessmentSettings.model_fields:
-            return f"{place} belongs under the line [assessment]. Move it there."
-        if place in HazardSettings.model_fields:
-            return f"{place} belongs under the line [hazard]. Move it there."
-        if place.removeprefix("hazard.") in INPUT_LAYERS:
-            return f"{place} belongs under the line [layers]. Move it there."
-        return f"{place} is not a setting. {choices_hint(str(problem['loc'][-1]), keys)}"
+        return _explain_unknown_key(problem["loc"])
     if problem["type"] == "missing":
         example = ' Add a line such as rules = "tianjin".' if place == "rules" else " Add it."
         return f"{place} is missing.{example}"
     cause = problem["msg"].removeprefix("Value error, ").removesuffix(".")
     return f"{place}: {cause}." if place else f"{cause}."
+
+
+def _explain_unknown_key(path: tuple[Any, ...]) -> str:
+    """In TOML a key belongs to the last [table] above it, so one is easily in the wrong table."""
+    place, key = ".".join(map(str, path)), str(path[-1])
+    if len(path) == 1 or (len(path) == 2 and path[0] in _SECTIONS):
+        homes = {name: [*section.model_fields] for name, section in _SECTIONS.items()}
+        for table, keys in {**homes, "layers": INPUT_LAYERS}.items():
+            if key in keys:
+                return f"{place} belongs under the line [{table}]. Move it there."
+        if key in StudyConfig.model_fields:
+            return f"{place} belongs above the first line in square brackets. Move it there."
+    model = StudyConfig if len(path) == 1 else _SECTIONS.get(path[0], LayerSource)
+    known = (Override if "overrides" in path else model).model_fields
+    return f"{place} is not a setting. {choices_hint(key, known)}"

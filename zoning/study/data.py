@@ -13,7 +13,8 @@ import shapely
 from zoning.errors import InputError, choices_hint, shown
 from zoning.i18n import Text, joined
 from zoning.io.raster.mosaic import RasterSource
-from zoning.notes.sentences import MADE_UP, Note, in_order, make_note
+from zoning.notes import Note, Wording, in_order
+from zoning.notes.sentences import MADE_UP
 from zoning.study.layers import HAZARD_RESULTS, LAYERS
 from zoning.study.settings import StudySettings
 
@@ -100,6 +101,10 @@ class StudyData:
     def title(self) -> Text:
         return Text(self.settings.name, self.settings.name_zh or self.settings.name)
 
+    @property
+    def wording(self) -> Wording:
+        return Wording(cites_tianjin=self.settings.site_rule.is_tianjin)
+
     def layer(self, name: str) -> Layer:
         if name not in self.layers:
             raise InputError(f"The study has no layer {shown(name)}. {self._layers_hint(name)}")
@@ -131,12 +136,14 @@ class StudyData:
         return self.notes_of({name: self.layer(name).provenance for name in names})
 
     def notes_of(self, layers: Mapping[str, Provenance]) -> tuple[Note, ...]:
-        notes = [make_note(caveat, layer=self.layers_with(caveat)) for caveat in self.made_up()]
+        notes = [
+            self.wording.note(caveat, layer=self.layers_with(caveat)) for caveat in self.made_up()
+        ]
         for name, provenance in layers.items():
             title = LAYERS[name].title if name in LAYERS else Text(name, name)
             own = [caveat for caveat in provenance.caveats if caveat not in MADE_UP]
-            notes += [make_note(caveat, layer=title) for caveat in own]
+            notes += [self.wording.note(caveat, layer=title) for caveat in own]
             if provenance.note_text.en:
                 note = provenance.note_text
-                notes.append(make_note("layer_note", layer=title, note=note))
+                notes.append(self.wording.note("layer_note", layer=title, note=note))
         return in_order(notes)

@@ -1,7 +1,7 @@
 """A study's layers arranged for searching. Each index is built when first needed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import geopandas as gpd
@@ -12,11 +12,11 @@ import shapely
 from zoning.errors import InputError
 from zoning.levels import return_period_years, sort_levels
 from zoning.spatial.indexes import PointIndex, PolygonIndex
-from zoning.standards import lu_zhao, tianjin
+from zoning.standards import lu_zhao
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.boreholes import Boreholes
+from zoning.study.boreholes import BoreholeClasses, Boreholes
 from zoning.study.data import StudyData
-from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, IntArray, ObjectArray
+from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, ObjectArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +27,17 @@ class ControlPoints:
     places: PointIndex
     pga_g: dict[str, FloatArray]
     tg_s: dict[str, FloatArray]
+    _max_within: dict[float, int] = field(default_factory=dict)
 
     @property
     def levels(self) -> list[str]:
         return list(self.pga_g)
 
-    @cached_property
-    def max_in_reach(self) -> int:
-        return self.places.max_within(tianjin.FAR_M + tianjin.RADIUS_SLACK_M)
+    def max_within(self, radius_m: float) -> int:
+        """Return an upper bound on the number of points within this radius of any site."""
+        if radius_m not in self._max_within:
+            self._max_within[radius_m] = self.places.max_within(radius_m)
+        return self._max_within[radius_m]
 
     @cached_property
     def falls_when_rarer(self) -> BoolArray:
@@ -72,8 +75,8 @@ class StudyIndex:
     def boreholes(self) -> Boreholes:
         return Boreholes(self.data)
 
-    def borehole_classes(self, lon: FloatArray, lat: FloatArray) -> IntArray:
-        return self.boreholes.class_kinds_at(lon, lat)
+    def borehole_classes(self, lon: FloatArray, lat: FloatArray) -> BoreholeClasses:
+        return self.boreholes.classes_at(lon, lat)
 
     def polygons(self, layer: str) -> PolygonIndex | None:
         frame = self.data.frame(layer)

@@ -14,7 +14,6 @@ from zoning.io.coordinates.locations import Locations
 from zoning.levels import BASIC
 from zoning.spatial.geodesy import metres_per_degree, to_cartesian
 from zoning.spatial.indexes import PointIndex
-from zoning.standards import tianjin
 from zoning.study.data import StudyData, VectorLayer
 from zoning.study.index import ControlPoints
 from zoning.study.layers.zones import SAME_PLACE_M
@@ -29,11 +28,11 @@ _MAX_SITES_TRIED = 200
 _IMPLAUSIBLE_RATIO, _RATIO_OF_A_WRONG_UNIT = 3.0, 8.0
 
 
-def check_plausibility(data: StudyData, systems: Mapping[str, CRS]) -> None:
-    """`systems` has the coordinate system in which each newly read layer came."""
+def check_plausibility(data: StudyData, systems: Mapping[str, CRS], reach_m: float) -> None:
+    """`systems` has the coordinate system of each newly read layer; `reach_m` is the rule's."""
     _layers_apart(data, systems)
     if (rows := data.frame("control_points")) is not None:
-        _warn_of_implausible_points(rows, data.frame("target_area"))
+        _warn_of_implausible_points(rows, data.frame("target_area"), reach_m)
         if "control_points" in systems:
             lon, lat = np.unique(shapely.get_coordinates(rows.geometry.array), axis=0).T
             _points_elsewhere(data, lon, lat, systems["control_points"])
@@ -120,7 +119,9 @@ def _warn(ids: Iterable[str], what: str) -> None:
         _log.warning("Control points %s%s: %s", ", ".join(names[:_MAX_NAMED]), more, what)
 
 
-def _warn_of_implausible_points(rows: gpd.GeoDataFrame, target: gpd.GeoDataFrame | None) -> None:
+def _warn_of_implausible_points(
+    rows: gpd.GeoDataFrame, target: gpd.GeoDataFrame | None, reach_m: float
+) -> None:
     points = rows.drop_duplicates("id")
     lon, lat = shapely.get_coordinates(points.geometry.array).T
     if target is not None:
@@ -128,8 +129,8 @@ def _warn_of_implausible_points(rows: gpd.GeoDataFrame, target: gpd.GeoDataFrame
         area = shapely.transform(target.union_all(), lambda xy: xy * scale)
         apart_m = shapely.distance(area, shapely.points(np.column_stack([lon, lat]) * scale))
         _warn(
-            points["id"][apart_m > tianjin.FAR_M],
-            "over 700 m outside the target area, so never used. Check the coordinates.",
+            points["id"][apart_m > reach_m],
+            f"over {reach_m:g} m outside the target area, so never used. Check the coordinates.",
         )
     _, beside_m = PointIndex(lon, lat).within(lon, lat, SAME_PLACE_M)
     _warn(

@@ -6,15 +6,20 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError, choices_hint, shown
 from zoning.hazard.scales import SCALES
 from zoning.io.tables.values import plain
 from zoning.levels import parse_level
+from zoning.notes.citations import TIANJIN_TITLE
 from zoning.standards import gb18306, slope, tianjin, yu2013
 from zoning.study.assessment_settings import AssessmentSettings
 from zoning.units import GAL_PER_G
 
 _BUILT_IN = "yu2013"
+PICKS = ("highest", "nearest")
+_PICKS_IN_CHINESE = {"最高": "highest", "最大": "highest", "最近": "nearest"}
+# Under this, a radius was meant in km. Over that, distances are not exact to the millimetre.
+_MIN_RADIUS_M, _MAX_RADIUS_M = 10, 10_000
 
 
 def lower_keys(table: dict[str, Any]) -> dict[str, Any]:
@@ -91,6 +96,84 @@ class HazardSettings(Section):
         return region if model == _BUILT_IN else None
 
 
+class SiteRuleSettings(Section):
+    """The table [site_rule]. A key that is left out keeps the value that the rules have."""
+
+    radii_m: tuple[float, ...] | None = None
+    pick: str | None = None
+    standard: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _any_letter_case(cls, table: Any) -> Any:
+        if isinstance(table, cls):
+            return table
+        if not isinstance(table, dict):
+            raise InputError("is a table. Write the line [site_rule], with its keys under it.")
+        return lower_keys(table)
+
+    @field_validator("radii_m", mode="before")
+    @classmethod
+    def _rising_metres(cls, radii_m: Any) -> Any:
+        if radii_m is None:
+            return None
+        is_list = isinstance(radii_m, list | tuple) and len(radii_m) > 0
+        if not is_list or any(type(each) not in (int, float) for each in radii_m):
+            raise InputError("needs a list of numbers, in metres. Write such as [200, 700].")
+        for radius_m in radii_m:
+            if not _MIN_RADIUS_M <= radius_m <= _MAX_RADIUS_M:
+                raise InputError(
+                    f"{radius_m:g} is not from {_MIN_RADIUS_M} to {_MAX_RADIUS_M:,}. "
+                    "Give each radius in metres, such as [200, 700]."
+                )
+        radii_m = [round(each, 3) for each in radii_m]
+        if radii_m != (rising := sorted(set(radii_m))):
+            raise InputError(f"each radius must be larger than the one before. Write {rising}.")
+        return radii_m
+
+    @field_validator("pick", mode="before")
+    @classmethod
+    def _known_pick(cls, pick: Any) -> str | None:
+        if pick is None:
+            return None
+        word = plain(pick).lower()
+        if (word := _PICKS_IN_CHINESE.get(word, word)) not in PICKS:
+            raise InputError(f"{shown(pick)} is unknown. {choices_hint(word, PICKS)}")
+        return word
+
+    @field_validator("standard", mode="before")
+    @classmethod
+    def _one_line(cls, name: Any) -> str | None:
+        if name is None:
+            return None
+        if not isinstance(name, str) or not name.strip():
+            raise InputError("needs the standard's name, in quotation marks. Or remove the line.")
+        return " ".join(name.split())
+
+    @model_validator(mode="after")
+    def _true_citation(self) -> Self:
+        if self.standard in TIANJIN_TITLE and not self.is_tianjin:
+            raise InputError(
+                "Tianjin's standard takes the highest values within 200 m, or else 700 m. "
+                "Name the standard that these settings come from, or remove the line standard."
+            )
+        return self
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        return self.model_dump(exclude_none=True)
+
+    @property
+    def is_tianjin(self) -> bool:
+        return is_tianjins_rule(
+            self.radii_m or tianjin.RADII_M, self.pick or "highest", self.standard
+        )
+
+
+def is_tianjins_rule(radii_m: tuple[float, ...], pick: str, standard: str | None) -> bool:
+    return (radii_m, pick) == (tianjin.RADII_M, "highest") and standard in (None, *TIANJIN_TITLE)
+
+
 class StudySettings(Section):
     """The choices that change a study's answers. They are stored with it."""
 
@@ -102,6 +185,7 @@ class StudySettings(Section):
     vertical_ratio: float | None = None
     level_ratios: dict[str, float] = {}
     vs30_table: str = "active"
+    site_rule: SiteRuleSettings = SiteRuleSettings()
     hazard: HazardSettings = HazardSettings()
     assessment: AssessmentSettings = AssessmentSettings()
 

@@ -41,7 +41,7 @@ from zoning.study.settings import StudySettings
 
 _log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _STUDY_TABLE = "zoning_study"
 _LAYERS_TABLE = "zoning_layers"
 # Part of format 1: the columns that these layers' digests cover. Any other's covers its own.
@@ -69,6 +69,11 @@ _ZONING_COLUMNS = (
 )
 
 
+def format_version(data: StudyData) -> int:
+    """Return the oldest version that can hold the study, so that older releases can open it."""
+    return 2 if data.settings.site_rule.stated else 1
+
+
 def require_writable(data: StudyData, output: Path) -> None:
     require_suffix(output, [".gpkg"])
     refuse_overwriting(output, data.paths)
@@ -79,11 +84,12 @@ def write(data: StudyData, output: Path) -> None:
     from zoning.io.raster.output import add_to_geopackage
 
     require_writable(data, output)
+    has_site_rule = bool(data.settings.site_rule.stated)
     facts = {
-        "format_version": str(FORMAT_VERSION),
+        "format_version": str(format_version(data)),
         "built_at": data.built_at,
         "built_by": data.built_by,
-        "settings": data.settings.model_dump_json(),
+        "settings": data.settings.model_dump_json(exclude=None if has_site_rule else {"site_rule"}),
         "study_toml": data.config_text,
     }
     with staged_file(output) as path:

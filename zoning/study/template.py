@@ -22,6 +22,13 @@ rules = "tianjin"  # tianjin, guangdong or gb18306
 # vs30_table = "active"  # active, active-2007 or stable
 # level_ratios = {{ "50y63" = 0.35, "50y2" = 1.9, "1y0.01" = 2.9 }}  # GB 18306 6.2
 
+# Under another province's standard, say how a site takes its values from the control points.
+# 采用其他地区的标准时，在此规定场点如何由控制点取值。
+# [site_rule]
+# radii_m = [200, 700]  # the smallest radius that holds a point is used 采用含有控制点的最小半径
+# pick = "highest"      # or "nearest" 取最高值或取最近点
+# standard = "..."      # the name that answers and reports cite 成果中引用的标准名称
+
 # Every layer is optional: fill in its file, or remove its line. 图层均可选：填写文件或删去该行。
 [layers]
 # A layer can say more about its file. 图层也可写明坐标系、编码、工作表和列名。

@@ -56,7 +56,9 @@ class SiteAnswer(BaseModel):
     lat: float
     depth_m: float
     status: str = Field(description="ok, or the code of the gravest note.")
-    rule: str = Field(description="within_200m, within_700m, zoning_map or guangdong.")
+    rule: str = Field(
+        description="within_200m or another of the study's radii; zoning_map; or guangdong."
+    )
     site_class: str
     site_class_source: str
     intensity: int | None = Field(description="基本烈度.")

@@ -5,7 +5,6 @@ from typing import Any
 
 from zoning.api import Study, engine_of
 from zoning.query.fast.click import CHOICES, ClickAnswers
-from zoning.rules import is_built_in
 from zoning.rules.sites import parse_options
 
 _DEGREES = re.compile(r"[0-9]{1,3}(?:\.[0-9]+)?")
@@ -17,7 +16,7 @@ class SiteAnswers:
     def __init__(self, study: Study) -> None:
         engine = engine_of(study)
         self._study, self._rule = study, engine.rule
-        self._quick = ClickAnswers(engine) if is_built_in(engine.rule) else None
+        self._quick = ClickAnswers(engine) if engine.rule.is_built_in else None
 
     def answer(self, given: dict[str, Any]) -> dict[str, Any]:
         return self._looked_up(**given) or self._study.query(**given).to_dict()

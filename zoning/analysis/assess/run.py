@@ -16,10 +16,10 @@ from zoning.analysis.assess.checkpoint import (
 from zoning.analysis.assess.jobs import assess_hole, failed, make_set
 from zoning.analysis.assess.outcome import assessed
 from zoning.analysis.assess.plan import AssessmentPlan, Hole, make_plan
-from zoning.api import PathLike, Study, engine_of, open_study
 from zoning.errors import InputError
 from zoning.io.files.gdal_guard import require_literal
 from zoning.motion.history import Motion
+from zoning.rules.engine import Engine
 from zoning.study import store
 from zoning.workers import ordered_map
 
@@ -29,25 +29,16 @@ Progress = Callable[[str, int, int], None]
 UNFINISHED_SUFFIX = ".unfinished"
 
 
-def assess_study(
-    study: Study | PathLike,
-    output: PathLike,
-    *,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Study:
-    """Compute control points at a study's boreholes, and store the new study as a GeoPackage.
-
-    `workers` is a number of threads, and `scheduler` the address of a Dask cluster.
-    `progress(stage, done, total)` is called for the stages "motions" and "boreholes".
-    After an interruption, the same call goes on from where it stopped.
-    """
-    output = Path(output)
+def assess(
+    engine: Engine,
+    output: Path,
+    seed: int,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> None:
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
-    engine = engine_of(study if isinstance(study, Study) else open_study(study))
     # Refuse now what would otherwise be refused after the work.
     store.require_writable(engine.data, require_literal(output))
     list(ordered_map(make_set, [], shared=seed, workers=workers, scheduler=scheduler))
@@ -65,7 +56,6 @@ def assess_study(
         responses, motions = work.do(plan, seed, scheduler)
     store.write(assessed(engine.data, responses, motions, unfinished, plan.hazard, seed), output)
     unfinished.unlink()
-    return open_study(output)
 
 
 class _Work:

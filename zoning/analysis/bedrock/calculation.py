@@ -23,7 +23,7 @@ from zoning.hazard.smoothing import smoothed_model
 from zoning.hazard.spectra import Spectra, bedrock_spectra
 from zoning.hazard.tables import IntegralSettings
 from zoning.hazard.zones import BedrockZones, bedrock_zones
-from zoning.notes.sentences import Note, in_order, make_note
+from zoning.notes import Note, in_order
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import circles
 from zoning.study.data import frames_of
@@ -150,5 +150,5 @@ def bedrock_at(
         bedrock_spectra(found.values)
     except InputError:
         caveats += ("no_spectrum",)
-    notes = in_order([*data.notes(model_layers(data)), *map(make_note, caveats)])
+    notes = in_order([*data.notes(model_layers(data)), *map(data.wording.note, caveats)])
     return Bedrock(found, data.settings.gal_per_g, caveats, notes)

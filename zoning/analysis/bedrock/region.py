@@ -14,7 +14,6 @@ from zoning.hazard.catalogue import NEAR_FIELD_KM, REGION_KM
 from zoning.hazard.dates import calendar_year
 from zoning.hazard.intensity import intensities_at
 from zoning.io.tables.columns import unused_name
-from zoning.notes.sentences import make_note
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import ELLIPSOID, local_projection
 from zoning.standards import yu2013
@@ -129,7 +128,7 @@ def intensities(engine: Engine) -> Layer:
     caveats = tuple(map(str, at.caveats))
     if (observed > np.maximum(at.high, 1) + _DOUBTFUL_EXCESS).any():
         caveats += ("intensity_doubtful",)
-        _log.warning("%s", make_note("intensity_doubtful").message)
+        _log.warning("%s", engine.wording.note("intensity_doubtful").message)
     is_felt = found.within("region") | (at.intensity >= _MIN_FELT)
     return _events(
         found,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
-from zoning.notes.sentences import Note
+from zoning.notes import Note
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
-"""A study against each clause of the Tianjin standard that data can decide."""
+"""A study against its site rule, and each clause of the Tianjin standard that data can decide."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from zoning.analysis.check import layout, logs, response, values
@@ -20,6 +20,8 @@ CHECKS: tuple[Callable[[Engine], Iterator[Checked | Unchecked]], ...] = (
     values.check_zoning_map,
 )
 _LAYOUT_CLAUSES = ("7.2.2d", "7.2.2e")
+# The findings that test the site rule itself, whichever standard it comes from.
+_OF_THE_SITE_RULE = ("coverage", "control_coverage", "zoning_map")
 
 
 def check_study(engine: Engine) -> dict[str, Any]:
@@ -33,10 +35,17 @@ def check_study(engine: Engine) -> dict[str, Any]:
             {"id": k, "lon": lon, "lat": lat}
             for k, (lon, lat) in zip(ids, places.tolist(), strict=True)
         ]
+    notes = list(engine.data.notes([]))
+    if not engine.selection.is_tianjin:
+        own = engine.selection.standard or "site_rule"
+        results = [
+            replace(each, clause=own if each.code in _OF_THE_SITE_RULE else "") for each in results
+        ]
+        notes.append(engine.wording.note("borrowed_requirements"))
     return {
         "ok": not failed,
         "findings": [each.to_dict() for each in results if isinstance(each, Checked)],
         "not_checked": [each.to_dict() for each in results if isinstance(each, Unchecked)],
         "proposed_boreholes": proposed,
-        "notes": [asdict(note) for note in engine.data.notes([])],
+        "notes": [asdict(note) for note in notes],
     }

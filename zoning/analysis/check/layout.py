@@ -1,6 +1,7 @@
 """Where the boreholes stand (Tianjin 7.2.2d, e)."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import shapely
@@ -13,13 +14,21 @@ from zoning.standards import tianjin
 
 _BOREHOLE, _CONTROL_POINT = Text("borehole", "钻孔"), Text("control point", "控制点")
 _COVERED = Text(
-    "Every place has a {point} within 200 m, or two within 700 m.",
-    "任一场点 200 m 内有一个{point}，或 700 m 内有两个。",
+    "Every place has a {point} within {near_m} m{or_two}.",
+    "任一场点 {near_m} m 内有一个{point}{or_two}。",
 )
+_OR_TWO = Text(", or two within {far_m} m", "，或 {far_m} m 内有两个")
 _UNCOVERED = Text(
-    "{area} ({share:.1%} of the target area) has no {point} within 200 m, and not two within 700 "
-    "m.",
-    "{area}（占目标区 {share:.1%}）200 m 内没有{point}，700 m 内也不足两个。",
+    "{area} ({share:.1%} of the target area) has no {point} within {near_m} m{nor_two}.",
+    "{area}（占目标区 {share:.1%}）{near_m} m 内没有{point}{nor_two}。",
+)
+_NOR_TWO = Text(", and not two within {far_m} m", "，{far_m} m 内也不足两个")
+_SPACED = Text(
+    "Every {point} has another within {far_m} m.", "每个{point} {far_m} m 内均有其他{point}。"
+)
+_TOO_FAR_APART = Text(
+    "Over {far_m} m from any other: {{count}} {point}(s).",
+    "有 {{count}} 个{point}与其他{point}的间距大于 {far_m} m。",
 )
 
 
@@ -33,14 +42,15 @@ def polygon_places(shapes: Iterable[shapely.Geometry], kind: str) -> list[Place]
     return places
 
 
-def _coverage(spread: Spread, clause: str, code: str, point: Text) -> Checked:
+def _coverage(engine: Engine, spread: Spread, clause: str, code: str, point: Text) -> Checked:
     gaps, areas_m2 = spread.gaps
     total_m2 = areas_m2.sum()
     area = f"{total_m2 / 1e6:.2f} km²" if total_m2 >= 1e5 else f"{np.ceil(total_m2):,.0f} m²"
-    failed = _UNCOVERED.fill(
-        area=area, share=total_m2 / ground_area_m2(spread.area.lon_lat), point=point
-    )
-    return verdict(clause, code, polygon_places(gaps, "gap"), _COVERED.fill(point=point), failed)
+    fill = partial(engine.wording.fill, point=point, or_two="", nor_two="")
+    if len(engine.selection.radii_m) > 1:
+        fill = partial(fill, or_two=fill(_OR_TWO), nor_two=fill(_NOR_TWO))
+    failed = fill(_UNCOVERED, area=area, share=total_m2 / ground_area_m2(spread.area.lon_lat))
+    return verdict(clause, code, polygon_places(gaps, "gap"), fill(_COVERED), failed)
 
 
 def check_layout(engine: Engine) -> Iterator[Checked | Unchecked]:
@@ -49,22 +59,18 @@ def check_layout(engine: Engine) -> Iterator[Checked | Unchecked]:
         _CONTROL_POINT if "control_points" in layers and "boreholes" not in layers else _BOREHOLE
     )
     if "target_area" in layers:
-        yield _coverage(spread, "7.2.2d", "coverage", point)
+        yield _coverage(engine, spread, "7.2.2d", "coverage", point)
     else:
         yield lacks("7.2.2d", "coverage", "target_area")
-    if spread.ids:
+    if spread.ids and spread.spacing_m < np.inf:
         yield verdict(
             "7.2.2d",
             "spacing",
             point_places(spread.ids, spread.points, np.flatnonzero(~spread.has_neighbour)),
-            Text(
-                "Every {point} has another within 700 m.", "每个{point} 700 m 内均有其他{point}。"
-            ).fill(point=point),
-            Text(
-                "Over 700 m from any other: {{count}} {point}(s).",
-                "有 {{count}} 个{point}与其他{point}的间距大于 700 m。",
-            ).fill(point=point),
+            engine.wording.fill(_SPACED, point=point),
+            engine.wording.fill(_TOO_FAR_APART, point=point),
         )
+    if spread.ids:
         yield verdict(
             "7.2.2d",
             "distinct_places",
@@ -94,7 +100,9 @@ def check_layout(engine: Engine) -> Iterator[Checked | Unchecked]:
         ).fill(point=point),
     )
     if "boreholes" in layers and "control_points" in layers:  # which are what a query uses
-        yield _coverage(engine.shared(ControlSpread), "10.5.4", "control_coverage", _CONTROL_POINT)
+        yield _coverage(
+            engine, engine.shared(ControlSpread), "10.5.4", "control_coverage", _CONTROL_POINT
+        )
 
 
 def parcels_where(spread: Spread, is_at_fault: Iterable[bool]) -> list[Place]:

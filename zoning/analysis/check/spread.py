@@ -1,5 +1,6 @@
 """How a set of points is spread over the target area, and what it needs (Tianjin 7.2.2d, e)."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
@@ -18,9 +19,6 @@ from zoning.standards import tianjin
 from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray, IntArray, ObjectArray
 
-_RULE = LayoutRule(
-    tianjin.NEAR_M, tianjin.FAR_M, tianjin.MAX_HOLE_SPACING_M, tianjin.MIN_HOLES_A_PARCEL
-)
 _DECIMALS = 6
 
 
@@ -33,6 +31,10 @@ class Spread:
 
     def __init__(self, engine: Engine, ids: Sequence[str], points: PointIndex) -> None:
         self._engine, self.all_ids, self.all_points = engine, ids, points
+        self._selection, radii_m = engine.selection, engine.selection.radii_m
+        # Tianjin's spacing is its larger radius. With one radius, no place needs a second point.
+        self.spacing_m = radii_m[-1] if len(radii_m) > 1 else math.inf
+        self._rule = LayoutRule(radii_m[0], radii_m[-1], self.spacing_m, tianjin.MIN_HOLES_A_PARCEL)
         place = np.zeros(0, dtype=np.intp)
         if len(points):
             place = group_coincident(to_cartesian(points.lon, points.lat), SAME_PLACE_M)
@@ -43,7 +45,7 @@ class Spread:
 
     @cached_property
     def area(self) -> MapArea:
-        return MapArea(self._engine.data)
+        return MapArea(self._engine)
 
     @cached_property
     def parcels(self) -> ObjectArray:
@@ -55,7 +57,9 @@ class Spread:
 
     @cached_property
     def has_neighbour(self) -> BoolArray:
-        reach_m = tianjin.MAX_HOLE_SPACING_M + tianjin.RADIUS_SLACK_M
+        if math.isinf(self.spacing_m):
+            return np.ones(len(self.points), dtype=bool)
+        reach_m = self.spacing_m + tianjin.RADIUS_SLACK_M
         distance_m = self.points.within(self.points.lon, self.points.lat, reach_m)[1]
         return np.asarray(np.isfinite(distance_m).sum(axis=1) > 1)
 
@@ -64,14 +68,17 @@ class Spread:
         """Return the uncovered polygons in degrees, the largest first, and their areas."""
         area, left = self.area, self.area.shape
         if len(self.points):
-            left = left - Coverage.of(area, self.points.lon, self.points.lat).covered
+            left = (
+                left - Coverage.of(area, self.points.lon, self.points.lat, self._selection).covered
+            )
         parts = shapely.get_parts(polygonal(left))
         # Drawn circles fall a little inside true ones, so each gap must prove itself by distance.
         deepest = shapely.get_point(shapely.maximum_inscribed_circle(parts, 0.01), 0)
         lon, lat = (
             area.to_lon_lat(*shapely.get_coordinates(deepest).T) if len(parts) else np.empty((2, 0))
         )
-        parts = parts[~tianjin.is_covered(self.points.within(lon, lat, tianjin.FAR_M + 1)[1])]
+        distance_m = self.points.within(lon, lat, self._selection.reach_m)[1]
+        parts = parts[~self._selection.is_covered(distance_m)]
         gaps = shapely.transform(parts, area.to_lon_lat, interleaved=False) if len(parts) else parts
         areas_m2 = np.array([ground_area_m2(gap) for gap in gaps])
         order = np.argsort(-areas_m2)
@@ -80,14 +87,14 @@ class Spread:
     @cached_property
     def proposal(self) -> tuple[list[str], FloatArray]:
         """Return ids and rows of lon, lat for new boreholes; none if the clauses are met."""
-        has_enough = (self.counts_by_parcel(self.points) >= _RULE.per_parcel).all()
+        has_enough = (self.counts_by_parcel(self.points) >= self._rule.per_parcel).all()
         if has_enough and self.has_neighbour.all() and len(self.gaps[0]) == 0:
             return [], np.empty((0, 2))
         existing = np.empty((0, 2))
         if len(self.points):
             existing = np.column_stack(self.area.to_xy(self.points.lon, self.points.lat))
         new = propose_layout(
-            self.area.shape, existing, _RULE, has_neighbour=self.has_neighbour
+            self.area.shape, existing, self._rule, has_neighbour=self.has_neighbour
         ).points
         places = np.column_stack(self.area.to_lon_lat(*new.T)).round(_DECIMALS)
         free = (name for number in count(1) if (name := f"NEW{number:02}") not in self.all_ids)

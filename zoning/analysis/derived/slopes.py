@@ -27,7 +27,7 @@ class SlopePatches:
             raise InputError(
                 "Slopes are screened from a dem and a zoning_map. Add both to the study."
             )
-        self.slopes, ground = slopes, MapArea(engine.data).lon_lat
+        self.slopes, ground = slopes, MapArea(engine).lon_lat
         shapes, kinds = slopes.grid.patches(
             ground, lambda *window: slopes.window(*window, around=False).astype(np.float32), "DEM"
         )

@@ -31,7 +31,7 @@ _ERROR = Text(
 
 class CorrectedVs30:
     def __init__(self, engine: Engine) -> None:
-        self._index, self.area = engine.index, MapArea(engine.data)
+        self._index, self.area = engine.index, MapArea(engine)
         holes = engine.index.boreholes
         # A log that was extended to 30 m is no measurement of Vs30.
         logs = {k: log for k, log in holes.logged().items() if log.shows_soil_to(VS30_DEPTH_M)}

@@ -10,11 +10,12 @@ from pyproj import CRS, Proj
 from zoning.errors import InputError, shown
 from zoning.io.coordinates import crs as systems
 from zoning.io.coordinates.locations import repaired
+from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import circles
-from zoning.standards import tianjin
 from zoning.study.data import StudyData
 from zoning.units import FloatArray, ObjectArray
 
+PRECISION_M = 0.001
 _CIRCLE_TOLERANCE_M = 0.1
 _FIRST_MERIDIAN_DEG, _LAST_MERIDIAN_DEG, _FIRST_ZONE_EPSG = 75, 135, 4534
 _WIDEST_FOR_ONE_ZONE_DEG = 10
@@ -42,7 +43,7 @@ def discs(lon: FloatArray, lat: FloatArray, radius_m: float) -> ObjectArray:
     return circles(lon, lat, radius_m, tolerance_m=_CIRCLE_TOLERANCE_M)
 
 
-def _ground(data: StudyData) -> shapely.Geometry:
+def _ground(data: StudyData, reach_m: float) -> shapely.Geometry:
     """Return the target area or, failing that, the ground that the study says something about."""
     for name in (
         "target_area",
@@ -57,7 +58,7 @@ def _ground(data: StudyData) -> shapely.Geometry:
         if name not in ("control_points", "boreholes"):
             return frame.union_all()
         lon, lat = np.unique(shapely.get_coordinates(frame.geometry.array), axis=0).T
-        return shapely.union_all(discs(lon, lat, tianjin.FAR_M))
+        return shapely.union_all(discs(lon, lat, reach_m))
     if (frame := data.frame("hazard_zones")) is not None:
         return frame.union_all()
     if (raster := data.raster("vs30")) is not None:
@@ -68,8 +69,8 @@ def _ground(data: StudyData) -> shapely.Geometry:
 
 
 class MapArea:
-    def __init__(self, data: StudyData, crs: Any = None) -> None:
-        ground = _ground(data)
+    def __init__(self, engine: Engine, crs: Any = None) -> None:
+        ground = _ground(engine.data, engine.selection.radii_m[-1])
         west, south, east, north = ground.bounds
         self._step_deg = max(_SHORTEST_EDGE_STEP_DEG, max(east - west, north - south) / 1000)
         self.lon_lat = self.densify(ground)
@@ -93,6 +94,11 @@ class MapArea:
 
     def frame(self, columns: Any, shapes: Any) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes, crs=self.crs))
+
+    def dissolved(self, columns: dict[str, Any], faces: Any) -> gpd.GeoDataFrame:
+        """Join the neighbouring faces that agree in these columns."""
+        zones = self.frame(columns, faces).dissolve(list(columns), as_index=False)
+        return zones.explode(ignore_index=True)[[*columns, "geometry"]]
 
     def layer(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         # A ring that all but touches itself can cross when projected.

@@ -1,29 +1,36 @@
-"""Where control points cover the ground as Tianjin 7.2.2d asks, and where they do not."""
+"""Where control points cover the ground as the site rule asks (Tianjin 7.2.2d)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
-from zoning.analysis.zonation.area import MapArea, discs
+from zoning.analysis.zonation.area import PRECISION_M, MapArea, discs
+from zoning.rules.selection import PointSelection
+from zoning.spatial import overlay
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.surfaces import enclosing_bounds, group_coincident
-from zoning.standards import tianjin
 from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import FloatArray
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """Projected ground that has one point within 200 m, two within 700 m, and one within 700 m."""
+    """Projected ground with a point in the smallest radius, two in the largest, and one in it."""
 
     near: shapely.Geometry
     doubled: shapely.Geometry
     reached: shapely.Geometry
 
     @classmethod
-    def of(cls, area: MapArea, lon: FloatArray, lat: FloatArray) -> "Coverage":
-        near, far = (area.project(discs(lon, lat, r)) for r in (tianjin.NEAR_M, tianjin.FAR_M))
+    def of(
+        cls, area: MapArea, lon: FloatArray, lat: FloatArray, selection: PointSelection
+    ) -> "Coverage":
+        near, far = (
+            area.project(discs(lon, lat, r)) for r in (selection.radii_m[0], selection.radii_m[-1])
+        )
         points = np.column_stack(area.to_xy(lon, lat))
         _, distinct, copies = np.unique(
             group_coincident(points, SAME_PLACE_M), return_index=True, return_counts=True
@@ -39,3 +46,11 @@ class Coverage:
     @property
     def covered(self) -> shapely.Geometry:
         return shapely.union(self.near, self.doubled)
+
+    def zones(self, area: MapArea, names: Sequence[str]) -> gpd.GeoDataFrame:
+        """Tile the area. `names` are for the three kinds of ground, and then for the rest."""
+        grounds = (self.near, self.doubled, self.reached)
+        outlines = [ground.boundary for ground in grounds if not ground.is_empty]
+        faces, inner = overlay.split(area.shape, outlines, PRECISION_M)
+        kind = np.select([shapely.contains_xy(ground, *inner.T) for ground in grounds], range(3), 3)
+        return area.dissolved({"covered": kind < 2, "zone": [names[each] for each in kind]}, faces)

@@ -12,9 +12,9 @@ import shapely
 from zoning.analysis.zonation.area import MapArea, discs
 from zoning.rules.engine import Engine
 from zoning.rules.result_frames import results_frame, stacked
+from zoning.rules.selection import PointSelection
 from zoning.rules.sites import Sites
 from zoning.spatial import overlay
-from zoning.standards import tianjin
 from zoning.study.boreholes import CLASS_REACH_M
 from zoning.study.index import ControlPoints
 from zoning.units import BoolArray, FloatArray, ObjectArray
@@ -33,6 +33,7 @@ class DesignFaces:
     inner: FloatArray
     # None where the rules use no control points.
     points: ControlPoints | None
+    selection: PointSelection
 
     @classmethod
     def of(
@@ -43,8 +44,10 @@ class DesignFaces:
         borders = list(area.densify(shapely.clip_by_rect(np.array(borders, dtype=object), *window)))
         points = engine.index.control_points(depth_m)
         places = points.places
-        for radius_m in engine.rule.radii_m:
-            borders += list(shapely.boundary(discs(places.lon, places.lat, radius_m)))
+        selection = engine.rule.selection
+        for limit_m in selection.limits_m if selection else ():
+            borders += list(shapely.boundary(discs(places.lon, places.lat, limit_m)))
+        borders += engine.cutter.control_point_cells(area.lon_lat, depth_m)
         if "site_class" not in defaults and len(holes := engine.index.boreholes.places):
             borders += list(shapely.boundary(discs(holes.lon, holes.lat, CLASS_REACH_M)))
         faces, inner = overlay.split(area.lon_lat, borders, _PRECISION_DEG)
@@ -56,10 +59,10 @@ class DesignFaces:
             inner[is_sliver] = inner[solid[nearest]]
         sites = Sites(inner[:, 0], inner[:, 1], defaults, depth_m=depth_m)
         frames = [results_frame(engine, chunk) for chunk in engine.evaluate_many(sites)]
-        has_control = engine.rule.radii_m and points.ids
+        has_control = selection and points.ids
         results = stacked(frames)
         results = results.astype(dict.fromkeys(results.select_dtypes("category"), "str"))
-        return cls(area, faces, results, inner, points if has_control else None)
+        return cls(area, faces, results, inner, points if has_control else None, engine.selection)
 
     @property
     def levels(self) -> list[str]:
@@ -82,12 +85,12 @@ class DesignFaces:
         return np.asarray(shapely.area(self.area.project(self.faces)))
 
     def _covered(self, points: ControlPoints, level: str) -> BoolArray:
-        """Apply 7.2.2d to the points that have this level."""
+        """Count only the points that have this level."""
         index, distance_m = points.places.within(
-            self.inner[:, 0], self.inner[:, 1], tianjin.FAR_M + 1
+            self.inner[:, 0], self.inner[:, 1], self.selection.reach_m
         )
         values = points.pga_g.get(level, np.full(len(points.ids) + 1, np.nan))
-        return tianjin.is_covered(np.where(np.isnan(values[index]), np.inf, distance_m))
+        return self.selection.is_covered(np.where(np.isnan(values[index]), np.inf, distance_m))
 
     def merged(self, level: str, columns: Mapping[str, pd.Series]) -> gpd.GeoDataFrame:
         """Join neighbouring faces that agree in these columns and in their caveats."""

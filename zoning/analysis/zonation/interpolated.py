@@ -8,10 +8,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from zoning.analysis.zonation.area import MapArea
+from zoning.analysis.zonation.area import PRECISION_M, MapArea
 from zoning.analysis.zonation.coverage import Coverage
 from zoning.errors import InputError
 from zoning.io.files import limits
+from zoning.rules.selection import PointSelection
 from zoning.spatial import overlay
 from zoning.spatial.contours import Contours, Mesh, band_edges
 from zoning.spatial.surfaces import METHODS, Evaluate, Surface, enclosing_bounds, group_coincident
@@ -20,7 +21,6 @@ from zoning.units import FloatArray, IntArray
 
 _log = logging.getLogger(__name__)
 
-PRECISION_M = 0.001
 _MAX_BANDS = 200
 _LONGEST_EDGE_M = 50.0
 
@@ -38,9 +38,17 @@ def checked_edges(values: FloatArray, step: float, unit: str) -> FloatArray:
 class MappedPoints:
     """Where the control points of one level stand. Levels with the same points share it."""
 
-    def __init__(self, area: MapArea, ids: list[str], lon: FloatArray, lat: FloatArray) -> None:
+    def __init__(
+        self,
+        area: MapArea,
+        ids: list[str],
+        lon: FloatArray,
+        lat: FloatArray,
+        selection: PointSelection,
+    ) -> None:
         limits.MAP_POINTS.require("The map", len(ids))
         self.area, self.ids, self.lon, self.lat = area, ids, lon, lat
+        self._selection = selection
         self.points = np.column_stack(area.to_xy(lon, lat))
         self.place: IntArray = group_coincident(self.points, SAME_PLACE_M)
         self.places = self.points[np.unique(self.place, return_index=True)[1]]
@@ -51,7 +59,7 @@ class MappedPoints:
 
     @cached_property
     def coverage(self) -> Coverage:
-        return Coverage.of(self.area, self.lon, self.lat)
+        return Coverage.of(self.area, self.lon, self.lat, self._selection)
 
     @cached_property
     def covered(self) -> shapely.Geometry:

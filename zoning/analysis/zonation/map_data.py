@@ -16,7 +16,7 @@ from zoning.units import FloatArray
 class MapData:
     def __init__(self, engine: Engine, crs: Any, defaults: Mapping[str, float]) -> None:
         self.engine, self.data, self.defaults = engine, engine.data, defaults
-        self.area = MapArea(engine.data, crs)
+        self.area = MapArea(engine, crs)
         self._layouts: dict[tuple[str, ...], MappedPoints] = {}
         self._faces: dict[float, DesignFaces] = {}
 
@@ -39,8 +39,11 @@ class MapData:
         ids = tuple(points.ids[row] for row in rows)
         if ids not in self._layouts:
             lon, lat = points.places.lon[rows], points.places.lat[rows]
-            self._layouts[ids] = MappedPoints(self.area, list(ids), lon, lat)
+            self._layouts[ids] = self.mapped_points(list(ids), lon, lat)
         return self._layouts[ids]
+
+    def mapped_points(self, ids: list[str], lon: FloatArray, lat: FloatArray) -> MappedPoints:
+        return MappedPoints(self.area, ids, lon, lat, self.engine.selection)
 
     def values(self, parameter: str, depth_m: float, level: str) -> FloatArray:
         """Return "pga" in gal or "tg" in s, at the points of `layout`."""

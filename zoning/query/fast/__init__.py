@@ -1,7 +1,12 @@
-"""The answer to a click, in far less time than a run of the engine.
+"""Accelerated copies of the built-in rules: for clicks, for large batches and for the browser.
 
-Control points apart, an answer depends only on the kind of ground: which zones hold the site. So
-the engine answers each kind once (`ground`), and a click needs only geometry (`keys`) and picking
-the highest values (`picking`). The service does that in `quick`; a page with no server does it in
-the browser, from `tables`. Property tests hold both equal to the engine.
+Apart from its control points, an answer depends only on the kind of ground: which zones hold the
+site. So the engine answers each kind once (`ground_answers`). A site then needs only its kind
+(`ground_keys`) and the choice of control points, which each copy takes from the `PointSelection`:
+
+- `click` and `control_points`: one site, for the service.
+- `large_batch` and `kernels`: 50,000 sites or more, compiled.
+- `page_tables` and `browser/*.js`: a page with no server.
+
+What a copy cannot answer goes to the engine. Property tests hold them all equal to it.
 """

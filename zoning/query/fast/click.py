@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from zoning.geohazards.sites import site_hazards
-from zoning.notes.sentences import NOTE_ORDER, STATUSES, make_note, note_json
+from zoning.notes import note_json, rank_of
+from zoning.notes.sentences import STATUSES
 from zoning.query.fast.control_points import Json, Picker
 from zoning.query.fast.geohazards import ClickGeohazards
 from zoning.query.fast.ground_answers import Ground, grounds_at
@@ -23,7 +24,9 @@ _CLASSES = np.append(np.arange(len(SITE_CLASSES.names)), np.nan)
 
 
 def picker_for(engine: Engine) -> Picker | None:
-    return Picker(engine) if engine.rule.radii_m and engine.index.control_points(0.0).ids else None
+    return (
+        Picker(engine) if engine.rule.selection and engine.index.control_points(0.0).ids else None
+    )
 
 
 class ClickAnswers:
@@ -40,22 +43,22 @@ class ClickAnswers:
         """Return what `Answer.to_dict` would, or None if only the engine can tell."""
         key, town, reads_vs30 = self._keys.of_zones(lon, lat)
         vs30, holes = self._keys.vs30, self._engine.index.boreholes
-        drilled = (
-            holes.class_kind(found[1]) if (found := holes.nearest_classed(lon, lat)) else NO_CLASS
+        borehole = (
+            holes.class_of(found[1]) if (found := holes.nearest_classed(lon, lat)) else NO_CLASS
         )
-        reads_vs30 &= drilled == NO_CLASS or self._keys.wants_velocity
+        reads_vs30 &= borehole == NO_CLASS or self._keys.wants_velocity
         if any(name not in CHOICES for name in options) or (reads_vs30 and vs30 is None):
             return None
         kind = vs30.at(lon, lat) if reads_vs30 and vs30 else NO_VS30
         others = {name: options[name] for name in CHOICES[1:] if name in options}
-        memo = key, kind, drilled, *others.items()
+        memo = key, kind, borehole, *others.items()
         if memo not in self._known:
             columns = {name: np.full(len(_CLASSES), value) for name, value in others.items()}
             grounds, like = grounds_at(
                 self._engine,
                 np.array([[lon, lat]]),
                 vs30.velocities_mps[kind] if vs30 else np.nan,
-                drilled,
+                borehole,
                 {"site_class": _CLASSES, **columns},
             )
             self._known[memo] = [grounds[each] for each in like[0]]
@@ -76,7 +79,7 @@ class ClickAnswers:
 
     def _finish_notes(self, answer: Json, by_class: Sequence[Ground]) -> None:
         notes: list[Json] = []
-        for note in sorted(answer["notes"], key=lambda note: NOTE_ORDER[note["code"]]):
+        for note in sorted(answer["notes"], key=lambda note: rank_of(note["code"])):
             code = note["code"]
             if code in ABOUT_VALUES and not answer["levels"]:
                 continue
@@ -84,7 +87,7 @@ class ClickAnswers:
                 note = self._estimated_class(answer, by_class)
             elif code in NAMES_NEAREST:
                 nearest = nearest_centre(self._engine.index, code, answer["lon"], answer["lat"])
-                note = note_json(make_note(code, nearest=nearest))
+                note = note_json(self._engine.wording.note(code, nearest=nearest))
             if note not in notes:
                 notes.append(note)
         codes = [note["code"] for note in notes]
@@ -101,5 +104,7 @@ class ClickAnswers:
         national = worst("national") if "national" in self._engine.rule.batch_tables else {}
         source = answer["site_class_source"]
         return note_json(
-            estimated_class_note(answer["site_class"], source, worst("levels"), national)
+            estimated_class_note(
+                self._engine.wording, answer["site_class"], source, worst("levels"), national
+            )
         )

@@ -1,5 +1,6 @@
-"""Tianjin 10.5.4 for one site in plain Python. static/lookup.js mirrors it, step for step."""
+"""`TianjinRule`'s choice of control points for one site, in plain Python. lookup.js mirrors it."""
 
+from bisect import bisect
 from itertools import combinations
 from math import isnan
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from zoning.levels import return_period_years, sort_levels
-from zoning.notes.sentences import MADE_UP, make_note, note_json
+from zoning.notes import note_json
+from zoning.notes.sentences import MADE_UP
 from zoning.rules.engine import Engine
 from zoning.standards import gb18306, tianjin
 
 Json = dict[str, Any]
-Reach = list[tuple[float, int]]
 
 
 class Picker:
@@ -21,7 +22,7 @@ class Picker:
     def __init__(self, engine: Engine) -> None:
         points = engine.index.control_points(0.0)
         self.places, self.ids = points.places, points.ids
-        self.near_m, self.far_m = engine.rule.radii_m
+        self.selection, self._wording = engine.selection, engine.wording
         self.pga_g = {level: values[:-1].tolist() for level, values in points.pga_g.items()}
         self.tg_s = {level: values[:-1].tolist() for level, values in points.tg_s.items()}
         self.falls_when_rarer = points.falls_when_rarer[:-1].tolist()
@@ -38,21 +39,27 @@ class Picker:
         notes = engine.data.notes(["control_points"])
         self.notes = [note_json(note) for note in notes if note.code not in MADE_UP]
         if unstudied := [k for k in tianjin.ZONING_MAP_LEVELS if k not in points.levels]:
-            self.notes.append(note_json(make_note("map_only_level", levels=", ".join(unstudied))))
-
-    def _used(self, reach: Reach) -> Reach:
-        return [point for point in reach if point[0] < self.near_m] or reach
+            self.notes.append(
+                note_json(self._wording.note("map_only_level", levels=", ".join(unstudied)))
+            )
 
     def apply(self, answer: Json, lon: float, lat: float) -> None:
         """Raise an answer that has no control points to those in reach, if there are any."""
-        reach = [p for p in self.places.around(lon, lat, self.far_m + 1) if p[0] < self.far_m]
+        reach_m = self.selection.reach_m
+        reach = [point for point in self.places.around(lon, lat, reach_m + 1) if point[0] < reach_m]
         if not reach:
             return
-        is_near = reach[0][0] < self.near_m
+        ring, first_choice = (
+            bisect(self.selection.limits_m, reach[0][0]),
+            self.selection.used_of(reach),
+        )
         control, used, lacking = {}, set(), []
         for level, pga_g in self.pga_g.items():
-            chosen = self._used([point for point in reach if not isnan(pga_g[point[1]])])
-            if chosen != self._used(reach):
+            chosen = first_choice
+            if any(isnan(pga_g[point]) for _, point in chosen):
+                chosen = self.selection.used_of(
+                    [point for point in reach if not isnan(pga_g[point[1]])]
+                )
                 lacking.append(level)
             if chosen:
                 used.update(chosen)
@@ -67,8 +74,8 @@ class Picker:
         }
 
         notes = [note for note in answer["notes"] if note["code"] != "no_control"] + self.notes
-        if len(reach) == 1 and not is_near:
-            notes.append(note_json(make_note("sparse_control")))
+        if len(reach) == 1 and ring > 0:
+            notes.append(note_json(self._wording.note("sparse_control")))
         rising = [level for level in self.by_rarity if level in levels]
         inversions = [
             f"{rarer} < {commoner}"
@@ -83,9 +90,9 @@ class Picker:
             ("level_inversion", "pairs", inversions),
         ):
             if items:
-                notes.append(note_json(make_note(code, **{field: ", ".join(items)})))
+                notes.append(note_json(self._wording.note(code, **{field: ", ".join(items)})))
         answer.update(
-            rule="within_200m" if is_near else "within_700m",
+            rule=self.selection.codes[ring],
             control_points=[{"id": self.ids[p], "distance_m": m} for m, p in nearest_first],
             levels=levels,
             control_levels=control,

@@ -11,11 +11,10 @@ from zoning.geohazards.findings import BOREHOLE_HAZARDS, finding_json, severity
 from zoning.geohazards.sites import SiteHazards
 from zoning.geohazards.slopes import KIND_COUNT
 from zoning.io.raster.mosaic import Grid
+from zoning.notes import note_json
 from zoning.notes.reasons import REASONS
-from zoning.notes.sentences import note_json
-from zoning.query.fast.packing import ItemPool, raster_table
+from zoning.query.fast.packing import ItemPool, raster_table, selection_table
 from zoning.rules.engine import Engine
-from zoning.standards.tianjin import RADII_M
 
 _MAX_SLOPE_CELLS = 25_000_000
 
@@ -27,8 +26,9 @@ class ClickGeohazards:
 
     def at(self, lon: float, lat: float, is_inside: bool) -> dict[str, Any]:
         hazards, place = self._hazards, (np.array([lon]), np.array([lat]))
-        reach = self._holes.places.around(lon, lat, RADII_M[1]) if self._holes.ids else []
-        used = [hole for metres, hole in reach if metres < RADII_M[0]] or [h for _, h in reach]
+        selection = sites.BOREHOLE_SELECTION
+        reach = self._holes.places.around(lon, lat, selection.reach_m) if self._holes.ids else []
+        used = [hole for _, hole in selection.used_of(reach)]
         kinds, basic_g = hazards.slope_cases(*place, np.array([is_inside]))
         near = (
             sorted(zip(*hazards.faults.near(*place)[:0:-1], strict=True)) if hazards.faults else []
@@ -62,9 +62,7 @@ class ClickGeohazards:
             } | on_slopes[level]
         faults = [hazards.faults.judged(fault) for fault in near] if hazards.faults else []
         rupture = hazards.rupture(faults, is_inside)
-        return findings.geohazards_json(
-            findings.assemble(levels, rupture, faults, hazards.layer_notes)
-        )
+        return findings.geohazards_json(hazards.assemble(levels, rupture, faults))
 
 
 def hazard_tables(engine: Engine, hazards: SiteHazards) -> dict[str, Any]:
@@ -81,7 +79,7 @@ def hazard_tables(engine: Engine, hazards: SiteHazards) -> dict[str, Any]:
     faults = hazards.faults
     judged = [faults.judged(fault) for fault in range(len(faults.frame))] if faults else []
     return {
-        "radiiM": RADII_M,
+        "selection": selection_table(sites.BOREHOLE_SELECTION),
         "byHole": by_hole,
         "noBorehole": finding_json(sites.NO_BOREHOLE),
         "faults": [
@@ -96,7 +94,7 @@ def hazard_tables(engine: Engine, hazards: SiteHazards) -> dict[str, Any]:
         "noFault": [finding_json(hazards.rupture([], at)) for at in (False, True)],
         "slopes": _slope_tables(engine, hazards, pool),
         "pool": pool.items,
-        "reasons": REASONS,
+        "reasons": {code: engine.wording.cite(text) for code, text in REASONS.items()},
         "layerNotes": [note_json(note) for note in hazards.layer_notes],
     }
 

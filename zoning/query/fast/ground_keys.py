@@ -15,13 +15,17 @@ from zoning.rules.engine import Engine
 from zoning.rules.results import distinct_rows
 from zoning.spatial.indexes import PolygonIndex
 from zoning.standards import guangdong
+from zoning.standards._categories import SITE_CLASSES, TG_ZONES
 from zoning.study.index import class_indices, plausible_vs30
+from zoning.study.layers import LAYERS
 from zoning.units import FloatArray, IntArray
 
-# Every column of a polygon that a rule reads.
-_DECISIVE = ("pga_g", "tg_s", "site_class", "tg_zone", "hazard_zone", "note", "note_zh")
 _MAX_CELLS_HELD = 100_000_000
 NO_VS30 = 0
+# A number for each pair of a site class and a Tg zone.
+_VS30_KINDS = 1 + np.arange(len(SITE_CLASSES.names) * len(TG_ZONES.names)).reshape(
+    -1, len(TG_ZONES.names)
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,8 @@ class GroundKeys:
         polygons = self._engine.index.polygons(name) if is_zones else None
         if frame is None or polygons is None:
             return None
-        columns = [frame[column].astype("str") for column in _DECISIVE if column in frame]
+        read = (*LAYERS[name].rule_columns, "note", "note_zh")
+        columns = [frame[column].astype("str") for column in read if column in frame]
         kinds = distinct_rows(np.zeros(len(frame)), *columns)[1]
         return Zones(name, frame.total_bounds, polygons, kinds.tolist())
 
@@ -87,13 +92,19 @@ class GroundKeys:
                 velocities_mps |= zip(kinds.tolist(), vs30_mps.flat[first].tolist(), strict=True)
         return Vs30Kinds(grid, cells, velocities_mps)
 
-    def _kind_of(self, vs30_mps: FloatArray) -> FloatArray:
-        tg_zone = guangdong.tg_zone("II", vs30_mps) if self.wants_velocity else 1
-        return np.nan_to_num(4 * class_indices(vs30_mps) + tg_zone, nan=NO_VS30)
+    def _kind_of(self, vs30_mps: FloatArray) -> IntArray:
+        tg_zone = guangdong.tg_zone("II", vs30_mps) if self.wants_velocity else np.ones(1)
+        is_known = ~np.isnan(vs30_mps)
+        site_class = np.nan_to_num(class_indices(vs30_mps)).astype(np.intp)
+        return np.where(
+            is_known,
+            _VS30_KINDS[site_class, np.nan_to_num(tg_zone, nan=1).astype(np.intp) - 1],
+            NO_VS30,
+        )
 
     def vs30_kinds_at(self, lon: FloatArray, lat: FloatArray) -> IntArray:
         if self.vs30 is None:
-            return self._kind_of(self._engine.index.vs30_mps(lon, lat)).astype(np.intp)
+            return self._kind_of(self._engine.index.vs30_mps(lon, lat))
         grid = self.vs30.grid
         x, y = grid.to_cells(lon, lat)
         is_inside = (x >= 0) & (x < grid.width) & (y >= 0) & (y < grid.height)

@@ -1,4 +1,4 @@
-"""Tianjin 10.5.4 for millions of sites, compiled. Only large batches import this."""
+"""`TianjinRule`'s choice of control points, compiled. Only large batches import this."""
 
 import math
 
@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from zoning.units import BoolArray, FloatArray, IntArray
 
 Indices = NDArray[np.int32]
-# What a site's control points add to its notes and status.
-IN_REACH, NEAR, ALONE, INCOMPLETE, FALLING, INVERTED = (1 << bit for bit in range(6))
-OUTCOMES = 64
+# What a site's control points add to its notes, status and rule. Sites are only compared by it.
+ALONE, INCOMPLETE, FALLING, INVERTED, RING = (1 << bit for bit in range(5))
 
 
 @njit(cache=True, nogil=True)
@@ -44,6 +43,15 @@ def list_candidates(
     return starts, listed
 
 
+@njit(cache=True, nogil=True, inline="always")
+def _ring_and_limit(nearest_m: float, limits_m: FloatArray, margin_m: float) -> tuple[int, float]:
+    """Return `PointSelection.ring`, and the distance under which a point is used."""
+    ring = 0
+    for limit_m in limits_m:
+        ring += nearest_m >= limit_m
+    return ring, min(limits_m[min(ring, len(limits_m) - 1)], nearest_m + margin_m)
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
 def pick(
     first: int,
@@ -53,9 +61,9 @@ def pick(
     grid: tuple[float, float, float, float, int, int],
     candidates: tuple[IntArray, Indices, int],
     points: tuple[FloatArray, FloatArray, IntArray, int, BoolArray, BoolArray],
-    constants: tuple[float, float, float, float],
+    constants: tuple[float, float, FloatArray, float],
     by_rarity: IntArray,
-    out: tuple[FloatArray, NDArray[np.signedinteger], NDArray[np.uint8]],
+    out: tuple[FloatArray, NDArray[np.signedinteger], NDArray[np.int32]],
 ) -> None:
     """Fill `out` for some sites: values and their sources, a row for each level's PGA then Tg.
 
@@ -67,17 +75,19 @@ def pick(
     west, south, per_lon, per_lat, columns, rows = grid
     starts, listed, most = candidates
     places, values, ranks, rank_step, is_incomplete, falls = points
-    radius_m, squared_eccentricity, near_m, far_m = constants
+    radius_m, squared_eccentricity, limits_m, margin_m = constants
+    far_m = limits_m[-1]
     highest, sources, outcomes = out
     width = values.shape[1]
-    # Row 0 has the points within 700 m, and row 1 those within 200 m.
-    listing, ties = np.empty((2, most + 1), np.int32), np.empty((2, most + 1), np.int64)
+    # The points in reach of one site, and which of them are used.
+    listing, ties = np.empty(most + 1, np.int32), np.empty(most + 1, np.int64)
+    distances_m, chosen = np.empty(most + 1), np.empty(most + 1, np.int32)
     # One whole number orders points by value, then nearness, then entry, with no branch to miss.
     best, entry_bits = np.empty(width, np.int64), int(math.log2(most + 1)) + 1
     last_entry, per_metre = (1 << entry_bits) - 1, (rank_step >> entry_bits) / (far_m + 1)
 
     for site in range(first, stop):
-        count, near, cell, ground = 0, 0, 0, kind[site]
+        count, cell, ground, nearest_m = 0, 0, kind[site], math.inf
         x, y = (lon[site] - west) * per_lon, (lat[site] - south) * per_lat
         if is_inside[ground] and 0 <= x < columns and 0 <= y < rows:
             lon_rad, lat_rad = math.radians(lon[site]), math.radians(lat[site])
@@ -93,28 +103,36 @@ def pick(
                 metres = math.sqrt(dx * dx + dy * dy + dz * dz)
                 closeness = int((far_m - metres) * per_metre)
                 tie = (closeness << entry_bits) - (entry - starts[cell]) + last_entry
-                listing[0, count], ties[0, count] = point, tie  # kept only if counted
-                listing[1, near], ties[1, near] = point, tie
-                count += metres < far_m
-                near += metres < near_m
+                listing[count], ties[count], distances_m[count] = point, tie, metres
+                count += metres < far_m  # or the next point takes its place
+                nearest_m = min(nearest_m, metres)
 
-        outcome = IN_REACH * (count > 0) + NEAR * (near > 0) + ALONE * (count == 1 and near == 0)
-        ring, used = (1, near) if near else (0, count)
+        ring, limit_m = _ring_and_limit(nearest_m, limits_m, margin_m)
+        outcome, used = RING * ring + ALONE * (count == 1 and ring > 0), 0
+        for at in range(count):
+            chosen[used] = at
+            used += distances_m[at] < limit_m
         for row in range(width):
             best[row] = 0
         for at in range(used):
-            point, tie = listing[ring, at], ties[ring, at]
+            point, tie = listing[chosen[at]], ties[chosen[at]]
             outcome |= INCOMPLETE * is_incomplete[point] + FALLING * falls[point]
             for row in range(width):
                 best[row] = max(best[row], ranks[point, row] + tie)
 
         for row in range(width):
             top = best[row]
-            if top < rank_step:  # no point within 200 m has this level
+            if top < rank_step and used < count:  # choose again, among those with this level
+                nearest_m = math.inf
                 for at in range(count):
-                    point = listing[0, at]
-                    top = max(top, ranks[point, row] + ties[0, at])
-                    outcome |= FALLING * (falls[point] and ranks[point, row] > 0)
+                    if ranks[listing[at], row] > 0:
+                        nearest_m = min(nearest_m, distances_m[at])
+                limit_m = _ring_and_limit(nearest_m, limits_m, margin_m)[1]
+                for at in range(count):
+                    point = listing[at]
+                    if ranks[point, row] > 0 and distances_m[at] < limit_m:
+                        top = max(top, ranks[point, row] + ties[at])
+                        outcome |= FALLING * falls[point]
             value, source = floors[ground, row], 0
             if top >= rank_step:
                 point = listed[starts[cell] + last_entry - (top & last_entry)]

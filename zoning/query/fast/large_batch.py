@@ -13,10 +13,10 @@ import shapely
 from zoning.levels import return_period_years, sort_levels
 from zoning.query.fast.click import CHOICES
 from zoning.query.fast.ground_keys import GroundKeys
-from zoning.rules import is_built_in
 from zoning.rules.engine import Engine
 from zoning.rules.result_frames import results_frame, stacked
 from zoning.rules.results import distinct_rows
+from zoning.rules.selection import PointSelection
 from zoning.rules.sites import Sites
 from zoning.spatial.cell_index import NEAR_A_BORDER, regions_of
 from zoning.spatial.geodesy import ELLIPSOID, metres_per_degree, to_cartesian
@@ -35,7 +35,7 @@ _BEYOND_DEG = 1.0  # within the margin to which towns' cells are drawn
 def point_results(engine: Engine, sites: Sites, extra_notes: Sequence[str]) -> pd.DataFrame:
     """Return a batch's result columns for these points, by whichever path is quicker."""
     is_tabulated = set(CHOICES) >= {*sites.defaults, *sites.columns} and sites.depth_m == 0
-    if len(sites) >= MIN_SITES and is_tabulated and is_built_in(engine.rule):
+    if len(sites) >= MIN_SITES and is_tabulated and engine.rule.is_built_in:
         return engine.shared(LargeBatch).results(sites, extra_notes)
     return _by_engine(engine, sites, extra_notes)
 
@@ -61,7 +61,7 @@ class LargeBatch:
         self._engine, self._keys = engine, engine.shared(GroundKeys)
         points = engine.index.control_points(0.0)
         self._picker = (
-            _Picker(points, engine.rule.radii_m) if engine.rule.radii_m and points.ids else None
+            _Picker(points, engine.selection) if engine.rule.selection and points.ids else None
         )
 
     def results(self, sites: Sites, extra_notes: Sequence[str]) -> pd.DataFrame:
@@ -69,10 +69,8 @@ class LargeBatch:
         examples, kind = _dense(self._kinds(sites))
         picked: dict[str, Any] = {}
         if self._picker is not None:
-            from zoning.query.fast.kernels import OUTCOMES
-
             picked, outcomes = self._picker.pick(sites, kind, *self._floors(sites.take(examples)))
-            examples, kind = _dense(kind * OUTCOMES + outcomes)
+            examples, kind = _dense(kind * (int(outcomes.max()) + 1) + outcomes)
         frame = _by_engine(self._engine, sites.take(examples), extra_notes)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             rest = {name: frame[name] for name in frame if name not in picked}
@@ -101,7 +99,8 @@ class LargeBatch:
         others = [np.nan_to_num(own, nan=-1).astype(np.intp) + 1 for own in sites.columns.values()]
         others += [each.result() for each in by_vs30]
         if index.boreholes.ids:
-            others.append(index.borehole_classes(lon, lat) + 1)
+            borehole = index.borehole_classes(lon, lat)
+            others += [borehole.site_class + 1, borehole.is_near_boundary.astype(np.intp)]
         for codes in others:
             kind = kind * (int(codes.max()) + 1) + codes
         return kind
@@ -130,10 +129,10 @@ def _spread(column: pd.Series, kind: IntArray) -> Any:
 class _Picker:
     """The control points, laid out for the compiled loop."""
 
-    def __init__(self, points: ControlPoints, radii_m: tuple[float, ...]) -> None:
+    def __init__(self, points: ControlPoints, selection: PointSelection) -> None:
         from zoning.query.fast import kernels
 
-        lon, lat, (near_m, far_m) = points.places.lon, points.places.lat, radii_m
+        lon, lat = points.places.lon, points.places.lat
         self._levels = sort_levels([*points.levels, *tianjin.ZONING_MAP_LEVELS])
         absent = np.full(len(lon) + 1, np.nan)
         values = [
@@ -145,12 +144,17 @@ class _Picker:
         ranks = np.where(np.isnan(table), 0, np.searchsorted(np.unique(table), table) + 1)
         step = 1 << (62 - int(ranks.max()).bit_length())
         self._points = to_cartesian(lon, lat), table, ranks * step, step, is_incomplete, falls
-        self._constants = float(ELLIPSOID.a), float(ELLIPSOID.es), near_m, far_m
+        self._constants = (
+            float(ELLIPSOID.a),
+            float(ELLIPSOID.es),
+            np.array(selection.limits_m),
+            selection.margin_m,
+        )
         self._sources = pd.CategoricalDtype(pd.array([ZONING_MAP_SOURCE, *points.ids], dtype="str"))
 
         poleward = min(np.abs(lat).max() + 0.1, 89.0)
         shortest_m = np.array([metres_per_degree(poleward)[0], metres_per_degree(0.0)[1]])
-        reach_deg = 1.001 * far_m / shortest_m
+        reach_deg = 1.001 * selection.reach_m / shortest_m
         low, high = (
             np.array([lon.min(), lat.min()]) - reach_deg,
             np.array([lon.max(), lat.max()]) + reach_deg,
@@ -177,7 +181,7 @@ class _Picker:
         is_few = len(self._sources.categories) < 2**15 - 1
         narrow = np.int16 if is_few else np.int32  # as pandas keeps them
         values, sources = np.empty(shape), np.empty(shape, narrow)
-        out = values, sources, np.empty(len(sites), np.uint8)
+        out = values, sources, np.empty(len(sites), np.int32)
         # Writable and contiguous, so that one compiled form serves every caller.
         placed = (
             np.require(sites.lon, requirements=["C", "W"]),

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from zoning.io.coordinates.crs import is_lon_lat
 from zoning.io.raster.mosaic import Grid
+from zoning.rules.selection import PointSelection
 from zoning.units import FloatArray
 
 _MAX_RUNS = 1_000_000
@@ -28,6 +29,11 @@ class ItemPool:
         if number == len(self.items):
             self.items.append(item)
         return number
+
+
+def selection_table(selection: PointSelection) -> dict[str, Any]:
+    margin_m = min(selection.margin_m, selection.reach_m)  # JSON has no infinity
+    return {"limitsM": selection.limits_m, "marginM": margin_m, "codes": selection.codes}
 
 
 def raster_table(grid: Grid, kinds: NDArray[np.uint8]) -> dict[str, Any] | None:

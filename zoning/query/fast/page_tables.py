@@ -1,4 +1,4 @@
-"""Everything that a page with no server needs to answer a click. static/lookup.js reads it."""
+"""Everything that a page with no server needs to answer a click. lookup.js reads it."""
 
 from collections import defaultdict
 from itertools import product
@@ -21,15 +21,14 @@ from zoning.query.fast.control_points import Json, Picker
 from zoning.query.fast.geohazards import hazard_tables
 from zoning.query.fast.ground_answers import Ground, grounds_at
 from zoning.query.fast.ground_keys import NO_VS30, GroundKeys
-from zoning.query.fast.packing import ItemPool, raster_table
-from zoning.rules import is_built_in
+from zoning.query.fast.packing import ItemPool, raster_table, selection_table
 from zoning.rules.context import CELL_CENTRES, NAMES_NEAREST
 from zoning.rules.engine import ABOUT_VALUES, Engine
 from zoning.rules.sites import OPTIONS
 from zoning.spatial import overlay
 from zoning.spatial.indexes import BORDER_TOLERANCE_DEG
 from zoning.standards._categories import Categories
-from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS
+from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS, BoreholeClass
 
 _MAX_ROWS_AT_ONCE = 100_000
 _BEYOND_DEG = 0.1
@@ -43,7 +42,7 @@ def choices_of(engine: Engine) -> dict[str, list[str]]:
 
 def lookup_tables(engine: Engine) -> Json | None:
     """Return None for rules from another package, which only the engine can apply."""
-    if not is_built_in(engine.rule):
+    if not engine.rule.is_built_in:
         return None
     keys, picker = GroundKeys(engine), picker_for(engine)
     raster = keys.vs30 and raster_table(keys.vs30.grid, keys.vs30.cells)
@@ -68,14 +67,15 @@ def lookup_tables(engine: Engine) -> Json | None:
             "ids": holes.ids,
             "lon": holes.places.lon.tolist(),
             "lat": holes.places.lat.tolist(),
-            "classKinds": [holes.class_kind(hole) for hole in range(len(holes))],
+            "classKeys": [_class_key(holes.class_of(hole)) for hole in range(len(holes))],
             "classReachM": CLASS_REACH_M,
         },
         "geohazards": hazards and hazard_tables(engine, hazards),
         "statuses": STATUSES,
         "aboutValues": ABOUT_VALUES,
         "comparesNational": "national" in engine.rule.batch_tables,
-        "sentences": SENTENCES,
+        "sentences": {code: engine.wording.cite(text) for code, text in SENTENCES.items()},
+        "noteFields": engine.wording.fields,
         "phrases": {
             "nearest": NEAREST,
             "borehole": NEAREST_BOREHOLE,
@@ -85,6 +85,10 @@ def lookup_tables(engine: Engine) -> Json | None:
             "how": SITE_CLASS_SOURCES,
         },
     }
+
+
+def _class_key(borehole: BoreholeClass) -> str:
+    return "" if borehole == NO_CLASS else f"{borehole.site_class},{borehole.is_near_boundary}"
 
 
 def _places(engine: Engine, keys: GroundKeys) -> dict[str, tuple[list[float], bool]]:
@@ -106,21 +110,21 @@ def _grounds(engine: Engine, keys: GroundKeys, velocities_mps: dict[int, float])
     options = dict(zip(choices, combinations.T, strict=True))
     velocities_mps = velocities_mps or {NO_VS30: np.nan}
     holes, by_kind = engine.index.boreholes, defaultdict(list)
-    drilled_kinds = sorted({NO_CLASS, *map(holes.class_kind, range(len(holes)))})
+    borehole_classes = sorted({NO_CLASS, *map(holes.class_of, range(len(holes)))})
     for key, (place, reads_vs30) in _places(engine, keys).items():
-        for drilled in drilled_kinds:
-            is_read = reads_vs30 and (drilled == NO_CLASS or keys.wants_velocity)
+        for borehole in borehole_classes:
+            is_read = reads_vs30 and (borehole == NO_CLASS or keys.wants_velocity)
             for kind in velocities_mps if is_read else [NO_VS30]:
-                by_kind[kind, drilled].append((f"{key};{kind};{drilled}", place))
+                by_kind[kind, borehole].append((f"{key};{kind};{_class_key(borehole)}", place))
 
     pool, rows = ItemPool(), ItemPool()
     found: dict[str, int] = {}
     step = _MAX_ROWS_AT_ONCE // len(combinations)
-    for (kind, drilled), named in by_kind.items():
+    for (kind, borehole), named in by_kind.items():
         for start in range(0, len(named), step):
             names, places = zip(*named[start : start + step], strict=True)
             grounds, like = grounds_at(
-                engine, np.array(places), velocities_mps[kind], drilled, options
+                engine, np.array(places), velocities_mps[kind], borehole, options
             )
             numbers = np.array([pool.add(_packed(ground, pool)) for ground in grounds])
             found |= zip(names, map(rows.add, numbers[like].tolist()), strict=True)
@@ -144,8 +148,7 @@ def _points(picker: Picker) -> Json:
         "ids": picker.ids,
         "lon": picker.places.lon.tolist(),
         "lat": picker.places.lat.tolist(),
-        "nearM": picker.near_m,
-        "farM": picker.far_m,
+        "selection": selection_table(picker.selection),
         # PGA, αmax and vertical PGA, rising. `pga` indexes it, and has -1 for no value.
         "peaks": [[pga_g, *derived] for pga_g, derived in picker.derived.items()],
         "pga": {k: [number.get(each, -1) for each in v] for k, v in picker.pga_g.items()},

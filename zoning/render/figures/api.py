@@ -16,7 +16,7 @@ from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, choices_hint, require_language, shown
 from zoning.io.files.atomic import require_suffix, staged_file
 from zoning.io.write import write_table
-from zoning.notes.sentences import Note, in_order, make_note, note_text
+from zoning.notes import Note, in_order, note_text
 from zoning.query.locate import locate_line, locate_point
 from zoning.render.figures import bedrock, logs, regional, response, sections, seismicity
 from zoning.render.figures.chart import Chart, FigureRequest
@@ -133,12 +133,14 @@ def draw_figure(
 def chart_notes(data: StudyData, chart: Chart) -> tuple[Note, ...]:
     notes = data.notes([name for name in chart.layers if name in data.layers])
     said = {note.code for note in notes}
-    return in_order([*notes, *(make_note(code) for code in chart.caveats if code not in said)])
+    return in_order(
+        [*notes, *(data.wording.note(code) for code in chart.caveats if code not in said)]
+    )
 
 
 def _page(data: StudyData, chart: Chart, lang: str) -> Figure:
     """Set a chart under its title and over its notes."""
-    texts = [chart.method, *map(note_text, chart_notes(data, chart))]
+    texts = [data.wording.cite(chart.method), *map(note_text, chart_notes(data, chart))]
     lines = [line for text in texts for line in lettering.wrap(text(lang), _NOTE_PT, WIDTH_MM)]
     foot_mm = len(lines) * lettering.line_mm(_NOTE_PT) + _MARGIN_MM + 2
     width, height = WIDTH_MM + 2 * _MARGIN_MM, chart.height_mm + _HEAD_MM + foot_mm

@@ -12,6 +12,7 @@ from zoning.analysis.assess import results
 from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.motion.spectra import PERIODS_S, response_spectrum
+from zoning.notes.citations import citing
 from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.motions.plots import spectrum_axes
 from zoning.render.text import labels
@@ -19,15 +20,15 @@ from zoning.rules.engine import Engine
 from zoning.standards import tianjin
 
 _ACROSS, _ROW_MM = 3, 46
-_FIT_METHOD = Text(
-    "The computed spectrum is the mean over the motions, at 5% damping. The fit of formula (1) is "
-    "ours, by least squares; a dot marks where it falls furthest below.",
-    "计算谱为各条时程反应谱（阻尼比 5%）的平均值。式 (1) 的标定采用本软件的最小二乘方法；"
+_FIT_METHOD = citing(
+    "The computed spectrum is the mean over the motions, at 5% damping. The fit"
+    "[[ of formula (1)]] is ours, by least squares; a dot marks where it falls furthest below.",
+    "计算谱为各条时程反应谱（阻尼比 5%）的平均值。[[式 (1) 的]]标定采用本软件的最小二乘方法；"
     "圆点为标定谱低于计算谱最多之处。",
 )
-_INPUT_METHOD = Text(
-    "Spectra at 5% damping of the synthesised bedrock outcrop motions (Tianjin 10.2).",
-    "合成的自由基岩表面地震动时程的反应谱，阻尼比 5%（天津规范 10.2）。",
+_INPUT_METHOD = citing(
+    "Spectra at 5% damping of the synthesised bedrock outcrop motions[[ (Tianjin 10.2)]].",
+    "合成的自由基岩表面地震动时程的反应谱，阻尼比 5%[[（天津规范 10.2）]]。",
 )
 _CURVES = {
     "computed_g": (Text("Computed", "计算谱"), {"color": "#0072b2"}),

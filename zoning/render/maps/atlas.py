@@ -9,7 +9,7 @@ from pathlib import Path
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint
 from zoning.i18n import Text
-from zoning.notes.sentences import note_text
+from zoning.notes import note_text
 from zoning.render.maps.content import STAMPS
 from zoning.render.maps.themes import THEMES, levels_of, themes_for
 from zoning.render.maps.themes.common import MapOptions

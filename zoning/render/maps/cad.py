@@ -8,7 +8,7 @@ import shapely
 from ezdxf import colors, units, zoom
 from ezdxf.filemanagement import new
 
-from zoning.notes.sentences import note_text
+from zoning.notes import note_text
 from zoning.render.maps.content import MapContent
 
 _TEXT_HEIGHTS_ACROSS = 250

@@ -11,7 +11,8 @@ from matplotlib.colors import to_hex
 
 from zoning.analysis.zonation.area import MapArea
 from zoning.i18n import Text
-from zoning.notes.sentences import MADE_UP, Note
+from zoning.notes import Note
+from zoning.notes.sentences import MADE_UP
 from zoning.units import FloatArray, ObjectArray
 
 AtLonLat = Callable[[FloatArray, FloatArray], FloatArray]

@@ -15,7 +15,7 @@ from zoning.io.raster.mosaic import Grid
 from zoning.io.raster.output import BLOCK_CELLS, new_geotiff, write_block
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.write import write_geopackage_layer, write_table
-from zoning.notes.sentences import note_text
+from zoning.notes import note_text
 from zoning.render.maps import qgis_style
 from zoning.render.maps.content import MapContent
 from zoning.study.vs30 import CAVEATS_TAG

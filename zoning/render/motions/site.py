@@ -9,7 +9,7 @@ from zoning.errors import require_language
 from zoning.levels import parse_level
 from zoning.motion.history import Motion
 from zoning.motion.selection import MAX_MISFIT
-from zoning.notes.sentences import note_json
+from zoning.notes import note_json
 from zoning.render.maps.content import STAMPS
 from zoning.render.motions.folder import write_folder
 from zoning.render.motions.plots import set_png
@@ -42,7 +42,7 @@ def write_motions(
     for place, motion in enumerate(found.motions):
         number = f"{place + 1:0{len(str(len(found.motions)))}}"
         horizontal, vertical = f"horizontal_{number}{ending}", f"vertical_{number}{ending}"
-        files |= {horizontal: motion, vertical: motion.scaled(engine.vertical_ratio or 1.0)}
+        files |= {horizontal: motion, vertical: found.vertical[place]}
         rank = found.ranks[place] if found.ranks else None
         listed.append(
             {

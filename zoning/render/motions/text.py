@@ -3,7 +3,7 @@
 from typing import Any
 
 from zoning.i18n import Text
-from zoning.notes.sentences import Note
+from zoning.notes import Note
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.render.text.terminal import aligned_table, note_list

@@ -9,31 +9,36 @@ import hashlib
 import json
 import re
 from functools import cache
-from importlib import resources
+from pathlib import Path
 from typing import Any
 
 from zoning.render.page.tiles import Tiles
 
-_SCRIPTS = (
-    "text",
-    "geometry",
-    "offsets",
-    "hazards",
-    "lookup",
-    "typing",
-    "canvas",
-    "view",
-    "spectrum",
-    "answer",
-    "layers",
-    "service",
-    "app",
-)
+_IMPORT = re.compile(r'(?m)^import \{[^}]*\} from "(.*)";\n')
+_PACKAGE = Path(__file__).resolve().parents[2]
 
 
 @cache
 def _static(name: str) -> str:
-    return (resources.files("zoning.render") / "static" / name).read_text(encoding="utf-8")
+    return (_PACKAGE / "render" / "static" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _program() -> str:
+    """Join the modules into one script, each after those it imports: a lone file can load none."""
+    sources: dict[Path, str] = {}
+    seen: set[Path] = set()
+
+    def add(path: Path) -> None:
+        seen.add(path)
+        text = path.read_text(encoding="utf-8")
+        for name in _IMPORT.findall(text):
+            if (other := (path.parent / name).resolve()) not in seen:
+                add(other)
+        sources[path] = re.sub(r"(?m)^export ", "", _IMPORT.sub("", text))
+
+    add(_PACKAGE / "render" / "static" / "page" / "app.js")
+    return "\n".join(sources.values())
 
 
 def to_json(data: Any) -> str:
@@ -52,8 +57,7 @@ def page_html(data: str, font_css: str, tiles: Tiles | None, *, is_served: bool)
     # Folium forbids zooming the page, which a reader with poor sight needs.
     skeleton = re.sub(r'<meta name="viewport"[^>]*>', "", skeleton)
     leaflet = _static("leaflet/leaflet.js").replace("//# sourceMappingURL=leaflet.js.map", "")
-    own = "\n".join(_static(f"page/{name}.js") for name in _SCRIPTS)
-    program = f'(() => {{\n"use strict";\n{own}\nstart({page.get_name()});\n}})();'
+    program = f'(() => {{\n"use strict";\n{_program()}\nstart({page.get_name()});\n}})();'
     scripts = [leaflet, program, *re.findall(r"(?s)<script>(.*?)</script>", skeleton)]
     policy = _policy(scripts, tiles, is_served)
     head = (

@@ -13,7 +13,9 @@ from zoning.analysis.derived import find_layer
 from zoning.analysis.zonation.map_data import MapData
 from zoning.i18n import Text
 from zoning.levels import sort_levels
-from zoning.notes.sentences import SITE_CLASS_SOURCES, note_text
+from zoning.notes import note_text
+from zoning.notes.citations import citing
+from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.query.fast.page_tables import choices_of
 from zoning.render.maps.content import STAMPS
 from zoning.render.maps.picture import hillshade
@@ -36,6 +38,9 @@ _RELIEF_PIXELS = 1400
 _SHADES = 32
 _SEISMIC_SHOWN = ("seismic_belts", "sources")
 _MAX_SEISMIC_ROWS = 300
+_SPECTRUM = citing(
+    "Spectrum: 5% damping[[, Tianjin formula (1)]]", "反应谱：阻尼比 5%[[，天津规范式 (1)]]"
+)
 _CHOICE_LABELS: dict[str, Mapping[str, Text | str]] = {
     "site_class": dict(zip(SITE_CLASSES.names, labels.CLASS_SYMBOLS, strict=True)),
     "category": labels.CATEGORIES,
@@ -44,7 +49,7 @@ _CHOICE_LABELS: dict[str, Mapping[str, Text | str]] = {
 
 def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
     engine, data = map_data.engine, map_data.data
-    has_points = bool(engine.rule.radii_m) and "control_points" in data.layers
+    has_points = bool(engine.rule.selection) and "control_points" in data.layers
     levels = _levels(engine)
     return {
         "title": data.title,
@@ -53,7 +58,9 @@ def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
         "bounds": map_data.area.lon_lat.bounds,
         "ellipsoid": {"a": ELLIPSOID.a, "es": ELLIPSOID.es},
         "galPerG": data.settings.gal_per_g,
-        "radiiM": [round(radius_m) for radius_m in engine.rule.radii_m] if has_points else [],
+        "rings": list(zip(engine.selection.codes, engine.selection.radii_m, strict=True))
+        if has_points
+        else [],
         "depthsM": engine.index.depths_m() if has_points else [],
         "choices": {
             option: [[name, _CHOICE_LABELS.get(option, {}).get(name, name)] for name in names]
@@ -61,14 +68,14 @@ def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
         },
         "levels": {level: labels.level_words(level) for level in levels},
         "levelLines": labels.level_lines(levels),
-        "spectrum": _spectrum(),
+        "spectrum": {"title": engine.wording.cite(_SPECTRUM), **_spectrum()},
         "layers": [_layer(engine, name) for name in _page_layers(engine)],
         "relief": _relief(map_data),
         "tiles": tiles and asdict(tiles),
         "names": {
             "source": labels.SOURCES,
-            "status": labels.STATUSES,
-            "rule": labels.RULES,
+            "status": labels.statuses(engine),
+            "rule": labels.rules(engine),
             "classSource": SITE_CLASS_SOURCES,
             "hazard": geohazard_tables.HAZARD_NAMES,
             "outcome": geohazard_tables.OUTCOMES,

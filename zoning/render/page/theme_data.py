@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from zoning.notes.sentences import MADE_UP, note_text
+from zoning.notes import note_text
+from zoning.notes.sentences import MADE_UP
 from zoning.render.maps.content import MapContent, Picture
 from zoning.render.maps.picture import paint
 from zoning.render.page import shapes

@@ -82,9 +82,6 @@ WORDS = {
     "national": Text("GB 18306-2015 at this site", "本场点的 GB 18306-2015 取值"),
     "zoningMap": labels.ZONING_MAP,
     "inHazardZone": labels.IN_HAZARD_ZONE,
-    "spectrum": Text(
-        "Spectrum: 5% damping, Tianjin formula (1)", "反应谱：阻尼比 5%，天津规范式 (1)"
-    ),
     "period": labels.PERIOD,
     "acceleration": labels.SPECTRAL_ACCELERATION,
     "pointsUsed": Text("Control points used", "采用的控制点"),

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from zoning.i18n import Text
+from zoning.notes import Wording
 from zoning.render.report import document
 from zoning.render.report.document import Block
 from zoning.render.text.answer_tables import Cell
@@ -16,17 +17,20 @@ _NUMBERED = {
 
 
 class Composer:
-    def __init__(self, lang: str) -> None:
-        self.lang = lang
+    def __init__(self, lang: str, wording: Wording) -> None:
+        self.lang, self._wording = lang, wording
         self.blocks: list[Block] = []
         self._counts: Counter[str] = Counter()
 
     def say(self, cell: Cell) -> str:
-        return document.printable(cell(self.lang) if isinstance(cell, Text) else cell)
+        words = self._wording.cite(cell)(self.lang) if isinstance(cell, Text) else cell
+        return document.printable(words)
 
     def _numbered(self, kind: str, text: Text) -> str:
         self._counts[kind] += 1
-        return self.say(_NUMBERED[kind].fill(number=self._counts[kind], text=text))
+        return self.say(
+            _NUMBERED[kind].fill(number=self._counts[kind], text=self._wording.cite(text))
+        )
 
     def section(self, title: Text) -> None:
         self.blocks.append(document.Heading(self._numbered("section", title)))

@@ -12,7 +12,7 @@ from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC, RARE
-from zoning.notes.sentences import Note
+from zoning.notes import Note
 from zoning.render.figures.api import FIGURES, chart_notes
 from zoning.render.figures.chart import FigureRequest
 from zoning.render.maps import atlas
@@ -83,9 +83,8 @@ class Exhibits:
             with report_figure(chart.height_mm + 4, png) as figure:
                 figure.set_layout_engine("constrained", h_pad=0.08)
                 chart.draw(figure, self._report.lang)
-            self._report.figure(
-                _with_a_palette(png), joined([chart.title, chart.method], ". ", "。")
-            )
+            method = self._engine.wording.cite(chart.method)
+            self._report.figure(_with_a_palette(png), joined([chart.title, method], ". ", "。"))
 
     def _say_missing(self, name: str, error: InputError) -> None:
         _log.warning("%s is not drawn. %s", name, error)

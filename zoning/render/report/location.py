@@ -18,11 +18,12 @@ from zoning.render.report.plots import report_figure
 from zoning.render.style.lettering import INK
 from zoning.render.text import labels
 from zoning.rules.engine import Engine
+from zoning.rules.selection import PointSelection
 from zoning.spatial.geodesy import circle, metres_per_degree
 from zoning.units import FloatArray
 
 _SITE, _ACCENT, _LAND, _BEYOND = "#b2182b", "#0b5cad", "#f7f6f1", "#e3e6e9"
-_CLOSE_UP_M, _DISTRICT_M = 900.0, 25_000.0
+_CLOSE_UP_MARGIN_M, _DISTRICT_M = 200.0, 25_000.0
 _MAX_NAMES = 30
 
 
@@ -31,8 +32,10 @@ def location_png(
 ) -> bytes:
     png, data = io.BytesIO(), engine.data
     site = shapely.Point(answer.lon, answer.lat) if parcel is None else parcel
-    has_points = bool(engine.rule.radii_m and engine.index.control_points(answer.depth_m).ids)
-    close = _window(site, _CLOSE_UP_M if has_points else _DISTRICT_M)
+    has_points = bool(engine.rule.selection and engine.index.control_points(answer.depth_m).ids)
+    close = _window(
+        site, engine.selection.radii_m[-1] + _CLOSE_UP_MARGIN_M if has_points else _DISTRICT_M
+    )
     frames = [data.frame(name) for name in ("target_area", "zoning_map", "control_points")]
     study = next((shapely.box(*f.total_bounds) for f in frames if f is not None), site)
     wide = _window(shapely.box(*close).union(study), 0.0)
@@ -59,7 +62,7 @@ def location_png(
                 label=name,
             )
         if has_points and parcel is None:
-            _circles(near, answer, engine.rule.radii_m)
+            _circles(near, answer, engine.selection)
         if not has_points:
             _names(near, engine, close)
         far.add_artist(
@@ -139,12 +142,14 @@ def _points(axes: Axes, engine: Engine, answer: Answer, lang: str, *, is_named: 
         _label(axes, points.ids[point], lon[point], lat[point], _ACCENT)
 
 
-def _circles(axes: Axes, answer: Answer, radii_m: tuple[float, ...]) -> None:
-    for radius_m in radii_m:
+def _circles(axes: Axes, answer: Answer, selection: PointSelection) -> None:
+    for radius_m, label, code in zip(
+        selection.radii_m, selection.labels, selection.codes, strict=True
+    ):
         lon, lat = circle(answer.lon, answer.lat, radius_m, tolerance_m=0.2).exterior.xy
-        applies = answer.rule == f"within_{radius_m:.0f}m"
+        applies = answer.rule == code
         axes.plot(lon, lat, "-" if applies else "--", color=_ACCENT, lw=1.1 if applies else 0.6)
-        _label(axes, f"{radius_m:.0f} m", lon[0], lat[0], _ACCENT)
+        _label(axes, f"{label} m", lon[0], lat[0], _ACCENT)
 
 
 def _names(axes: Axes, engine: Engine, window: FloatArray) -> None:

@@ -2,7 +2,8 @@
 
 from zoning.analysis.motions.site import choose_point
 from zoning.i18n import Text
-from zoning.notes.sentences import note_text
+from zoning.notes import note_text
+from zoning.notes.citations import citing
 from zoning.query.answer import Answer
 from zoning.render.report.composer import Composer
 from zoning.render.text import labels
@@ -10,19 +11,20 @@ from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 from zoning.study.response_flags import flag_names
 
-_METHOD = Text(
-    "The site's motions are a control point's, multiplied by the site's PGA over the point's "
-    "(10.5.5). Of the points used, that with the longest Tg is taken. zoning motions, or the "
-    "click map, gives the files, with vertical motions, ranked at the structure's period.",
-    "场地地震动时程由控制点时程乘以场地与控制点峰值加速度之比得到（10.5.5），在采用的控制点中"
+_METHOD = citing(
+    "The site's motions are a control point's, multiplied by the site's PGA over the point's"
+    "[[ (10.5.5)]]. Of the points used, that with the longest Tg is taken. zoning motions, or "
+    "the click map, gives the files, with vertical motions, ranked at the structure's period.",
+    "场地地震动时程由控制点时程乘以场地与控制点峰值加速度之比得到[[（10.5.5）]]，"
+    "在采用的控制点中"
     "取特征周期最长者。时程文件（含竖向）可由 zoning motions 命令或查询地图下载，并按结构自振"
     "周期处的拟合程度排序。",
 )
-_NONE = Text(
+_NONE = citing(
     "The study holds no time histories for this site. Make motions that match the spectra above "
-    "with zoning synthesize --pga G --tg S (12.2.2b).",
+    "with zoning synthesize --pga G --tg S[[ (12.2.2b)]].",
     "本项目没有适用于该场地的地震动时程。建议用 zoning synthesize --pga G --tg S 按上述反应谱"
-    "合成（12.2.2 b）。",
+    "合成[[（12.2.2 b）]]。",
 )
 
 

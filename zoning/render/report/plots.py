@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from zoning.i18n import Text
+from zoning.notes import Wording
+from zoning.notes.citations import citing
 from zoning.query.answer import Levels
 from zoning.render.maps.paper.sheets import map_style
 from zoning.render.text import labels
@@ -28,7 +30,7 @@ _SIZES: Any = {
     "legend.frameon": False,
 }
 _CURVES = (
-    Text("Tianjin formula (1)", "天津规范式 (1)"),
+    citing("[[Tianjin formula (1)|Site spectrum]]", "[[天津规范式 (1)|场地反应谱]]"),
     Text("GB 50011 5.1.5", "GB 50011 第 5.1.5 条"),
 )
 
@@ -52,7 +54,7 @@ def report_figure(height_mm: float, png: io.BytesIO) -> Iterator[Figure]:
         figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
 
 
-def spectra_png(levels: Levels, lang: str) -> bytes:
+def spectra_png(levels: Levels, lang: str, wording: Wording) -> bytes:
     png, lines = io.BytesIO(), labels.level_lines(levels)
     with report_figure(72, png) as figure:
         own, code = figure.subplots(1, 2, sharey=True)
@@ -67,7 +69,12 @@ def spectra_png(levels: Levels, lang: str) -> bytes:
             keys.append(Line2D([], [], label=labels.level_words(level)(lang)))
             keys[-1].update(style)
         for axes, title in zip((own, code), _CURVES, strict=True):
-            axes.set(title=title(lang), xlabel=labels.PERIOD(lang), xlim=(0, 6), ylim=(0, None))
+            axes.set(
+                title=wording.cite(title)(lang),
+                xlabel=labels.PERIOD(lang),
+                xlim=(0, 6),
+                ylim=(0, None),
+            )
             axes.grid(color="#e3e7eb", linewidth=0.5)
         own.set_ylabel(labels.SPECTRAL_ACCELERATION(lang))
         own.legend(handles=keys, fontsize=7)

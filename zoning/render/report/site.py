@@ -6,7 +6,8 @@ from typing import Any
 import shapely
 
 from zoning.i18n import Text, joined
-from zoning.notes.sentences import note_text
+from zoning.notes import note_text
+from zoning.notes.citations import citing
 from zoning.query.answer import Answer, Levels
 from zoning.render.maps.atlas import APPROVAL
 from zoning.render.maps.content import STAMPS
@@ -30,22 +31,24 @@ _MEASURED = {
     "vse": Text("Vse, as given (m/s)", "给定的等效剪切波速 (m/s)"),
     "overburden": Text("Overburden, as given (m)", "给定的覆盖层厚度 (m)"),
 }
-_SPECTRUM = Text(
-    "By formula (1) of Tianjin 10.4.5, the spectrum at 5% damping rises from the PGA at 0 s to "
-    "αmax = 2.5 × PGA at 0.1 s, holds until Tg, and then falls as αmax × (Tg/T)^0.9. The curve of "
-    "GB 50011 5.1.5 for the same αmax and Tg is beside it; that is higher beyond 5 Tg.",
-    "按天津规范 10.4.5 式 (1)，阻尼比 5% 的反应谱自 0 s 的峰值加速度升至 0.1 s 的 αmax = 2.5 × "
-    "峰值加速度，保持至特征周期 Tg，其后按 αmax × (Tg/T)^0.9 下降。图中并列 αmax 和 Tg 相同的 "
-    "GB 50011 第 5.1.5 条曲线，后者在 5 Tg 以后较高。",
+_SPECTRUM = citing(
+    "[[By formula (1) of Tianjin 10.4.5, the|The]] spectrum at 5% damping rises from the PGA at "
+    "0 s to αmax = 2.5 × PGA at 0.1 s, holds until Tg, and then falls as αmax × (Tg/T)^0.9. The "
+    "curve of GB 50011 5.1.5 for the same αmax and Tg is beside it; that is higher beyond 5 Tg.",
+    "[[按天津规范 10.4.5 式 (1)，]]阻尼比 5% 的反应谱自 0 s 的峰值加速度升至 0.1 s 的 "
+    "αmax = 2.5 × 峰值加速度，保持至特征周期 Tg，其后按 αmax × (Tg/T)^0.9 下降。"
+    "图中并列 αmax 和 Tg 相同的 GB 50011 第 5.1.5 条曲线，后者在 5 Tg 以后较高。",
 )
-_GEOHAZARDS = Text(
-    "Liquefaction (Tianjin 11.2; GB 50011 4.3) and subsidence (11.3; JGJ 83) are the gravest "
-    "findings of the boreholes within 200 m, or else 700 m; in brackets are the liquefaction "
-    "index and the borehole. Slopes follow 11.4, and faults 11.1 and GB 50011 4.1.7. Not assessed "
-    "does not mean safe.",
-    "液化（天津规范 11.2；GB 50011 4.3）和震陷（11.3；JGJ 83）取 200 m（如无则 700 m）内钻孔的"
-    "最不利结果，括号内为液化指数和钻孔编号。崩塌滑坡按 11.4 评价，断层错动按 11.1 及 "
-    "GB 50011 4.1.7 评价。“未评价”不表示安全。",
+_GEOHAZARDS = citing(
+    "Liquefaction ([[Tianjin 11.2; GB 50011 4.3|GB 50011 4.3; below 10 m, the Tianjin standard's "
+    "formula]]) and subsidence ([[11.3; ]]JGJ 83) are the most severe findings of the boreholes "
+    "within 200 m, or else 700 m; in brackets are the liquefaction index and the borehole. Slopes "
+    "follow [[11.4|GB 17741 13.4]], and faults [[11.1 and ]]GB 50011 4.1.7. Not assessed does not "
+    "mean safe.",
+    "液化（[[天津规范 11.2；GB 50011 4.3|GB 50011 4.3；10 m 以下采用天津规范的公式]]）和震陷"
+    "（[[11.3；]]JGJ 83）取 200 m（如无则 700 m）内钻孔的最不利结果，括号内为液化指数和钻孔编号。"
+    "崩塌滑坡按 [[11.4|GB 17741 13.4]] 评价，断层错动按 [[11.1 及 ]]GB 50011 4.1.7 评价。"
+    "“未评价”不表示安全。",
 )
 _LIMITS = (
     Text(
@@ -67,11 +70,13 @@ def site_report(
     lang: str,
 ) -> Document:
     """`class_ii` holds GB 18306's levels at the same place for site class II."""
-    report = Composer(lang)
+    report = Composer(lang, engine.wording)
     report.section(Text("The site", "场地概况"))
     given: Rows = [[w, str(options[k])] for k, w in _MEASURED.items() if options.get(k) is not None]
-    rule = [labels.RULES.get(answer.rule, Text(answer.rule, answer.rule))] * bool(answer.levels)
-    status = joined([labels.STATUSES[answer.status], *rule], ". ", "；")
+    rule = [labels.rules(engine).get(answer.rule, Text(answer.rule, answer.rule))] * bool(
+        answer.levels
+    )
+    status = joined([labels.statuses(engine)[answer.status], *rule], ". ", "；")
     report.table([*tables.site_rows(engine, answer), *given, [tables.STATUS, status]])
     report.figure(
         location_png(engine, answer, parcel, lang), Text("The site's location", "场地位置")
@@ -88,7 +93,7 @@ def site_report(
     for note in warnings:
         report.paragraph(note_text(note), is_warning=True)
     if answer.levels:
-        _add_spectra(report, answer)
+        _add_spectra(report, engine, answer)
         _add_derivation(report, engine, answer, class_ii)
         add_site_motions(report, engine, answer)
 
@@ -110,17 +115,19 @@ def _parameter_rows(engine: Engine, answer: Answer) -> Rows:
     ]
 
 
-def _add_spectra(report: Composer, answer: Answer) -> None:
+def _add_spectra(report: Composer, engine: Engine, answer: Answer) -> None:
     report.section(Text("Response spectra", "场地地震动反应谱"))
     report.paragraph(_SPECTRUM)
     report.figure(
-        spectra_png(answer.levels, report.lang), Text("Spectra at 5% damping", "阻尼比 5% 的反应谱")
+        spectra_png(answer.levels, report.lang, engine.wording),
+        Text("Spectra at 5% damping", "阻尼比 5% 的反应谱"),
     )
     rows: Rows = [[labels.PERIOD, *(f"{period_s:g}" for period_s in _PERIODS_S)]]
     for level, values in answer.levels.items():
         rows.append([level, *(f"{sa_g:.3f}" for sa_g in values.spectrum(_PERIODS_S))])
     report.table(
-        rows, Text("Spectral acceleration by formula (1), in g", "按式 (1) 计算的谱加速度 (g)")
+        rows,
+        citing("Spectral acceleration[[ by formula (1)]], in g", "[[按式 (1) 计算的]]谱加速度 (g)"),
     )
 
 

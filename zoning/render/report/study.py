@@ -6,7 +6,8 @@ import pandas as pd
 
 from zoning.analysis.check import check_study
 from zoning.i18n import Text, joined
-from zoning.notes.sentences import in_order, note_text
+from zoning.notes import in_order, note_text
+from zoning.notes.citations import citing
 from zoning.render.figures.chart import FigureRequest
 from zoning.render.maps.atlas import APPROVAL
 from zoning.render.maps.content import STAMPS
@@ -39,18 +40,21 @@ _ABOUT = Text(
     "本报告中的图件经过缩小，距离请按图中的直线比例尺量取；zoning map 可按比例尺绘制各概率水准的"
     "图件，zoning export 可导出各表未经舍入的数值。",
 )
-_INPUTS = Text(
-    "Boreholes with like bedrock spectra form a zone (9.4.2), whose target is the highest of them. "
-    "Its motions are synthesised from random phases (10.2); the incident wave is half of each.",
-    "基岩反应谱相近的钻孔划为一个分区（9.4.2），目标谱取其外包值。各分区的时程由随机相位人工合成"
-    "（10.2），入射波取其幅值的一半。",
+_INPUTS = citing(
+    "Boreholes with similar bedrock spectra form a zone[[ (9.4.2)]], whose target is the highest "
+    "of them. Its motions are synthesised from random phases[[ (10.2)]]; the incident wave is half "
+    "of each.",
+    "基岩反应谱相近的钻孔划为一个分区[[（9.4.2）]]，目标谱取其外包值。各分区的时程由随机相位"
+    "人工合成[[（10.2）]]，入射波取其幅值的一半。",
 )
-_RESPONSE = Text(
-    "Each borehole was shaken by each motion, by the one-dimensional equivalent-linear method "
-    "(10.3), and formula (1) was fitted to the mean spectrum (10.4.5). Under 3 m of cover or less, "
-    "the bedrock result applies (10.4.2a). The soil curves were: {curves}.",
-    "各钻孔采用一维等效线性化方法对每条时程计算土层反应（10.3），并按式 (1) 标定平均反应谱"
-    "（10.4.5）；覆盖层厚度不大于 3 m 时取基岩结果（10.4.2 a）。采用的土动力非线性曲线：{curves}。",
+_RESPONSE = citing(
+    "Each borehole was shaken by each motion, by the one-dimensional equivalent-linear method"
+    "[[ (10.3)]], and [[formula (1)|the design shape]] was fitted to the mean spectrum"
+    "[[ (10.4.5)]]. Under 3 m of cover or less, the bedrock result applies[[ (10.4.2a)]]. The soil "
+    "curves were: {curves}.",
+    "各钻孔采用一维等效线性化方法对每条时程计算土层反应[[（10.3）]]，并按[[式 (1) |设计谱形]]"
+    "标定平均反应谱[[（10.4.5）]]；覆盖层厚度不大于 3 m 时取基岩结果[[（10.4.2 a）]]。"
+    "采用的土动力非线性曲线：{curves}。",
 )
 _SAMPLES = Text(
     "The figures show the borehole with the highest PGA, and that whose fit falls furthest below "
@@ -61,6 +65,10 @@ _SAMPLES = Text(
 _FAILURE = Text(
     "{name} has no result at {levels}. {cause}", "{name} 在 {levels} 未得到结果：{cause}"
 )
+_FAILS = citing(
+    "The study fails [[the check of {clauses}|{count} of the checks]].",
+    "本项目[[未通过 {clauses} 的检查|有 {count} 项检查未通过]]。",
+)
 _LIMITS = Text(
     "These results are only as good as the study's data. They do not replace the evaluation's "
     "written report, its review, or a site's own geotechnical investigation.",
@@ -69,10 +77,10 @@ _LIMITS = Text(
 
 
 def study_report(engine: Engine, lang: str) -> Document:
-    data, report = engine.data, Composer(lang)
+    data, report = engine.data, Composer(lang, engine.wording)
     exhibits, checked = Exhibits(engine, report), check_study(engine)
-    is_tianjin = "control_points" in engine.rule.layers
-    _add_overview(report, engine, checked if is_tianjin else None)
+    uses_points = "control_points" in engine.rule.layers
+    _add_overview(report, engine, checked if uses_points else None)
     if exhibits.has_maps(_REGIONAL_MAPS):
         report.section(Text("The zoning map and the terrain", "区划图与地形"))
         # Slope says little where there are boreholes.
@@ -83,7 +91,7 @@ def study_report(engine: Engine, lang: str) -> Document:
         report.table(tables.borehole_rows(engine), Text("The boreholes", "钻孔一览"))
         exhibits.maps(_GROUND_MAPS)
     _add_assessment(report, engine, exhibits)
-    if is_tianjin and "control_points" in data.layers:
+    if uses_points and "control_points" in data.layers:
         _add_control_points(report, engine, exhibits)
     if exhibits.has_maps(_DESIGN_MAPS):
         report.section(Text("Design values for sites", "设定场点的地震动参数"))
@@ -91,9 +99,11 @@ def study_report(engine: Engine, lang: str) -> Document:
             report.paragraph(step)
         exhibits.maps(_DESIGN_MAPS)
     _add_geohazards(report, engine, exhibits)
-    if is_tianjin:
+    if uses_points:
         report.section(Text("Check against the standard", "规范符合性检查"))
         report.table(tables.check_rows(checked), Text("Findings by clause", "各条文的检查结果"))
+        if not engine.selection.is_tianjin:
+            report.paragraph(note_text(engine.wording.note("borrowed_requirements")))
     report.section(Text("Notes and limits", "说明与适用范围"))
     notes = in_order([*data.notes(list(data.layers)), *exhibits.notes])
     report.bullets([*map(note_text, notes), _LIMITS, APPROVAL])
@@ -118,9 +128,9 @@ def _add_overview(report: Composer, engine: Engine, checked: dict[str, Any] | No
             if note.code in (*CAVEATS, "layer_note"):
                 report.paragraph(note_text(note), is_warning=True)
     if checked is not None and not checked["ok"]:
-        clauses = dict.fromkeys(each["clause"] for each in checked["findings"] if not each["ok"])
-        fails = Text("The study fails the check of {clauses}.", "本项目未通过 {clauses} 的检查。")
-        report.paragraph(fails.fill(clauses=", ".join(clauses)), is_warning=True)
+        failed = [each["clause"] for each in checked["findings"] if not each["ok"]]
+        fails = _FAILS.fill(clauses=", ".join(dict.fromkeys(failed)), count=len(failed))
+        report.paragraph(fails, is_warning=True)
     report.paragraph(_ABOUT)
 
 

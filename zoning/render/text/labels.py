@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from zoning.i18n import Text
 from zoning.levels import split_level
+from zoning.rules.engine import Engine
 
 PGA = Text("PGA", "峰值加速度")
 TG = Text("Tg", "特征周期")
@@ -39,10 +40,10 @@ SOURCES = {
         for zone in ("I", "II", "III")
     },
 }
-STATUSES = {
+_STATUSES = {
     "outside_target_area": Text("Outside the target area", "位于目标区之外"),
     "no_zoning_map": Text("Off the zoning map", "不在区划图范围内"),
-    "no_control": Text("No control point in reach", "700 m 内无控制点"),
+    "no_control": Text("No control point in reach", "{far_m} m 内无控制点"),
     "sparse_control": Text("Too few control points", "控制点不足"),
     "incomplete_levels": Text("A control point lacks a level", "控制点缺少部分概率水准"),
     "site_class_estimated": Text("The site class is an estimate", "场地类别为估计值"),
@@ -55,14 +56,26 @@ VERDICTS = {
     False: Text("FAILS", "不满足"),
     None: Text("not checked", "未检查"),
 }
-RULES = {
-    "within_200m": Text("Control points within 200 m", "采用 200 m 内的控制点"),
-    "within_700m": Text("Control points within 700 m", "采用 700 m 内的控制点"),
+_WITHIN = Text("Control points within {radius} m", "采用 {radius} m 内的控制点")
+_NEAREST = Text("The nearest control point, within {radius} m", "采用 {radius} m 内最近的控制点")
+_RULES = {
     "zoning_map": Text("The zoning map alone", "仅按区划图取值"),
     "guangdong": Text("The Guangdong method", "按广东省方法取值"),
 }
 # Frequent to rare, for colour-blind readers too.
 _LEVEL_COLOURS = ("#0072b2", "#009e73", "#d55e00", "#7b3294", "#555555")
+
+
+def statuses(engine: Engine) -> dict[str, Text]:
+    return {code: engine.wording.fill(text) for code, text in _STATUSES.items()}
+
+
+def rules(engine: Engine) -> dict[str, Text]:
+    """Put each value of an answer's `rule` into words."""
+    selection = engine.selection
+    text = _NEAREST if selection.pick == "nearest" else _WITHIN
+    by_radius = zip(selection.codes, selection.labels, strict=True)
+    return {code: text.fill(radius=label) for code, label in by_radius} | _RULES
 
 
 def level_words(level: str) -> Text:

@@ -8,7 +8,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from zoning.i18n import Text
-from zoning.notes.sentences import Note, note_text
+from zoning.notes import Note, note_text
 from zoning.query.answer import Answer
 from zoning.render.text import answer_tables as tables
 from zoning.render.text import geohazard_tables as hazards
@@ -18,9 +18,9 @@ from zoning.rules.engine import Engine
 
 _MAX_PLACES = 12
 _PROPOSAL = Text(
-    "New boreholes that would meet 7.2.2d and e: {count}. `zoning export` gives them as the layer "
-    "proposed_boreholes, and the gaps as uncovered.",
-    "建议增设 {count} 个钻孔以满足 7.2.2 d)、e)。可用 zoning export 导出图层 "
+    "New boreholes that would complete the layout: {count}. `zoning export` gives them as the "
+    "layer proposed_boreholes, and the gaps as uncovered.",
+    "建议增设 {count} 个钻孔以满足布孔要求。可用 zoning export 导出图层 "
     "proposed_boreholes（钻孔）和 uncovered（未控制范围）。",
 )
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 
 from zoning.i18n import Text
-from zoning.notes.sentences import note_text
+from zoning.notes import note_text
 from zoning.render.maps.content import NO_VALUE_COLOUR, TARGET_AREA, MapContent
 from zoning.render.maps.paper import frame
 from zoning.render.maps.paper.layout import MARGIN_MM, PANEL_MM, TICKS_MM, Plan

@@ -1,6 +1,7 @@
 """Maps of what the boreholes show (Tianjin 7.4.1, 7.4.2)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,23 +10,21 @@ import shapely
 from zoning.analysis.check.spread import main_spread
 from zoning.analysis.derived import find_frame
 from zoning.analysis.derived.vs30 import NOTHING_TO_CORRECT, CorrectedVs30
-from zoning.analysis.zonation.area import discs
+from zoning.analysis.zonation import ground
 from zoning.analysis.zonation.interpolated import (
-    MappedPoints,
     checked_edges,
     into_bands,
     round_step,
 )
 from zoning.analysis.zonation.map_data import MapData
 from zoning.i18n import Text, joined
-from zoning.notes.sentences import make_note
+from zoning.notes.citations import citing
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Marks, Picture, Swatch
 from zoning.render.maps.themes import common, terrain
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.maps.themes.interpolated import METHOD_NAMES
 from zoning.render.text import labels
-from zoning.spatial.geodesy import nearest_cells, polygonal
-from zoning.standards import tianjin
+from zoning.spatial.geodesy import polygonal
 
 BOREHOLE = Text("Borehole", "钻孔")
 LOG_LAYERS = ["boreholes", "borehole_layers"]
@@ -44,10 +43,13 @@ _SURFACES = {
     ),
 }
 _LAYOUT = (
-    Swatch("covered", Text("Meets clause 7.2.2d", "满足 7.2.2 d)"), "#e6eff6"),
+    Swatch(
+        "covered",
+        citing("[[Meets clause 7.2.2d|Enough boreholes]]", "[[满足 7.2.2 d)|钻孔数量满足要求]]"),
+        "#e6eff6",
+    ),
     Swatch("uncovered", Text("Too few boreholes", "钻孔不足"), "#fdb863"),
 )
-_SEAM_DEG = 2e-7
 _NO_CLASS = Swatch("none", Text("No class within 700 m", "700 m 内无可判别的钻孔"), NO_VALUE_COLOUR)
 
 
@@ -78,7 +80,9 @@ def layout(map_data: MapData, choice: MapOptions) -> MapContent:
         [*LOG_LAYERS, "target_area"],
         title=Text("Borehole layout", "钻孔布置图"),
         legend_title=Text("Coverage", "钻孔控制情况"),
-        swatches=_LAYOUT,
+        swatches=[
+            replace(each, label=map_data.engine.wording.cite(each.label)) for each in _LAYOUT
+        ],
         zones=lambda: zones[~zones.is_empty],
         method=Text(
             "Under each borehole's id are its ground elevation and its depth, in metres.",
@@ -97,8 +101,8 @@ def surface(column: str, map_data: MapData, choice: MapOptions) -> MapContent:
             f"No borehole's log gives {column}. See `zoning export STUDY boreholes`."
         )
     known = table[column].to_numpy()[is_known]
-    points = MappedPoints(
-        map_data.area, table["id"][is_known].tolist(), places.lon[is_known], places.lat[is_known]
+    points = map_data.mapped_points(
+        table["id"][is_known].tolist(), places.lon[is_known], places.lat[is_known]
     )
     field = points.surface(known, choice.method)
     step = choice.step or round_step(max(np.ptp(known), known.max() / 20))
@@ -133,23 +137,13 @@ def site_classes(map_data: MapData, choice: MapOptions) -> MapContent:
     table, area, places = _table(map_data), map_data.area, map_data.engine.index.boreholes.places
     classed = table[table["site_class"].notna()]
     rows = classed.index[~classed.geometry.duplicated()]
-    lon, lat = places.lon[rows], places.lat[rows]
-    keys: list[str] = []
-    shapes: list[shapely.Geometry] = []
-    if len(rows):
-        reach = shapely.union_all(discs(lon, lat, tianjin.FAR_M))
-        cells, names = nearest_cells(lon, lat, reach.envelope), table["site_class"][rows].to_numpy()
-        for name in np.unique(names):
-            # Neighbouring cells need not share their vertices; growing them closes the seams.
-            merged = shapely.union_all(shapely.buffer(cells[names == name], _SEAM_DEG)) & reach
-            merged = shapely.make_valid(area.project(merged))
-            keys.append(name)
-            shapes.append(
-                polygonal((merged & area.shape) - shapely.union_all([shapely.Polygon(), *shapes]))
-            )
-    rest = polygonal(area.shape - shapely.union_all([shapely.Polygon(), *shapes]))
-    zones = area.frame({"zone": [*keys, _NO_CLASS.key]}, [*shapes, rest])
-    zones = zones[zones.area > 1]
+    zones = ground.nearest_borehole_zones(
+        area,
+        places.lon[rows],
+        places.lat[rows],
+        table["site_class"][rows].to_numpy(),
+        _NO_CLASS.key,
+    )
     near = np.where(table["near_class_boundary"].fillna(False), "*", "")
     return common.map_content(
         map_data,
@@ -175,7 +169,7 @@ def corrected_vs30(map_data: MapData, choice: MapOptions) -> MapContent:
     if corrected.fit is None:
         raise common.NothingToMap(NOTHING_TO_CORRECT)
     places, known = map_data.engine.index.boreholes.places, table["vs30_mps"].dropna()
-    points = MappedPoints(area, table["id"].tolist(), places.lon, places.lat)
+    points = map_data.mapped_points(table["id"].tolist(), places.lon, places.lat)
     at_nodes = corrected.at(*area.to_lon_lat(*points.mesh.nodes.T))
     values = np.append(at_nodes[~np.isnan(at_nodes)], known)
     edges = checked_edges(values, choice.step or round_step(max(np.ptp(values), 10)), "m/s")
@@ -193,12 +187,12 @@ def corrected_vs30(map_data: MapData, choice: MapOptions) -> MapContent:
                     np.isnan(cells), np.nan, np.searchsorted(edges[1:-1], cells)
                 ),
             )
-        return terrain.clipped_patches(area, *patches, swatches)
+        return ground.clipped_patches(area, *patches, [swatch.key for swatch in swatches])
 
     return common.map_content(
         map_data,
         LOG_LAYERS,
-        [make_note("vs30_corrected")],
+        [map_data.engine.wording.note("vs30_corrected")],
         title=Text("Vs30, corrected to the boreholes", "经钻孔校正的 Vs30 分布图"),
         legend_title=Text("Vs30 (m/s)", "Vs30（m/s）"),
         swatches=swatches,

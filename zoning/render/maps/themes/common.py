@@ -16,7 +16,7 @@ from zoning.analysis.zonation.interpolated import Banded, MappedPoints
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text, joined
-from zoning.notes.sentences import Note, in_order
+from zoning.notes import Note, in_order
 from zoning.render.maps.content import MapContent, Marks, Overlay, Swatch, ramp
 from zoning.render.text import labels
 from zoning.standards import tianjin

@@ -13,7 +13,7 @@ from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC
-from zoning.notes.sentences import SITE_CLASS_SOURCES, make_note
+from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.common import PARAMETERS, MapOptions
@@ -29,13 +29,17 @@ _TITLES = {
     "tg": Text("Design characteristic period", "设计反应谱特征周期分布图"),
 }
 _NO_VALUE = Swatch("no_value", Text("No value", "无取值"), NO_VALUE_COLOUR)
-# Indexed by which parameters the zoning map governs: 1 for PGA, 2 for Tg.
-_GOVERNING = (
-    Swatch("control_points", Text("Control points: both", "均取控制点值"), "#f7f0c4"),
-    Swatch("map_pga", Text("Zoning map: PGA only", "仅峰值加速度取区划图值"), "#f0a850"),
-    Swatch("map_tg", Text("Zoning map: Tg only", "仅特征周期取区划图值"), "#6db4e0"),
-    Swatch("zoning_map", Text("Zoning map: both", "均取区划图值"), "#5e4fa2"),
-)
+# By whether the zoning map governs the PGA, and whether it governs Tg.
+_GOVERNING = {
+    (False, False): Swatch(
+        "control_points", Text("Control points: both", "均取控制点值"), "#f7f0c4"
+    ),
+    (True, False): Swatch(
+        "map_pga", Text("Zoning map: PGA only", "仅峰值加速度取区划图值"), "#f0a850"
+    ),
+    (False, True): Swatch("map_tg", Text("Zoning map: Tg only", "仅特征周期取区划图值"), "#6db4e0"),
+    (True, True): Swatch("zoning_map", Text("Zoning map: both", "均取区划图值"), "#5e4fa2"),
+}
 _MAX_VALUES_LISTED = 10
 # The answers' notes that need no one site to be put into words.
 _GENERAL_NOTES = (
@@ -90,7 +94,11 @@ def _content(
     level = column.rpartition("_")[2]
     faces = map_data.design(choice.depth_m)
     noted = [code for code in _GENERAL_NOTES if faces.share(faces.noted(code)) > _NEGLIGIBLE_SHARE]
-    notes = [make_note(code) for code in noted if column[:2] == "tg" or code[:2] != "tg"]
+    notes = [
+        map_data.engine.wording.note(code)
+        for code in noted
+        if column[:2] == "tg" or code[:2] != "tg"
+    ]
     layers = list(map_data.engine.rule.layers)
     if "site_class" in map_data.defaults:
         layers.remove("site_zones")
@@ -99,7 +107,7 @@ def _content(
     if "hazard_zone" in map_data.defaults:
         layers.remove("hazard_zones")
     if choice.depth_m:
-        notes.append(make_note("depth_floor", depth_m=choice.depth_m))
+        notes.append(map_data.engine.wording.note("depth_floor", depth_m=choice.depth_m))
     if faces.points is not None and level in faces.points.levels:
         own["marks"] = common.control_marks(map_data.layout(choice.depth_m, level))
     # Where the class is assumed everywhere, the method's sentence says it better than dots.
@@ -216,13 +224,16 @@ def governing(map_data: MapData, choice: MapOptions) -> MapContent:
         raise InputError("No control point competes with the zoning map here. Try zoning-map.")
     level = _level(faces, choice)
     pga, tg = (faces.results[f"{what}_source_{level}"] for what in ("pga", "tg"))
-    kind = np.where(pga.isna(), -1, (pga == ZONING_MAP_SOURCE) + 2 * (tg == ZONING_MAP_SOURCE))
-    swatches = [*_GOVERNING, *[_NO_VALUE] * bool(pga.isna().any())]
+    by_map = zip(pga == ZONING_MAP_SOURCE, tg == ZONING_MAP_SOURCE, strict=True)
+    zone = pd.Series([_GOVERNING[each].key for each in by_map]).mask(pga.isna(), _NO_VALUE.key)
+    swatches = list(_GOVERNING.values())
+    if pga.isna().any():
+        swatches.append(_NO_VALUE)
     return _content(
         map_data,
         choice,
         f"pga_g_{level}",
-        faces.merged(level, {"zone": pd.Series([swatches[each].key for each in kind])}),
+        faces.merged(level, {"zone": zone}),
         title=Text("What governs the design values", "设计参数取值来源图"),
         legend_title=Text("Governed by", "取值来源"),
         swatches=swatches,

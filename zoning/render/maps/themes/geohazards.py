@@ -3,31 +3,26 @@
 from collections.abc import Sequence
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import shapely
 
 from zoning.analysis.derived import find_frame
 from zoning.analysis.derived.slopes import SlopePatches
-from zoning.analysis.zonation.area import discs
-from zoning.analysis.zonation.interpolated import PRECISION_M
+from zoning.analysis.zonation import ground
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError, choices_hint
 from zoning.geohazards.findings import summary
 from zoning.geohazards.sites import SiteHazards
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC
+from zoning.notes.citations import citing
 from zoning.notes.reasons import REASONS
-from zoning.notes.sentences import make_note
 from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent, Overlay, Swatch
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.boreholes import LOG_LAYERS, hole_marks
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.text import labels
 from zoning.render.text.geohazard_tables import HAZARD_NAMES, OUTCOMES
-from zoning.spatial import overlay
-from zoning.spatial.geodesy import polygonal
-from zoning.standards.tianjin import RADII_M
 
 _COLOURS = {
     "not_expected": "#e4f0f6",
@@ -54,10 +49,12 @@ _BY_HOLES = Text(
 )
 _GAPS = Text("In places:", "局部：")
 _HOW = {
-    "liquefaction": Text(
-        "Standard penetration tests by GB 50011 4.3.4 to 10 m and Tianjin formula (2) below. "
+    "liquefaction": citing(
+        "Standard penetration tests by GB 50011 4.3.4 to 10 m and "
+        "[[Tianjin formula (2)|the Tianjin standard's formula]] below. "
         "Under each id is the index to 20 m.",
-        "10 m 以内按 GB 50011 4.3.4、10 m 以下按天津规范式 (2) 判别；钻孔编号下方为 20 m "
+        "10 m 以内按 GB 50011 4.3.4、10 m 以下按天津规范[[式 (2) |的公式]]判别；"
+        "钻孔编号下方为 20 m "
         "内的液化指数。",
     ),
     "subsidence": Text(
@@ -88,30 +85,17 @@ def _swatches(keys: Sequence[str]) -> list[Swatch]:
     ]
 
 
-def _merged(map_data: MapData, columns: dict[str, Any], faces: Any) -> gpd.GeoDataFrame:
-    zones = map_data.area.frame(columns, faces).dissolve(list(columns), as_index=False)
-    return zones.explode(ignore_index=True)[[*columns, "geometry"]]
-
-
 def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapContent:
     level, area = _level(map_data, choice), map_data.area
     table, hazards = (
         area.layer(find_frame(map_data.engine, "boreholes")),
         map_data.engine.shared(SiteHazards),
     )
-    places = hazards.holes.boreholes.places
-    circles = [
-        ring
-        for r in RADII_M
-        for ring in shapely.boundary(area.project(discs(places.lon, places.lat, r)))
-    ]
-    faces, inner = overlay.split(area.shape, circles, PRECISION_M)
-    found = hazards.by_holes(*area.to_lon_lat(*inner.T), np.arange(len(faces)))[level]
-    at = {name: [ranked.at(face) for face in range(len(faces))] for name, ranked in found.items()}
+    faces, at = ground.borehole_findings(area, hazards, level)
     columns: dict[str, Any] = {"zone": [summary(each) for each in at[hazard]]}
     if hazard == "liquefaction":
         columns["deep"] = [each.verdict for each in at["deep_liquefaction"]]
-    zones = _merged(map_data, columns, faces)
+    zones = area.dissolved(columns, faces)
     overlays = []
     if "deep" in zones and (is_deep := zones["deep"] == "possible").any():
         label = Text("Also liquefies at 20–30 m", "20～30 m 亦可能液化")
@@ -131,6 +115,9 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
         if summary(each) in ("not_assessed", "possible")
         for code in each.reasons
     }
+    sentences = [_HOW[hazard], _BY_HOLES]
+    if gaps:
+        sentences += [_GAPS, *(REASONS[code] for code in sorted(gaps))]
     return common.map_content(
         map_data,
         [*LOG_LAYERS, *["spt"] * (hazard == "liquefaction"), "control_points", "zoning_map"],
@@ -141,7 +128,7 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
         zones=lambda: zones,
         overlays=overlays,
         method=joined(
-            [_HOW[hazard], _BY_HOLES, *[_GAPS] * bool(gaps), *(REASONS[k] for k in sorted(gaps))],
+            [map_data.engine.wording.cite(each) for each in sentences],
             " ",
             "",
         ),
@@ -163,7 +150,7 @@ def slopes(hazard: str, map_data: MapData, choice: MapOptions) -> MapContent:
     return common.map_content(
         map_data,
         ["dem", "zoning_map"],
-        [make_note("slopes_too_coarse")] * patches.slopes.is_coarse,
+        [map_data.engine.wording.note("slopes_too_coarse")] * patches.slopes.is_coarse,
         title=_TITLES[hazard],
         subtitle=labels.level_words(level),
         legend_title=HAZARD_NAMES[hazard],
@@ -178,14 +165,7 @@ def fault_bands(map_data: MapData, choice: MapOptions) -> MapContent:
     bands.loc[(bands["zone"] == "band") & (bands["verdict"] == "not_expected"), "zone"] = (
         "exempt_band"
     )
-    rest, keys, shapes = area.shape, [], []
-    for swatch in _BANDS[::-1]:  # the gravest keeps its ground
-        own = bands[bands["zone"] == swatch.key].union_all() if swatch.key != "beyond" else rest
-        if not (shape := polygonal(own & rest)).is_empty:
-            rest = polygonal(rest - shape)
-            keys.append(swatch.key)
-            shapes.append(shape)
-    zones = area.frame({"zone": keys}, shapes)
+    zones = ground.without_overlaps(area, bands, [swatch.key for swatch in _BANDS[::-1]])
     traces = area.layer(map_data.data.frame("faults"))
     inside = traces.clip(area.shape)
     sentence = Text("{name}: rupture {outcome}{size}.", "{name}：错动{outcome}{size}。")
@@ -220,7 +200,7 @@ def fault_bands(map_data: MapData, choice: MapOptions) -> MapContent:
         ["faults", *LOG_LAYERS, "zoning_map"],
         title=Text("Surface-rupture bands of faults", "活动断层地表破裂影响带分布图"),
         legend_title=Text("Ground", "分区"),
-        swatches=[each for each in _BANDS if each.key in keys],
+        swatches=[each for each in _BANDS if each.key in set(zones["zone"])],
         zones=lambda: zones,
         method=joined([method, *sentences], " ", ""),
         lines=(Text("Fault trace", "断层迹线"), traces.geometry.to_numpy()),

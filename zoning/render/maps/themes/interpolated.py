@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from zoning.analysis.zonation.interpolated import PRECISION_M, MappedPoints, into_bands
+from zoning.analysis.zonation.interpolated import MappedPoints, into_bands
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC
+from zoning.notes.citations import citing
 from zoning.render.maps.content import Bands, MapContent, Swatch
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.common import PARAMETERS, MapOptions, Parameter
-from zoning.spatial import overlay
 from zoning.spatial.surfaces import Evaluate, Surface
 from zoning.units import FloatArray
 
@@ -38,19 +38,27 @@ _ERRORS = Text(
     "Leave-one-out error: {rms} {unit} RMS, {largest} {unit} at most.",
     "留一法检验：均方根误差 {rms} {unit}，最大误差 {largest} {unit}。",
 )
-_NOT_DESIGN = Text(
+_NOT_DESIGN = citing(
     "A point whose value is on a zone's edge may lie in either zone. A site's design value comes "
-    "from the site rule (Tianjin 10.5.4), not from this map.",
+    "from the site rule[[ (Tianjin 10.5.4)]], not from this map.",
     "数值恰为分级界限的控制点可位于任一相邻分区。"
-    "场点的设计值应按天津规范 10.5.4 确定，不能直接从本图读取。",
+    "场点的设计值应按[[天津规范 10.5.4 |场点取值规则]]确定，不能直接从本图读取。",
 )
 # From well covered to not at all: blue to orange, apart in lightness too.
-_COVERAGE = (
-    Swatch("within_200m", Text("A point within 200 m", "200 m 内有控制点"), "#4393c3"),
-    Swatch("within_700m", Text("Two within 700 m", "700 m 内有两个以上"), "#d1e5f0"),
-    Swatch("sparse_control", Text("Only one within 700 m", "700 m 内仅有一个"), "#fdb863"),
-    Swatch("no_control", Text("None within 700 m", "700 m 内没有控制点"), "#b35806"),
+_COVERAGE_COLOURS = ("#4393c3", "#d1e5f0", "#fdb863", "#b35806")
+_COVERAGE_LABELS = (
+    Text("A point within {near_m} m", "{near_m} m 内有控制点"),
+    Text("Two within {far_m} m", "{far_m} m 内有两个以上"),
+    Text("Only one within {far_m} m", "{far_m} m 内仅有一个"),
+    Text("None within {far_m} m", "{far_m} m 内没有控制点"),
 )
+_COVERAGE_METHOD = citing(
+    "[[Tianjin 7.2.2d|The site rule]] asks for one control point within {near_m} m{or_two}. With "
+    "{count}, {km2:.2f} km² ({share:.1%}) of the area fails it.",
+    "[[天津规范 7.2.2 d) |场点取值规则]]要求 {near_m} m 内有一个{or_two}控制点。现有 {count}，"
+    "不满足的面积为 {km2:.2f} km²（{share:.1%}）。",
+)
+_OR_TWO = Text(", or two within {far_m} m", "或 {far_m} m 内有两个")
 
 
 def _count(layout: MappedPoints) -> Text:
@@ -108,7 +116,7 @@ def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
         title=_TITLES[what],
         subtitle=subtitle,
         legend_title=parameter.legend_title,
-        method=joined([method, _NOT_DESIGN], " ", ""),
+        method=joined([method, map_data.engine.wording.cite(_NOT_DESIGN)], " ", ""),
         marks=common.control_marks(layout, texts, value=known, left_out=left_out),
         bands=_bands(layout, parameter.unit, f"{what}_{parameter.unit}", surface.at, **more),
         **_zoned(layout, surface.at, common.zone_step(what, known, choice), parameter),
@@ -145,23 +153,20 @@ def uncertainty(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
 
 def coverage(map_data: MapData, choice: MapOptions) -> MapContent:
     layout = map_data.layout(choice.depth_m, choice.level)
-    grounds = (layout.coverage.near, layout.coverage.doubled, layout.coverage.reached)
-    outlines = [ground.boundary for ground in grounds if not ground.is_empty]
-    faces, inner = overlay.split(map_data.area.shape, outlines, PRECISION_M)
-    kind = np.select([shapely.contains_xy(ground, *inner.T) for ground in grounds], range(3), 3)
-    columns = {"covered": kind < 2, "zone": [_COVERAGE[each].key for each in kind]}
-    zones = map_data.area.frame(columns, faces).dissolve(list(columns), as_index=False)
-    zones = zones.explode(ignore_index=True)[[*columns, "geometry"]]
-    uncovered = zones[~zones["covered"]].union_all()
-    method = Text(
-        "Tianjin 7.2.2d asks for one control point within 200 m, or two within 700 m. With "
-        "{count}, {km2:.2f} km² ({share:.1%}) of the area fails it.",
-        "天津规范 7.2.2 d) 要求 200 m 内有一个或 700 m 内有两个控制点。现有 {count}，"
-        "不满足的面积为 {km2:.2f} km²（{share:.1%}）。",
-    ).fill(
+    codes, wording = map_data.engine.selection.codes, map_data.engine.wording
+    keys = (codes[0], codes[-1], "sparse_control", "no_control")
+    swatches = list(map(Swatch, keys, map(wording.fill, _COVERAGE_LABELS), _COVERAGE_COLOURS))
+    or_two: Text | str = wording.fill(_OR_TWO)
+    if len(codes) == 1:
+        swatches, or_two = [swatches[0], swatches[-1]], ""
+    zones = layout.coverage.zones(map_data.area, keys)
+    uncovered_m2 = zones[~zones["covered"]].union_all().area
+    method = wording.fill(
+        _COVERAGE_METHOD,
+        or_two=or_two,
         count=_count(layout),
-        km2=uncovered.area / 1e6,
-        share=uncovered.area / map_data.area.shape.area,
+        km2=uncovered_m2 / 1e6,
+        share=uncovered_m2 / map_data.area.shape.area,
     )
     return common.map_content(
         map_data,
@@ -169,7 +174,7 @@ def coverage(map_data: MapData, choice: MapOptions) -> MapContent:
         title=Text("Control-point coverage", "控制点覆盖范围图"),
         subtitle=common.level_and_depth(choice.level, choice.depth_m) if choice.level else None,
         legend_title=Text("Control points in reach", "控制点覆盖情况"),
-        swatches=_COVERAGE,
+        swatches=swatches,
         zones=lambda: zones,
         overlays=common.overlays_of(zones),
         method=method,

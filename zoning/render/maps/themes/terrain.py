@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
-from zoning.analysis.zonation.area import MapArea
+from zoning.analysis.zonation.ground import clipped_patches
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.ground.terrain import LAND_ELEVATION_M
@@ -16,12 +15,11 @@ from zoning.render.maps.content import AtLonLat, Bands, MapContent, Picture, Swa
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.text import labels
-from zoning.spatial.geodesy import polygonal
 from zoning.spatial.slope import cell_shape_at
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.index import class_indices
 from zoning.study.vs30 import CLASS_COLOURS
-from zoning.units import FloatArray, ObjectArray
+from zoning.units import FloatArray
 
 CLASS_SWATCHES = tuple(
     Swatch(name, Text(symbol, f"{symbol} 类"), colour)
@@ -53,17 +51,6 @@ def elevation_of(dem: RasterSource) -> AtLonLat:
     return at
 
 
-def clipped_patches(
-    area: MapArea, patches: ObjectArray, kinds: FloatArray, swatches: Sequence[Swatch]
-) -> gpd.GeoDataFrame:
-    patches = shapely.make_valid(area.project(patches))
-    shapely.prepare(area.shape)
-    crossing = ~shapely.covers(area.shape, patches)
-    patches[crossing] = [polygonal(p) for p in shapely.intersection(patches[crossing], area.shape)]
-    kept = ~shapely.is_empty(patches)
-    return area.frame({"zone": [swatches[int(kind)].key for kind in kinds[kept]]}, patches[kept])
-
-
 def _content(
     map_data: MapData,
     classify: Classify,
@@ -77,7 +64,8 @@ def _content(
     area, index, cell_m = map_data.area, map_data.engine.index, cell_size_m(raster)
 
     def zones() -> gpd.GeoDataFrame:
-        return clipped_patches(area, *index.vs30_patches(area.lon_lat, classify), swatches)
+        names = [swatch.key for swatch in swatches]
+        return clipped_patches(area, *index.vs30_patches(area.lon_lat, classify), names)
 
     name, unit, convert = band
     return common.map_content(

@@ -1,5 +1,11 @@
 // An answer, as `zoning query --json` gives it, laid out in the side panel.
 
+import { holds, shapesAt } from "../../../query/fast/browser/geometry.js";
+import { fixed } from "../../../query/fast/browser/wording.js";
+import { cellText } from "./layers.js";
+import { spectrumPlot } from "./spectrum.js";
+import { banner, element, facts, list, own, say, table, word } from "./text.js";
+
 const pgaText = (values) => (values ? fixed(values.pga_g, 4) : "–");
 const tgText = (values) => (values ? fixed(values.tg_s, 3).replace(/0$/, "") : "–");
 const small = (text) => element("small", {}, text);
@@ -159,7 +165,7 @@ function layersHere({ study, theme }, { lon, lat }) {
   );
 }
 
-function answerParts(view, answer, actions) {
+export function answerParts(view, answer, actions) {
   const { study } = view;
   const isSound = answer.status === "ok" && !answer.below_national;
   const rule = study.names.rule[answer.rule] ?? answer.rule;
@@ -172,7 +178,7 @@ function answerParts(view, answer, actions) {
     parameterTable(study, answer),
     element("p", { className: "quiet" }, word("governedBy")),
     ...comparisons(study, answer),
-    heading("spectrum"),
+    element("h3", {}, say(study.spectrum.title)),
     spectrumPlot(study, answer.levels),
   ];
   const points = answer.control_points.map(

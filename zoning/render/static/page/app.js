@@ -1,6 +1,29 @@
 // The page's state, which its link holds, and what each action does to it.
 
-const MOST_PLACES_OFFERED = 30;
+import { localAnswers } from "../../../query/fast/browser/lookup.js";
+import { fixed } from "../../../query/fast/browser/wording.js";
+import { answerParts } from "./answer.js";
+import { addCard, layerSwitches, legendParts, openTable } from "./layers.js";
+import { motionsForm, service, slowButton, uploadSites } from "./service.js";
+import {
+  $,
+  banner,
+  button,
+  causeOf,
+  element,
+  labelled,
+  own,
+  redraw,
+  refusal,
+  say,
+  select,
+  speech,
+  word,
+} from "./text.js";
+import { findPlaces, parsePlace, splitCoordinates } from "./typing.js";
+import { LAYER_STYLES, MapView, latLngs } from "./view.js";
+
+const MAX_PLACES_OFFERED = 30;
 const FIRST_SHOWN = Object.keys(LAYER_STYLES);
 
 class App {
@@ -14,7 +37,7 @@ class App {
       system: "",
     });
     this.view = new MapView(map, study);
-    this.local = this.served ? null : localAnswers(page.lookup, study);
+    this.local = this.served ? null : localAnswers(page.lookup, study, refusal);
     this.choices = { ...study.choices };
     if (this.served && study.depthsM.some(Boolean)) {
       this.choices.depth_m = study.depthsM
@@ -285,7 +308,7 @@ class App {
     const { answer, problem } = this;
     if (updatesLink && !problem) history.replaceState(null, "", this.link());
     const offers = problem?.places
-      ?.slice(0, MOST_PLACES_OFFERED)
+      ?.slice(0, MAX_PLACES_OFFERED)
       .map((place) => button(place.name, () => this.goTo(place)));
     redraw(
       $("message"),
@@ -337,7 +360,7 @@ function drawWords() {
     node.placeholder = node.ariaLabel = word(node.dataset.label);
 }
 
-async function start(map) {
+export async function start(map) {
   const page = JSON.parse($("data").textContent);
   speech.words = page.words;
   speech.lang = page.lang ?? (navigator.language.startsWith("zh") ? "zh" : "en");

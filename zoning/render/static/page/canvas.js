@@ -1,10 +1,13 @@
 // Two Leaflet layers drawn on canvases: a picture, and any number of labelled points.
 
-const toLatLng = ([lon, lat]) => L.latLng(lat, lon);
-const toBounds = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
+import { element } from "./text.js";
+
+export const toLatLng = ([lon, lat]) => L.latLng(lat, lon);
+export const toBounds = ([west, south, east, north]) =>
+  L.latLngBounds([south, west], [north, east]);
 
 // Placed tile by tile, so that it follows the GCJ-02 correction, which varies from place to place.
-function pictureLayer({ bounds, image }, pane, isSmooth) {
+export function pictureLayer({ bounds, image }, pane, isSmooth) {
   const source = element("img", { src: image });
   const mercator = (at) => L.Projection.SphericalMercator.project(at);
   const extent = toBounds(bounds);
@@ -29,11 +32,11 @@ function pictureLayer({ bounds, image }, pane, isSmooth) {
   return new Layer({ pane, bounds: extent, maxZoom: 20, noWrap: true });
 }
 
-const MOST_LABELS = 400;
+const MAX_LABELS = 400;
 const LABEL_CELL_PX = 6;
 
 // Marks are { place, label, colour, isDot }. A label is drawn only where it has room.
-const MarksLayer = L.Layer.extend({
+export const MarksLayer = L.Layer.extend({
   marks: [],
   shown: [],
 
@@ -76,7 +79,7 @@ const MarksLayer = L.Layer.extend({
       .map((mark) => ({ mark, ...map.project(toLatLng(mark.place))._subtract(offset) }))
       .filter(({ x, y }) => x >= 0 && y >= 0 && x < size.x && y < size.y);
     this.shown = shown.filter(({ mark }) => mark.isDot);
-    const isCrowded = this.shown.length > MOST_LABELS;
+    const isCrowded = this.shown.length > MAX_LABELS;
     pen.strokeStyle = "#fff";
     for (const { mark, x, y } of this.shown) {
       pen.fillStyle = mark.colour;
@@ -112,7 +115,7 @@ const MarksLayer = L.Layer.extend({
       textBaseline: "top",
     });
     pen.font = `11px ${getComputedStyle(document.body).fontFamily}`;
-    for (const { mark, x, y } of shown.slice(0, 2 * MOST_LABELS)) {
+    for (const { mark, x, y } of shown.slice(0, 2 * MAX_LABELS)) {
       const lines = mark.label.split("\n");
       const [width, height] = [
         Math.max(...lines.map((line) => pen.measureText(line).width)),

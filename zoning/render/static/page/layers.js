@@ -1,14 +1,17 @@
 // The map's two cards, for switching layers and for the legend, and a layer's table.
 
+import { $, button, element, redraw, say, table, word } from "./text.js";
+import { styleOf } from "./view.js";
+
 const ROWS_A_PAGE = 100;
 
-function cellText(cell) {
+export function cellText(cell) {
   if (typeof cell === "number" && !Number.isInteger(cell))
     return String(Number(cell.toPrecision(10)));
   return cell !== null && typeof cell === "object" ? JSON.stringify(cell) : String(cell ?? "");
 }
 
-function addCard(map, id, position) {
+export function addCard(map, id, position) {
   const card = element("details", { id, className: "card", open: window.innerWidth > 1100 });
   card.append(element("summary"), element("div"));
   card.firstChild.dataset.word = id;
@@ -38,7 +41,7 @@ function toggleRow(id, text, checked, onchange, mark, extra) {
   );
 }
 
-function layerSwitches(view, browse) {
+export function layerSwitches(view, browse) {
   const { study, map } = view;
   const rows = study.layers.map((layer) => {
     const opener = Object.assign(
@@ -80,7 +83,7 @@ function layerSwitches(view, browse) {
   );
 }
 
-function legendParts(theme) {
+export function legendParts(theme) {
   const row = (mark, label) =>
     element("div", { className: "row" }, mark, element("span", {}, say(label)));
   return [
@@ -104,7 +107,7 @@ function legendParts(theme) {
   ];
 }
 
-function openTable(layer, goTo, downloads) {
+export function openTable(layer, goTo, downloads) {
   const dialog = $("table");
   const [body, pager] = [
     element("div", { className: "scroll" }),

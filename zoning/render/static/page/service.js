@@ -1,6 +1,23 @@
 // Everything that needs the server. Addresses are relative, so the page works under any path.
 
-const service = {
+import {
+  $,
+  Refusal,
+  banner,
+  button,
+  causeOf,
+  element,
+  facts,
+  labelled,
+  list,
+  redraw,
+  refusal,
+  say,
+  select,
+  word,
+} from "./text.js";
+
+export const service = {
   token: "",
 
   async send(path, parameters = {}, request = {}) {
@@ -54,7 +71,7 @@ const service = {
 };
 
 // A button that waits for its work, and shows a failure beside itself.
-function slowButton(id, text, work) {
+export function slowButton(id, text, work) {
   const node = button(text, async () => {
     if (node.ariaBusy) return;
     node.parentNode.querySelector(".error")?.remove();
@@ -69,7 +86,7 @@ function slowButton(id, text, work) {
 
 // `levels` are pairs of a level and its name. The form is redrawn at any time, even during a
 // download, so the choices and the advice are kept in `chosen`.
-function motionsForm(site, levels, chosen) {
+export function motionsForm(site, levels, chosen) {
   if (!levels.some(([level]) => level === chosen.level)) chosen.level = levels[0][0];
   const request = () => ({
     ...site,
@@ -108,7 +125,7 @@ function motionsForm(site, levels, chosen) {
   ];
 }
 
-async function uploadSites(limits, options, statusNames) {
+export async function uploadSites(limits, options, statusNames) {
   const [file] = $("batch-file").files;
   const [result, megabytes] = [$("batch-result"), limits.upload_mb];
   redraw(result, word("working"));

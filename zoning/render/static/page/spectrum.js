@@ -1,5 +1,7 @@
 // The levels' spectra as a plot. Python sampled the curve; here it is only stretched to PGA and Tg.
 
+import { say, word } from "./text.js";
+
 const LONGEST_PERIOD_S = 6;
 
 function svg(tag, attributes, ...children) {
@@ -15,7 +17,7 @@ const spectrumOf = ({ rise, decay }, { pga_g, tg_s }) =>
     ratio * pga_g,
   ]);
 
-function spectrumPlot(study, levels) {
+export function spectrumPlot(study, levels) {
   const [width, height, left, top, bottom, right] = [388, 200, 42, 8, 34, 8];
   const highest = Math.max(...Object.values(levels).map((values) => values.alpha_max));
   const step = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2].find((each) => highest / each <= 7);
@@ -60,7 +62,7 @@ function spectrumPlot(study, levels) {
       id: "spectrum",
       viewBox: `${-left} ${-top} ${width} ${height}`,
       role: "img",
-      "aria-label": word("spectrum"),
+      "aria-label": say(study.spectrum.title),
     },
     grid,
     svg("svg", { width: across, height: up }, curves),

@@ -1,5 +1,8 @@
 // What people type in the search box: two coordinates, or a name.
 
+import { toBd09, toGcj02, undone } from "./gcj02.js";
+import { refusal } from "./text.js";
+
 const AXIS_LABEL = /^(?:经度|纬度|东坐标|北坐标|longitude|latitude|lon|lng|lat|x|y)\s*[:=]?\s*/i;
 const IS_NORTHWARD = /^(?:纬度|北纬|南纬|北坐标|lat|[NS])|[NS]$/i;
 const SEPARATORS = [
@@ -20,7 +23,7 @@ const plainText = (text) =>
     .trim();
 
 // Return the two coordinates, east first if their words say which is which; or null.
-function splitCoordinates(typed) {
+export function splitCoordinates(typed) {
   const text = plainText(typed).replace(/^[([]\s*|\s*[)\]]$/g, "");
   for (const separator of SEPARATORS) {
     const parts = text.split(separator).filter(Boolean);
@@ -56,14 +59,14 @@ function parseAngle(text, [positive, negative]) {
   return isNegative ? -degrees : degrees;
 }
 
-function parsePlace(east, north, system) {
+export function parsePlace(east, north, system) {
   const place = [parseAngle(east, ["东经|E", "西经|W"]), parseAngle(north, ["北纬|N", "南纬|S"])];
   if (Math.abs(place[1]) > 90) throw refusal("swapped", { text: north });
   return system ? undone({ gcj02: toGcj02, bd09: toBd09 }[system], ...place) : place;
 }
 
 // Return the places of that name, else those whose name holds it. Towns come before zones.
-function findPlaces(study, typed) {
+export function findPlaces(study, typed) {
   const fold = (name) => plainText(String(name)).toLowerCase().replace(/\s/g, "");
   const stem = (name) => name.replace(/(?<=..)[市县区]$/, "");
   const wanted = fold(typed);

@@ -1,8 +1,13 @@
 // What is drawn on the map: the base, one theme, the study's layers, and the site.
 
+import { circleRound, innerPoint } from "../../../query/fast/browser/geometry.js";
+import { MarksLayer, pictureLayer, toBounds, toLatLng } from "./canvas.js";
+import { correctedMercator } from "./gcj02.js";
+import { element } from "./text.js";
+
 const PANES = ["land", "online", "theme", "relief", "lines", "marks", "site"];
 const ACCENT = "#0b5cad";
-const LAYER_STYLES = {
+export const LAYER_STYLES = {
   target_area: { color: "#1a1a1a", weight: 2 },
   zoning_map: { color: "#7d858c", weight: 0.8 },
   control_points: { color: "#1a1a1a" },
@@ -13,9 +18,9 @@ const LAYER_STYLES = {
 const OTHER_COLOURS = ["#7b3294", "#008060", "#b35806", "#c51b7d", "#2166ac"];
 
 const cellOf = (layer, row, column) => layer.rows[row][layer.columns.indexOf(column)];
-const latLngs = (paths) => paths.map((path) => path.map(toLatLng));
+export const latLngs = (paths) => paths.map((path) => path.map(toLatLng));
 
-function styleOf(study, layer) {
+export function styleOf(study, layer) {
   const others = study.layers.filter(({ name }) => !LAYER_STYLES[name]);
   return (
     LAYER_STYLES[layer.name] ?? { color: OTHER_COLOURS[others.indexOf(layer) % 5], weight: 1.5 }
@@ -34,7 +39,7 @@ const SmoothRing = L.Polygon.extend({
   },
 });
 
-class MapView {
+export class MapView {
   constructor(map, study) {
     Object.assign(this, {
       map,
@@ -215,9 +220,9 @@ class MapView {
           ...style,
         }),
       );
-    for (const radiusM of this.study.radiiM) {
+    for (const [rule, radiusM] of this.study.rings) {
       const ring = circleRound(this.study.ellipsoid, ...site, radiusM);
-      const applies = answer.rule === `within_${radiusM}m`;
+      const applies = answer.rule === rule;
       const style = { color: ACCENT, weight: applies ? 2.5 : 1.3, fillOpacity: applies ? 0.08 : 0 };
       const drawn = {
         renderer: this.renderers.site,
@@ -260,7 +265,7 @@ class MapView {
 
   // Bring a place into view, close enough to see its circles.
   reveal(place) {
-    const zoom = Math.max(this.map.getZoom(), this.study.radiiM.length ? 14 : 9);
+    const zoom = Math.max(this.map.getZoom(), this.study.rings.length ? 14 : 9);
     const isInView =
       zoom === this.map.getZoom() && this.map.getBounds().pad(-0.2).contains(toLatLng(place));
     if (!isInView) this.map.setView(toLatLng(place), zoom, { animate: false });

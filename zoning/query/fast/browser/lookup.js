@@ -1,25 +1,24 @@
-// Answer a site with no server. Python computed every value (study/lookup/tables.py); this finds
-// which apply and picks the highest, as study/lookup/quick.py and picking.py do.
+// Answer a site with no server. Python computed every value (page_tables.py); this finds which
+// apply and picks the highest, as click.py and control_points.py do.
 
-// Tianjin 10.5.4: raise an answer that has no control points to those in reach.
+import { distancesTo, rasterReader, shapesAt } from "./geometry.js";
+import { hazardPicker } from "./hazards.js";
+import { inReach, ringOf, usedOf } from "./selection.js";
+import { fill } from "./wording.js";
+
+// Raise an answer that has no control points to those in reach.
 function pointPicker(points, ellipsoid, note) {
   const distances = distancesTo(ellipsoid, points);
-  const used = (reach) => {
-    const near = reach.filter(([metres]) => metres < points.nearM);
-    return near.length ? near : reach;
-  };
+  const used = (reach) => usedOf(points.selection, reach);
   const highest = (chosen, values) =>
     chosen
       .map(([, point]) => point)
       .reduce((best, each) => (values[each] > values[best] ? each : best));
 
   return (answer) => {
-    const reach = distances(answer.lon, answer.lat)
-      .map((metres, point) => [metres, point])
-      .filter(([metres]) => metres < points.farM)
-      .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+    const reach = inReach(points.selection, distances(answer.lon, answer.lat));
     if (!reach.length) return;
-    const isNear = reach[0][0] < points.nearM;
+    const ring = ringOf(points.selection, reach);
     const [control, levels, taken, lacking] = [{}, {}, new Set(), []];
     for (const level of points.levels) {
       const [pga, tg, floor] = [points.pga[level], points.tg[level], answer.levels[level]];
@@ -42,7 +41,7 @@ function pointPicker(points, ellipsoid, note) {
     }
 
     const notes = [...answer.notes.filter(({ code }) => code !== "no_control"), ...points.notes];
-    if (reach.length === 1 && !isNear) notes.push(note("sparse_control"));
+    if (reach.length === 1 && ring > 0) notes.push(note("sparse_control"));
     const rising = points.byRarity.filter((level) => level in levels);
     const inversions = rising.flatMap((commoner, i) =>
       rising
@@ -60,7 +59,7 @@ function pointPicker(points, ellipsoid, note) {
       if (items.length) notes.push(note(code, { [field]: items.join(", ") }));
     }
     Object.assign(answer, {
-      rule: isNear ? "within_200m" : "within_700m",
+      rule: points.selection.codes[ring],
       control_points: nearestFirst.map(([distance_m, point]) => ({
         id: points.ids[point],
         distance_m,
@@ -72,7 +71,8 @@ function pointPicker(points, ellipsoid, note) {
   };
 }
 
-function localAnswers(tables, study) {
+// `refusal(key)` makes the error for a site that the tables cannot answer.
+export function localAnswers(tables, study, refusal) {
   if (!tables)
     return () => {
       throw refusal("needsServer");
@@ -81,13 +81,14 @@ function localAnswers(tables, study) {
   const { pool, phrases } = tables;
   const noteOrder = Object.keys(tables.sentences);
   const note = (code, values = {}) => {
-    const [message, message_zh] = fill(tables.sentences[code], values);
+    const [message, message_zh] = fill(tables.sentences[code], { ...tables.noteFields, ...values });
     return { code, message, message_zh };
   };
   const pick = tables.points && pointPicker(tables.points, ellipsoid, note);
   const vs30At = tables.vs30 && rasterReader(tables.vs30);
   const holeDistances = distancesTo(ellipsoid, tables.boreholes);
-  const hazardsAt = tables.geohazards && hazardPicker(tables.geohazards, study, tables.borderDeg);
+  const hazardsAt =
+    tables.geohazards && hazardPicker(tables.geohazards, study, tables.borderDeg, refusal);
   const centres = Object.fromEntries(
     Object.entries(tables.centres).map(([code, points]) => [code, distancesTo(ellipsoid, points)]),
   );
@@ -99,8 +100,8 @@ function localAnswers(tables, study) {
     return { point, name: tables.centres[code].names[point], km };
   }
 
-  function groundsAt(lon, lat, hasClass, drilled) {
-    let readsVs30 = tables.hasVs30 && (drilled < 0 || tables.wantsVelocity);
+  function groundsAt(lon, lat, hasClass, classKey) {
+    let readsVs30 = tables.hasVs30 && (!classKey || tables.wantsVelocity);
     const parts = tables.zones.map(({ name, kinds }) => {
       const layer = study.layers.find((each) => each.name === name);
       const found = shapesAt(layer, lon, lat, tables.borderDeg).map((row) => kinds[row]);
@@ -115,7 +116,7 @@ function localAnswers(tables, study) {
       kind = vs30At(lon, lat);
     }
     const row =
-      tables.rows[tables.keys[[...parts, town?.point ?? "", String(kind), drilled].join(";")]];
+      tables.rows[tables.keys[[...parts, town?.point ?? "", String(kind), classKey].join(";")]];
     if (!row) throw refusal("onBorder");
     return { row, town };
   }
@@ -154,12 +155,12 @@ function localAnswers(tables, study) {
   }
 
   return (lon, lat, options) => {
-    const { ids, classKinds, classReachM } = tables.boreholes;
+    const { ids, classKeys, classReachM } = tables.boreholes;
     const toHoles = holeDistances(lon, lat);
     const [hole] = [...toHoles.keys()]
-      .filter((each) => toHoles[each] < classReachM && classKinds[each] >= 0)
+      .filter((each) => toHoles[each] < classReachM && classKeys[each])
       .sort((a, b) => toHoles[a] - toHoles[b]);
-    const { row, town } = groundsAt(lon, lat, Boolean(options.site_class), classKinds[hole] ?? -1);
+    const { row, town } = groundsAt(lon, lat, Boolean(options.site_class), classKeys[hole] ?? "");
     const answer = { ...unpack(row, options), lon, lat };
     if (pick && answer.notes.some(({ code }) => code === "no_control")) pick(answer);
     if ("town" in answer) answer.town = answer.town && town ? town.name : null;

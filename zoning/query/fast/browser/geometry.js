@@ -1,6 +1,6 @@
 // Places are [lon, lat] in CGCS2000. A shape is a list of rings, filled even-odd, or of lines.
 
-const radians = (degrees) => degrees * (Math.PI / 180);
+export const radians = (degrees) => degrees * (Math.PI / 180);
 
 function toCartesian({ a, es }, lon, lat) {
   const sin = Math.sin(radians(lat));
@@ -14,7 +14,7 @@ function toCartesian({ a, es }, lon, lat) {
 }
 
 // Return a function from a place to its straight distance from each of these points, in metres.
-function distancesTo(ellipsoid, { lon, lat }) {
+export function distancesTo(ellipsoid, { lon, lat }) {
   const points = lon.map((each, i) => toCartesian(ellipsoid, each, lat[i]));
   return (...place) => {
     const [x, y, z] = toCartesian(ellipsoid, ...place);
@@ -22,13 +22,13 @@ function distancesTo(ellipsoid, { lon, lat }) {
   };
 }
 
-function metresPerDegree({ a, es }, lat) {
+export function metresPerDegree({ a, es }, lat) {
   const flattening = 1 - es * Math.sin(radians(lat)) ** 2;
   const normal = a / Math.sqrt(flattening);
   return [radians(normal * Math.cos(radians(lat))), radians((normal * (1 - es)) / flattening)];
 }
 
-function circleRound(ellipsoid, lon, lat, radiusM) {
+export function circleRound(ellipsoid, lon, lat, radiusM) {
   const [east, north] = metresPerDegree(ellipsoid, lat);
   return Array.from({ length: 180 }, (_, step) => {
     const azimuth = radians(2 * step);
@@ -40,13 +40,13 @@ function circleRound(ellipsoid, lon, lat, radiusM) {
 }
 
 // From the origin, to the edge that starts at x, y and runs by dx, dy.
-function distanceToEdge(x, y, dx, dy) {
+export function distanceToEdge(x, y, dx, dy) {
   const along = Math.min(Math.max(-(x * dx + y * dy) / (dx * dx + dy * dy) || 0, 0), 1);
   return Math.hypot(x + along * dx, y + along * dy);
 }
 
 // A border, to within `tolerance` degrees, belongs to both of its sides.
-function holds(rings, x, y, tolerance = 0) {
+export function holds(rings, x, y, tolerance = 0) {
   let isInside = false;
   for (const ring of rings) {
     for (let i = 1; i < ring.length; i++) {
@@ -62,11 +62,11 @@ function holds(rings, x, y, tolerance = 0) {
   return isInside;
 }
 
-const shapesAt = (layer, lon, lat, tolerance) =>
+export const shapesAt = (layer, lon, lat, tolerance) =>
   [...layer.shapes.keys()].filter((row) => holds(layer.shapes[row], lon, lat, tolerance));
 
 // The middle of the widest stretch of a shape at half its height, which is inside it.
-function innerPoint(rings) {
+export function innerPoint(rings) {
   const latitudes = rings.flat().map((place) => place[1]);
   const y =
     (latitudes.reduce((a, b) => Math.min(a, b)) + latitudes.reduce((a, b) => Math.max(a, b))) / 2;
@@ -85,7 +85,7 @@ function innerPoint(rings) {
 }
 
 // Return a function from a place to its cell's kind: 0 beyond the raster, null if too near to call.
-function rasterReader(raster) {
+export function rasterReader(raster) {
   const { width, height } = raster;
   const cells = new Uint8Array(width * height);
   let filled = 0;

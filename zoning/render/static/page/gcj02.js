@@ -1,8 +1,10 @@
 // GCJ-02 (Amap) and BD-09 (Baidu), as in zoning/io/offsets.py.
 
+import { metresPerDegree, radians } from "../../../query/fast/browser/geometry.js";
+
 const KRASOVSKY = { a: 6378245, es: 0.006693421622965943 };
 
-function toGcj02(lon, lat) {
+export function toGcj02(lon, lat) {
   const [x, y] = [lon - 105, lat - 35];
   const waves = (...terms) =>
     (2 / 3) * terms.reduce((sum, [size, turns]) => sum + size * Math.sin(turns * Math.PI), 0);
@@ -30,14 +32,14 @@ function toGcj02(lon, lat) {
   return [lon + eastM / east, lat + northM / north];
 }
 
-function toBd09(...place) {
+export function toBd09(...place) {
   const [x, y] = toGcj02(...place);
   const radius = Math.hypot(x, y) + 0.00002 * Math.sin(radians(3000 * y));
   const angle = Math.atan2(y, x) + 0.000003 * Math.cos(radians(3000 * x));
   return [radius * Math.cos(angle) + 0.0065, radius * Math.sin(angle) + 0.006];
 }
 
-function undone(offset, lon, lat) {
+export function undone(offset, lon, lat) {
   let guess = [lon, lat];
   for (let round = 0; round < 8; round++) {
     const [x, y] = offset(...guess);
@@ -48,7 +50,7 @@ function undone(offset, lon, lat) {
 
 // Web Mercator on GCJ-02 while `isOn()`. Drawing and clicking both pass through the projection, so
 // overlays meet such tiles, and a click gives the true position.
-function correctedMercator(isOn) {
+export function correctedMercator(isOn) {
   const plain = L.Projection.SphericalMercator;
   const applies = ({ lat }) => isOn() && Math.abs(lat) < 80;
   const projection = {

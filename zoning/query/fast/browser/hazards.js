@@ -1,4 +1,7 @@
-// A site's geohazards with no server: pick among Python's findings, as study/lookup/hazards.py does.
+// A site's geohazards with no server: pick among Python's findings, as geohazards.py does.
+
+import { distanceToEdge, metresPerDegree, rasterReader, shapesAt } from "./geometry.js";
+import { inReach, usedOf } from "./selection.js";
 
 function distanceToLines(ellipsoid, lines, lon, lat) {
   const [east, north] = metresPerDegree(ellipsoid, lat);
@@ -16,7 +19,7 @@ function distanceToLines(ellipsoid, lines, lon, lat) {
   return least;
 }
 
-function hazardPicker(tables, study, borderDeg) {
+export function hazardPicker(tables, study, borderDeg, refusal) {
   const { pool, slopes } = tables;
   const [traces, zones] = ["faults", "zoning_map"].map((name) =>
     study.layers.find((each) => each.name === name),
@@ -36,16 +39,16 @@ function hazardPicker(tables, study, borderDeg) {
 
   // `toHoles` is the distance to each borehole.
   return (lon, lat, toHoles, isInside) => {
-    const within = (radiusM) => [...toHoles.keys()].filter((hole) => toHoles[hole] < radiusM);
-    const used = tables.radiiM.map(within).find((holes) => holes.length) ?? [];
-    const gravest = (byHole) =>
+    const { selection } = tables;
+    const used = usedOf(selection, inReach(selection, toHoles)).map(([, hole]) => hole);
+    const mostSevere = (byHole) =>
       used.length
         ? pool[used.map((hole) => byHole[hole]).reduce((a, b) => (b[0] > a[0] ? b : a))[1]]
         : tables.noBorehole;
     const slope = onSlopes(lon, lat, isInside);
     const levels = {};
     for (const [level, hazards] of Object.entries(tables.byHole)) {
-      const found = Object.entries(hazards).map(([hazard, byHole]) => [hazard, gravest(byHole)]);
+      const found = Object.entries(hazards).map(([hazard, byHole]) => [hazard, mostSevere(byHole)]);
       levels[level] = { ...Object.fromEntries(found), ...slope[level] };
     }
 

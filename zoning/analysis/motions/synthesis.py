@@ -1,0 +1,81 @@
+"""A set of motions that match a target spectrum, from random phases or from records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from zoning.analysis.motions.files import read_motion, read_target
+from zoning.errors import InputError
+from zoning.motion.envelope import Envelope
+from zoning.motion.synthesis import Synthetic, match_records, synthesize
+from zoning.motion.target import Target
+from zoning.notes import Note, Wording
+from zoning.notes.motions import SYNTHESIS_NOTES
+from zoning.standards.tianjin import MIN_MOTIONS
+
+_USUAL_EARTHQUAKE = (6.5, 30.0)  # ours
+
+
+@dataclass(frozen=True, eq=False)
+class MotionSet:
+    motions: Sequence[Synthetic]
+    # Both are None for a set that was made from records.
+    seed: int | None
+    envelope: Envelope | None
+    notes: list[Note]
+
+
+def motion_set(
+    target: Target,
+    records: Sequence[Path],
+    *,
+    count: int | None,
+    seed: int | None,
+    magnitude: float | None,
+    distance_km: float | None,
+    envelope_s: tuple[float, float, float] | None,
+    unit: str | None,
+    time_step_s: float | None,
+) -> MotionSet:
+    codes, envelope = [], None
+    if records:
+        if any(each is not None for each in (count, seed, magnitude, distance_km, envelope_s)):
+            raise InputError(
+                "Each record gives one motion, with its own phases and envelope. "
+                "Leave out -n, --seed, --magnitude, --distance and --envelope."
+            )
+        if len({path.name for path in records}) < len(records):
+            raise InputError("Two records have the same name. Give each once, or rename one.")
+        made = match_records(target, {p.name: read_motion(p, unit, time_step_s) for p in records})
+    else:
+        if unit is not None or time_step_s is not None:
+            raise InputError("--unit and --dt describe a --record. Leave them out.")
+        if (magnitude, distance_km, envelope_s) == (None, None, None):
+            (magnitude, distance_km), codes = _USUAL_EARTHQUAKE, ["envelope_assumed"]
+        envelope, seed = _envelope(magnitude, distance_km, envelope_s), seed or 0
+        made = synthesize(
+            target, envelope, count=MIN_MOTIONS if count is None else count, seed=seed
+        )
+    if len(made) < MIN_MOTIONS:
+        codes.append("too_few_motions")
+    earthquake = {"magnitude": magnitude, "distance_km": distance_km}
+    notes = [Wording().note(code, SYNTHESIS_NOTES, **earthquake) for code in codes]
+    return MotionSet(made, seed, envelope, notes)
+
+
+def target_spectrum(pga_g: float | None, tg_s: float | None, table: Path | None) -> Target:
+    if table is not None and tg_s is None:
+        return read_target(table, pga_g)
+    if table is not None or pga_g is None or tg_s is None:
+        raise InputError("Give one target: --pga and --tg, or a table with --target.")
+    return Target.from_formula(pga_g, tg_s)
+
+
+def _envelope(
+    magnitude: float | None, distance_km: float | None, times_s: tuple[float, float, float] | None
+) -> Envelope:
+    if times_s is not None and magnitude is None and distance_km is None:
+        return Envelope(*times_s)
+    if times_s is not None or magnitude is None or distance_km is None:
+        raise InputError("Give one envelope: --magnitude and --distance, or --envelope.")
+    return Envelope.for_earthquake(magnitude, distance_km)

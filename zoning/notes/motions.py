@@ -1,0 +1,77 @@
+"""The notes on time histories: a site's, a synthesised set's and one profile's response."""
+
+from zoning.i18n import Text
+from zoning.notes.citations import citing
+
+SITE_MOTION_NOTES = {
+    "no_histories": Text(
+        "No control point in reach has time histories at {level}; `zoning assess` makes them. "
+        "{remedy}",
+        "范围内的控制点没有 {level} 的地震动时程（时程由 zoning assess 生成）。{remedy}",
+    ),
+    "none_suitable": Text(
+        "No motion is within {limit:.0%} of the site's spectrum at {period_s:g} s. {remedy}",
+        "在 {period_s:g} s 处，没有时程与场地反应谱的偏差在 {limit:.0%} 以内。{remedy}",
+    ),
+    "tg_not_matched": Text(
+        "At {level} the site's Tg, {site_s:g} s, comes from {source}, and the motions of {point} "
+        "have {point_s:g} s. The ratio method cannot change that, so at long periods they may "
+        "miss the site's spectrum. {remedy}",
+        "{level} 的场地特征周期 {site_s:g} s 取自{source}，控制点 {point} 的时程为 {point_s:g} s。"
+        "比值法不改变谱形，时程在长周期段可能偏离场地反应谱。{remedy}",
+    ),
+    "point_flagged": Text(
+        "The response of {point} at {level} is flagged: {flags}.",
+        "控制点 {point} 在 {level} 的土层反应有如下标记：{flags}。",
+    ),
+    "not_ranked": Text(
+        "No structural period was given, so no motion is judged suitable. Against the site's "
+        "spectrum, their mean is lowest at {period_s:.2g} s: {misfit:+.0%}.",
+        "未给定结构自振周期，未判别各时程是否适用。其平均反应谱相对场地反应谱在 {period_s:.2g} s 处"
+        "最低（{misfit:+.0%}）。",
+    ),
+    "vertical_by_ratio": citing(
+        "Each vertical motion is its horizontal one times {ratio:.3g}[[ (Tianjin 10.5.6)]], so "
+        "the two are fully correlated. To apply both at once, take them from different numbers.",
+        "竖向时程为同号水平向时程乘以 {ratio:.3g}[[（天津规范 10.5.6）]]，两者完全相关；"
+        "同时输入时请选用不同编号。",
+    ),
+}
+# Short enough for a header, and what a user must see before using the motions.
+ADVICE = ("none_suitable", "tg_not_matched", "point_flagged", "not_ranked")
+SYNTHESIS_NOTES = {
+    "envelope_assumed": Text(
+        "The envelope is that of M {magnitude:g} at {distance_km:g} km, by assumption. Tianjin "
+        "10.2.3b needs the controlling earthquake's: give --magnitude and --distance, or "
+        "--envelope.",
+        "强度包络按 M {magnitude:g}、距离 {distance_km:g} km 假定。天津规范 10.2.3 b) 要求"
+        "按控制地震确定：请给定 --magnitude 和 --distance，或 --envelope。",
+    ),
+    "too_few_motions": Text(
+        "Tianjin 10.2.4a needs at least five motions for a target.",
+        "天津规范 10.2.4 a) 要求每条目标谱不少于 5 组时程。",
+    ),
+}
+RESPONSE_NOTES = {
+    "not_converged": Text(
+        "The iteration did not converge, so the result is unreliable.", "迭代未收敛，结果不可靠。"
+    ),
+    "large_strain": Text(
+        "Strain passes 1%, where the equivalent-linear method no longer describes the soil.",
+        "剪应变超过 1%，等效线性化方法已不能反映土的性状。",
+    ),
+    "soft_half_space": Text(
+        "The last row, taken as the half-space, has {vs_mps:g} m/s. Under 500 m/s, Tianjin 10.1.2 "
+        "allows only drilled bedrock, or an interface in a hole deeper than 100 m.",
+        "末行按半空间处理，其波速为 {vs_mps:g} m/s。小于 500 m/s 时，天津规范 10.1.2 仅允许钻探"
+        "确定的基岩面或孔深超过 100 m 时的界面。",
+    ),
+    "untested_soil": Text(
+        "No tested curves (Tianjin 7.3.3) for {soils}: Darendeli 2001 stands in.",
+        "{soils} 没有试验曲线（天津规范 7.3.3），以 Darendeli（2001）模型代替。",
+    ),
+    "water_depth_assumed": Text(
+        "Those curves depend on the water table, here taken at the surface. Give --water-depth.",
+        "该模型与地下水位有关，现假定水位在地表。请给定 --water-depth。",
+    ),
+}

@@ -1,0 +1,46 @@
+"""Which polygons of a layer hold each site."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from zoning.rules.sites import Sites
+from zoning.study.index import StudyIndex
+from zoning.units import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class ZoneHits:
+    """Pairs of a site and a zone that holds it, ordered by site."""
+
+    site: IntArray
+    zone: IntArray
+    site_count: int
+
+    @cached_property
+    def counts(self) -> IntArray:
+        return np.bincount(self.site, minlength=self.site_count)
+
+    def highest(self, zone_values: pd.Series) -> FloatArray:
+        values = np.full(self.site_count, np.nan)
+        np.fmax.at(values, self.site, zone_values.to_numpy(dtype=np.float64)[self.zone])
+        return values
+
+    def categories(self, zone_categories: IntArray, count: int) -> BoolArray:
+        """Return a row for each site, which marks the categories of the zones that hold it."""
+        found = np.zeros((self.site_count, count), dtype=bool)
+        found[self.site, zone_categories[self.zone]] = True
+        return found
+
+
+def find_zones(
+    index: StudyIndex, sites: Sites, layer: str, wanted: BoolArray | None = None
+) -> ZoneHits:
+    rows = np.arange(len(sites)) if wanted is None else np.flatnonzero(wanted)
+    polygons = index.polygons(layer) if len(rows) else None
+    if polygons is None:
+        return ZoneHits(rows[:0], rows[:0], len(sites))
+    site, zone = polygons.containing(sites.lon[rows], sites.lat[rows])
+    return ZoneHits(rows[site], zone, len(sites))
