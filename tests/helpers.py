@@ -114,8 +114,8 @@ def plain_map_value(pga_g, tg_s, site_class, level):
     return round(scaled * fa, 12), round(TG[tg_s][column] + 0.05 * (level == "50y2"), 2)
 
 
-def plain_answer(lon, lat, site_class, control, zones, target):
-    """Tianjin 10.5.4 by brute force: every geodesic, one site at a time, and no index."""
+def plain_answer(lon, lat, site_class, control, zones, target, radii_m=(200, 700), pick="highest"):
+    """The site rule by brute force: every geodesic, one site at a time, and no index."""
     site = shapely.Point(lon, lat)
     inside = target is None or target.covers(site)
     measured = sorted(
@@ -124,8 +124,10 @@ def plain_answer(lon, lat, site_class, control, zones, target):
     )
 
     def in_reach(candidates):
-        near = [point for point in candidates if round(point[0], 3) <= 200]
-        return near or [point for point in candidates if round(point[0], 3) <= 700]
+        for radius_m in radii_m:
+            if within := [point for point in candidates if round(point[0], 3) <= radius_m]:
+                return [point for point in within if pick == "highest" or point[0] == within[0][0]]
+        return []
 
     study_levels = {level for _, _, values in control for level in values}
     holding = [(pga_g, tg_s) for shape, pga_g, tg_s in zones if shape.covers(site)]
@@ -143,21 +145,24 @@ def plain_answer(lon, lat, site_class, control, zones, target):
             levels[level] = (pga[0][0], tg[0][1], pga[1], tg[1])
 
     reach = in_reach(measured)
-    is_near = bool(reach) and round(reach[0][0], 3) <= 200
+    counts = [sum(round(point[0], 3) <= radius_m for point in measured) for radius_m in radii_m]
     statuses = {
         "outside_target_area": not inside,
         "no_zoning_map": not holding,
         "no_control": not reach,
-        "sparse_control": len(reach) == 1 and not is_near,
+        "sparse_control": counts[0] == 0 and counts[-1] == 1,
         "incomplete_levels": any(set(values) != study_levels for _, _, values in reach),
         "ok": True,
     }
-    rule = "within_200m" if is_near else "within_700m" if reach else "zoning_map"
+    rule = next((f"within_{r}m" for r, n in zip(radii_m, counts, strict=True) if n), "zoning_map")
     return next(name for name, holds in statuses.items() if holds), rule, levels, used
 
 
-def random_study(random, folder):
-    """Return a study anywhere in China, and its ingredients for `plain_answer`."""
+def random_study(random, folder, settings="", counts=(1, 45), twins=0):
+    """Return a study anywhere in China, and its ingredients for `plain_answer`.
+
+    The first `twins` control points stand at one place.
+    """
     centre = random.uniform(76, 132), random.uniform(19, 52)
 
     def somewhere(reach_m):
@@ -168,7 +173,7 @@ def random_study(random, folder):
 
     chance_missing = random.choice([0, 0.25])
     control = []
-    for number in range(random.integers(1, 45)):
+    for number in range(random.integers(*counts)):
         # Coarse values, so that ties between points and with the map are common.
         levels = {
             level: (
@@ -178,7 +183,9 @@ def random_study(random, folder):
             for level, typical in {"50y63": 0.07, "50y10": 0.2, "50y2": 0.38, "100y2": 0.5}.items()
             if random.random() >= chance_missing or level == "50y10"
         }
-        control.append((f"P{number}", somewhere(1500), levels))
+        control.append(
+            (f"P{number}", control[0][1] if 0 < number < twins else somewhere(1500), levels)
+        )
     zones = [
         (blob(3200), random.choice([0.1, 0.15, 0.2, 0.3]), random.choice(list(TG)))
         for _ in range(4)
@@ -191,7 +198,7 @@ def random_study(random, folder):
     }
     if target is not None:
         layers["target_area"] = polygons([target])
-    return make_study(folder, **layers), (control, zones, target), somewhere
+    return make_study(folder, settings=settings, **layers), (control, zones, target), somewhere
 
 
 def scattered_sites(count, seed=0):

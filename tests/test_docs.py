@@ -17,6 +17,7 @@ from zoning.render.figures.api import FIGURES
 from zoning.render.maps.themes import THEMES
 from zoning.study.config import LayerSource, StudyConfig
 from zoning.study.layers import INPUT_LAYERS
+from zoning.study.settings import SiteRuleSettings
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -55,7 +56,10 @@ def test_the_readmes_queries_and_maps_run(name, run):
         ("docs/maps.md", THEMES),
         ("docs/ground.md", [*REASONS, *Code]),
         ("docs/*.md", [*DERIVED, *FIGURES, *INPUT_LAYERS]),
-        ("docs/study.md", [*StudyConfig.model_fields, *LayerSource.model_fields]),
+        (
+            "docs/study.md",
+            [*StudyConfig.model_fields, *LayerSource.model_fields, *SiteRuleSettings.model_fields],
+        ),
         ("docs/methods.md", [f for m in standards.__all__ for f in getattr(standards, m).__all__]),
     ],
 )
@@ -69,3 +73,14 @@ def test_links_between_pages_resolve():
     links = [(path, link) for path in pages for link in re.findall(r"\]\(([^)#]+)", page(path))]
     assert len(links) > 20
     assert [link for path, link in links if not (path.parent / link).exists()] == []
+
+
+def test_the_layout_names_every_package_and_only_files_that_exist():
+    text, source = page("docs/development.md"), ROOT / "zoning"
+    layout = text.partition("```text")[2].partition("```")[0]
+    folders = {path.parent.name for path in source.rglob("__init__.py")} - {"zoning"}
+    folders -= {path.parent.name for path in source.glob("study/_released/__init__.py")}
+    assert [name for name in folders if f" {name}/" not in layout] == []
+    named = re.findall(r"`((?:\w+/)+(?:\w+\.py)?)`", text)
+    assert len(named) > 10
+    assert [name for name in named if not any((at / name).exists() for at in (source, ROOT))] == []

@@ -1,4 +1,4 @@
-"""The public face of a study."""
+"""`Study`, and the public calls that open, build and assess one."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -225,7 +225,7 @@ class Study:
 
 
 def engine_of(study: Study) -> Engine:
-    """Let the floors above reach a study's insides, which are not public."""
+    """Give the packages above this one a study's engine, which is not public."""
     return study._engine
 
 

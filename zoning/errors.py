@@ -25,7 +25,7 @@ class OutputError(ZoningError):
 
 
 def refuse_all(problems: Sequence[str]) -> None:
-    """Raise one error for all the problems, so that they can be mended in one pass."""
+    """Raise one error for all the problems, so that they can be corrected in one pass."""
     if len(problems) == 1:
         raise InputError(problems[0])
     if problems:

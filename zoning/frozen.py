@@ -1,4 +1,4 @@
-"""A mapping for immutable results."""
+"""A read-only mapping, for results."""
 
 from collections.abc import Iterator, Mapping
 from typing import TypeVar

@@ -1,4 +1,4 @@
-"""Units, array types and the ranges in which a quantity is believable."""
+"""Units, array types and the ranges in which a quantity is plausible."""
 
 from dataclasses import dataclass
 

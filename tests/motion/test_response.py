@@ -229,7 +229,7 @@ def test_threads_and_pickling_change_no_number():
 
 @pytest.mark.parametrize(
     "options",
-    [{"modulus": "kramer"}, {"strain_ratio": 65}, {"tolerance": 0}, {"most_iterations": 0}],
+    [{"modulus": "kramer"}, {"strain_ratio": 65}, {"tolerance": 0}, {"max_iterations": 0}],
 )
 def test_impossible_settings_are_refused(options):
     with pytest.raises(InputError):

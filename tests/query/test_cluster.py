@@ -4,10 +4,10 @@ import geopandas as gpd
 import pandas as pd
 import psutil
 import pytest
-from assessment.test_assess import HOLES, SETTINGS, recipe
 from distributed import LocalCluster, SchedulerPlugin
 
 import zoning
+from analysis.test_assess import HOLES, SETTINGS, recipe
 from helpers import scattered_sites
 from zoning import InputError
 

@@ -17,7 +17,7 @@ def small_parts(monkeypatch):
     monkeypatch.setattr(csv_parts, "END_BYTES", 4000)
     monkeypatch.setattr(csv_parts, "BYTES_A_PART", 9000)
     monkeypatch.setattr(parquet_parts, "ROWS_A_PART", 400)
-    monkeypatch.setattr(parquet_parts, "_ROWS_A_PIECE", 500)
+    monkeypatch.setattr(parquet_parts, "_ROWS_PER_JOB", 500)
 
 
 def lines(count=1200, separator=","):

@@ -48,7 +48,7 @@ def test_the_default_and_idw_stay_in_range_far_outside_the_hull(method):
 
 
 @pytest.mark.parametrize(
-    ("method", "options"), [("natural", {"rim": boundary_of(SCATTERED, BOUNDS)}), ("idw", {})]
+    ("method", "options"), [("natural", {"boundary": boundary_of(SCATTERED, BOUNDS)}), ("idw", {})]
 )
 def test_leave_one_out_equals_refitting_without_the_point(method, options):
     refitted = [

@@ -169,24 +169,6 @@ def test_the_init_template_builds_once_it_is_filled_in(tmp_path):
         zoning.init_study(tmp_path / "park")
 
 
-def test_a_new_province_is_one_module_and_an_entry_point(tmp_path, monkeypatch):
-    (tmp_path / "hainan_rules.py").write_text(
-        "from zoning.study.rules.gb18306 import NationalRule\n"
-        "class HainanRule(NationalRule):\n"
-        "    name = 'hainan'\n",
-        encoding="utf-8",
-    )
-    record = tmp_path / "hainan_rules-1.dist-info"
-    record.mkdir()
-    (record / "METADATA").write_text("Name: hainan-rules\nVersion: 1\n", encoding="utf-8")
-    (record / "entry_points.txt").write_text(
-        "[zoning.rules]\nhainan = hainan_rules:HainanRule\n", encoding="utf-8"
-    )
-    monkeypatch.syspath_prepend(tmp_path)
-    study = zoning.build_study(write_recipe(tmp_path, "hainan", zoning_map=one_zone()))
-    assert (study.rules, len(study.query(LON, LAT).levels)) == ("hainan", 4)
-
-
 def test_a_study_takes_the_settings_of_its_base_unless_it_states_them(tmp_path):
     settings = 'near_field = true\nlevel_ratios = { "50y2" = 2.3 }'
     recipe = write_recipe(tmp_path / "base", settings=settings, zoning_map=one_zone(0.1))

@@ -184,3 +184,22 @@ def test_an_assessed_study_of_version_1_opens_whole(tmp_path, caplog):
     assert (found.pga_g, found.tg_s) == stored
     zoning.write_motions(study, tmp_path / "motions", *site, level="50y10")
     assert len(list((tmp_path / "motions").iterdir())) >= 10
+
+
+def test_a_version_2_study_opens_with_its_site_rule():
+    study = zoning.open_study(DATA / "study_v2" / "study.gpkg")
+    answer = study.query(117.691, 39.0)  # 780 m from A, and 866 m from the higher B
+    assert (answer.rule, answer.levels["50y10"].pga_g) == ("within_900m", 0.21)
+    assert study.info()["settings"]["site_rule"]["standard"] == "某省标准（虚构）"
+
+
+@pytest.mark.parametrize(
+    ("settings", "version"), [("", "1"), ('[site_rule]\npick = "nearest"', "2")]
+)
+def test_a_study_is_stored_in_the_oldest_format_that_holds_it(settings, version, tmp_path):
+    zoning.build_study(
+        write_recipe(tmp_path, settings=settings, zoning_map=one_zone()), tmp_path / "s.gpkg"
+    )
+    with closing(sqlite3.connect(tmp_path / "s.gpkg")) as database:
+        facts = dict(database.execute("SELECT key, value FROM zoning_study"))
+    assert (facts["format_version"], "site_rule" in facts["settings"]) == (version, version == "2")

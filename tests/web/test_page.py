@@ -14,6 +14,7 @@ from fastapi import FastAPI, Response
 from PIL import Image
 from playwright.sync_api import expect
 
+import site_rules
 import zoning
 from clicking import AWKWARD, KINDS, assert_same, awkward_study, trial
 from helpers import at, away, make_study, one_zone, points, polygons, square
@@ -112,6 +113,23 @@ def test_clicks_match_zoning_query(address, park, visit, run):
         assert page.locator("path.used").count() == len(expected["control_points"])
         assert page.locator("path.circle").count() == 2
         assert page.locator("#spectrum polyline").count() == len(expected["levels"])
+
+
+@pytest.mark.parametrize("name", site_rules.RULES)
+def test_the_single_file_equals_the_brute_force_under_any_site_rule(name, tmp_path, visit):
+    tried = site_rules.trial(name, 2, tmp_path)
+    (file,) = zoning.draw_map(tried.study, "zoning-map", tmp_path / "map.html")
+    asked = [(lon, lat, {"site_class": site_class}) for lon, lat, site_class in tried.sites]
+    page = ready(visit(file.as_uri()))
+    found = page.evaluate("all => all.map(site => zoningApp.local(...site))", asked)
+    for answer, expected in zip(found, tried.expected, strict=True):
+        site_rules.assert_equals_brute_force(answer, expected)
+    for answer, (lon, lat, options) in list(zip(found, asked, strict=True))[::4]:
+        assert_same(answer, tried.study.query(lon, lat, **options).to_dict())
+    search(page, "{:.6f}, {:.6f}".format(*tried.control[0][1]))
+    radii = [f"{radius_m} m" for radius_m in site_rules.RULES[name][0]]
+    assert page.locator(".radius").all_inner_texts() == radii
+    assert "Tianjin" not in page.inner_text("body")
 
 
 @pytest.mark.parametrize("kind", KINDS)

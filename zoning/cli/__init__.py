@@ -3,8 +3,6 @@
 Commands import the library inside their functions, so that `--help` stays quick.
 """
 
-import io
-import sys
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -85,12 +83,9 @@ def _zoning(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some characters
-            stream.reconfigure(errors="backslashreplace")
-    with held_messages() as remarks:
+    with held_messages() as messages:
         try:
             app(arguments, prog_name="zoning")
         except ZoningError as error:
-            remarks.lines = {f"error: {error}": None}
+            messages.lines = {f"error: {error}": None}
             raise SystemExit(REFUSED) from None

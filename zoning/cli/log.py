@@ -1,4 +1,4 @@
-"""The library's remarks, on stderr."""
+"""The library's messages, on stderr."""
 
 import logging
 import sys
@@ -30,15 +30,15 @@ class HeldMessages(logging.Handler):
 
 @contextmanager
 def held_messages() -> Iterator[HeldMessages]:
-    remarks, level = HeldMessages(), _log.level
-    _log.addHandler(remarks)
+    messages, level = HeldMessages(), _log.level
+    _log.addHandler(messages)
     _log.setLevel(logging.INFO)
     try:
-        yield remarks
+        yield messages
     finally:
-        _log.removeHandler(remarks)
+        _log.removeHandler(messages)
         _log.setLevel(level)
-        remarks.print()
+        messages.print()
 
 
 def print_messages_at_once(least: int) -> None:

@@ -83,7 +83,7 @@ class HoleHazards:
 def _upper_finding(name: str, found: Liquefaction) -> Finding:
     upper = found.upper
     is_possible = upper.verdict is Verdict.POSSIBLE
-    bound = ["index_lower_bound"] * (is_possible and bool(upper.gaps))
+    bound = ["index_lower_bound"] if is_possible and upper.gaps else []
     return Finding(
         str(upper.verdict),
         codes([*upper.gaps, *bound, *found.notes]),

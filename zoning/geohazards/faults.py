@@ -70,7 +70,7 @@ class FaultHazards:
             age, shaking, cover_m=self._cover_m(lon, lat), m_max=row["m_max"], slip_type=slip
         )
         is_exempt = found.verdict is Verdict.NOT_EXPECTED
-        own = ["no_band_width"] * pd.isna(row["band_width_m"]) + ["special_study_for_a"]
+        own = (["no_band_width"] if pd.isna(row["band_width_m"]) else []) + ["special_study_for_a"]
         return NearbyFault(
             str(row["name"]),
             0.0,

@@ -11,7 +11,7 @@ from zoning.notes import Note, note_json
 BOREHOLE_HAZARDS = ("liquefaction", "deep_liquefaction", "subsidence")
 SLOPE_HAZARDS = ("landslide", "rockfall")
 HAZARDS = (*BOREHOLE_HAZARDS, *SLOPE_HAZARDS)
-# Not knowing is graver than knowing that all is well.
+# "Not assessed" is more severe than "not expected".
 _SEVERITY = {Verdict.NOT_EXPECTED: 0, Verdict.NOT_ASSESSED: 1, Verdict.POSSIBLE: 2}
 
 

@@ -1,4 +1,4 @@
-"""The geohazards of sites: the gravest finding among the boreholes, faults and slopes in reach."""
+"""The geohazards of sites: the most severe finding of the boreholes, faults and slopes in reach."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ _LAYERS = ("boreholes", "borehole_layers", "spt", "faults")
 
 @dataclass(frozen=True)
 class RankedFindings:
-    """For each site, a place in `findings`, which runs from the mildest to the gravest."""
+    """For each site, a place in `findings`, which runs from the least severe to the most."""
 
     findings: Sequence[Finding]
     ranks: IntArray
@@ -51,7 +51,7 @@ class RankedFindings:
     def of(
         cls, candidates: Sequence[Finding], chosen: IntArray, starts: IntArray
     ) -> "RankedFindings":
-        """Each row of `chosen` lists candidates; a site takes the gravest of its rows."""
+        """Each row of `chosen` lists candidates; a site takes the most severe of its rows."""
         order = findings.least_severe_first(candidates)
         ranks = np.argsort(order).astype(np.intp)[chosen].max(axis=1)
         return cls([candidates[each] for each in order], np.maximum.reduceat(ranks, starts))
@@ -77,7 +77,9 @@ class SiteHazards:
         self.faults = None if traces is None else FaultHazards(engine, traces)
         self.slopes = Slopes(dem) if dem else None
         # Why no slope is assessed anywhere, if that is so.
-        self.slope_gap = "no_dem" if not self.slopes else "coarse_dem" * self.slopes.is_coarse
+        self.slope_gap = "" if self.slopes else "no_dem"
+        if self.slopes and self.slopes.is_coarse:
+            self.slope_gap = "coarse_dem"
         self.are_assessed = bool(self.holes.boreholes.ids or self.faults or not self.slope_gap)
         notes = data.notes([name for name in _LAYERS if name in data.layers])
         self.layer_notes = [note for note in notes if note.code not in MADE_UP]

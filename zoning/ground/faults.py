@@ -53,7 +53,7 @@ def assess_rupture(
     m_max: float = math.nan,
     slip_type: str = "",
 ) -> Rupture:
-    """Judge a fault at the basic level. `cover_m` is the soil over it; a lower bound will do.
+    """Judge a fault at the basic level. `cover_m` is the soil over it; a lower bound is enough.
 
     What is unknown exempts nothing: a fault of unknown age is `not_assessed`, with the setbacks
     that it would need if it were Holocene.

@@ -89,7 +89,7 @@ class GroundModel:
         places, holes_at = merge_coincident(points)
         self._tree = KDTree(places)
         bounds = np.concatenate([places.min(axis=0) - reach_m, places.max(axis=0) + reach_m])
-        # Each post of the rim repeats its nearest hole, which keeps the edges local.
+        # Each boundary point repeats its nearest hole, which keeps the edges local.
         nodes = np.vstack([places, boundary_of(places, bounds)])
         self._holes_of_node = holes_at[self._tree.query(nodes)[1]]
         self._neighbours = NaturalNeighbours(nodes, enclosing_bounds(nodes, bounds))

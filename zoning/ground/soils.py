@@ -21,7 +21,7 @@ class SoilKind(StrEnum):
 
 @dataclass(frozen=True)
 class Soil:
-    """The kind of a layer's main soil. The other fields also heed what is mixed into it."""
+    """The kind of a layer's main soil. The other fields also allow for what is mixed into it."""
 
     kind: SoilKind
     liquefiable_part: SoilKind | None = None  # sand, silt, or unknown if it could be either
@@ -64,7 +64,7 @@ _NOUNS = [
         ),
     ]
 ]
-# A soil that is not understood must not pass for a mere remark, such as a colour.
+# A soil that is not understood must not be taken for a description, such as a colour.
 _NOUNS.append((SoilKind.UNKNOWN, re.compile(r"砂|粉土|土$|\b(?:sand|silt|soil|loam)s?\b")))
 _MINOR_PART = re.compile(r"夹|混(?!合)|\b(?:with|containing)\b")
 _EQUAL_PART = re.compile(r"[,;:/()、。~与和及含]|\b(?:and|to)\b")

@@ -1,4 +1,4 @@
-"""Tell main shocks from their foreshocks and aftershocks (余震删除)."""
+"""Separate main shocks from their foreshocks and aftershocks (余震删除)."""
 
 import numpy as np
 

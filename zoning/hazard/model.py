@@ -1,6 +1,6 @@
 """A source model: belts, their sources, and each source's weight by magnitude (Tianjin 9.1-9.3).
 
-These records hold whatever they are given. `validation.model_problems` lists their faults, and the
+These records hold whatever they are given. `validation.model_problems` lists their errors, and the
 engine refuses a model that has any.
 """
 

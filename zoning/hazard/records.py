@@ -1,4 +1,4 @@
-"""What the records of this package share: read-only arrays, caveats, and faults found in input."""
+"""What the records of this package share: read-only arrays, caveats, and input errors."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Frozen:
 
 @dataclass(frozen=True)
 class InputProblem:
-    """A fault in the input. `rows` count from 0 in `table`; there are none if a row is lacking."""
+    """An error in the input. `rows` count from 0 in `table`; there are none if a row is lacking."""
 
     table: str
     rows: tuple[int, ...]

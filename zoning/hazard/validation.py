@@ -1,4 +1,4 @@
-"""Every fault of a source model, each naming its belt or source."""
+"""Every error in a source model, each naming its belt or source."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

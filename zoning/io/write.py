@@ -21,7 +21,7 @@ from zoning.io.coordinates.crs import LON_LAT, is_lon_lat
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import cut_short, require_suffix, staged_file
 from zoning.io.files.gdal_guard import is_taken_literally
-from zoning.io.files.read_log import logged_gdal_warnings
+from zoning.io.files.gdal_warnings import call_gdal, logged_gdal_warnings
 from zoning.io.read import PARQUET
 from zoning.io.streams.sinks import csv_sink, in_words
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
@@ -83,7 +83,8 @@ def write_geopackage_layer(frame: pd.DataFrame, path: Path, layer: str) -> None:
         "GEOMETRY_NAME": unused_name("geom", frame.columns, "_"),
     }
     with _gdal_writing(path):
-        pyogrio.write_dataframe(
+        call_gdal(
+            pyogrio.write_dataframe,
             _for_gdal(frame),
             path,
             layer=layer,
@@ -93,7 +94,7 @@ def write_geopackage_layer(frame: pd.DataFrame, path: Path, layer: str) -> None:
             dataset_options={"VERSION": "1.2"},
             promote_to_multi=False,
         )
-        written = pyogrio.read_info(path, layer=layer, force_feature_count=True)
+        written = call_gdal(pyogrio.read_info, path, layer=layer, force_feature_count=True)
     lacks_index = has_geometry(frame) and not written["capabilities"]["fast_spatial_filter"]
     if written["features"] != len(frame) or lacks_index:
         raise cut_short(path)
@@ -102,7 +103,13 @@ def write_geopackage_layer(frame: pd.DataFrame, path: Path, layer: str) -> None:
 def _write_geojson(frame: gpd.GeoDataFrame, path: Path, layer: str) -> None:
     text = io.BytesIO()  # GDAL would not notice a full disk
     with _gdal_writing(path):
-        pyogrio.write_dataframe(_for_gdal(_in_wgs84(frame)), text, layer=layer, driver="GeoJSON")
+        call_gdal(
+            pyogrio.write_dataframe,
+            _for_gdal(_in_wgs84(frame)),
+            text,
+            layer=layer,
+            driver="GeoJSON",
+        )
     path.write_bytes(text.getbuffer())
 
 

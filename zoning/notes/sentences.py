@@ -38,7 +38,7 @@ LAYER_CAVEATS = (
     "datum_shift",
     "edited_layer",
 )
-# These taint every output of the study, whether or not the layer governs it.
+# These mark every output of the study, whether or not the layer governs it.
 MADE_UP = ("synthetic", "illustrative")
 
 # Listed in the order in which an answer shows them.

@@ -218,7 +218,7 @@ def _into_folder(
     summary = BatchSummary()
     with staged_new_folder(output) as staging:
         job = _Job(engine.data, engine.rule.name, request, staging.absolute())
-        workers = None if scheduler else 1  # one piece already keeps every core busy
+        workers = None if scheduler else 1  # one job already keeps every core busy
         done = ordered_map(
             _answer_row_groups, enumerate(groups), shared=job, workers=workers, scheduler=scheduler
         )

@@ -65,7 +65,7 @@ def with_geometry(
 def answer_table(
     engine: Engine, table: Table, request: BatchRequest, summary: BatchSummary
 ) -> tuple[pd.DataFrame, Locations]:
-    """Answer a table, or the next part of one, and add what there is to say of it to the tally."""
+    """Answer a table, or the next part of one, and add its counts and messages to the summary."""
     is_first = not summary.statuses
     limits.SITE_ROWS.require(table.label, summary.statuses.total() + len(table.frame))
     fields = [*(OPTIONS[name].field for name in engine.rule.options), *location_fields(table)]

@@ -1,4 +1,4 @@
-"""What there is to say of a batch, gathered part by part, and perhaps on other machines."""
+"""A batch's counts and messages, gathered from its parts, which may run on other machines."""
 
 import logging
 from collections import Counter

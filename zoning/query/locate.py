@@ -1,4 +1,4 @@
-"""Settle where one site is: typed coordinates, a parcel or a town."""
+"""Find one site's position, from typed coordinates, a parcel or a town."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Run the engine on one site or parcel, and put its results and notes into words."""
+"""Answer one site or parcel with the engine."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -28,7 +28,7 @@ def regions_of(
         return np.full(len(lon), NEAR_A_BORDER)
     count = int(np.clip(1.6 * np.sqrt(len(lon)), _MIN_CELLS, _MAX_CELLS))
     side = max(float((high - low).max()) / count, 8 * _MARGIN_DEG)
-    size = np.ceil((high - low) / side).astype(np.intp) + 2  # with a rim, for what lies beyond
+    size = np.ceil((high - low) / side).astype(np.intp) + 2  # with a margin, for what lies beyond
 
     def cells(degrees: FloatArray, axis: int) -> NDArray[np.int32]:
         steps = degrees - (low[axis] - side)

@@ -1,7 +1,7 @@
-"""Reduce a polygon to points: one for each piece that a set of borders cuts it into.
+"""Reduce a polygon to points: one for each part that a set of borders cuts it into.
 
 A value that changes only across those borders takes, at these points, every value that it takes
-anywhere on the polygon. Unlike a grid of samples, this misses no narrow piece.
+anywhere on the polygon. Unlike a grid of samples, this misses no narrow part.
 """
 
 from collections.abc import Sequence
@@ -48,7 +48,7 @@ def crossing_circles(
 def point_in_each_part(
     polygon: shapely.Geometry, borders: Sequence[shapely.Geometry]
 ) -> FloatArray:
-    """Return rows of lon, lat: one inside each piece, and one wherever a border meets another."""
+    """Return rows of lon, lat: one inside each part, and one wherever a border meets another."""
     frame = np.array(polygon.bounds) + 100 * BORDER_TOLERANCE_DEG * np.array([-1, -1, 1, 1])
     nearby = shapely.clip_by_rect(np.array(borders, dtype=object), *frame)
     shapely.prepare(polygon)
@@ -65,7 +65,7 @@ def point_in_each_part(
 
 
 def every_kind_of_place(box: shapely.Geometry, borders: Sequence[shapely.Geometry]) -> FloatArray:
-    """Return rows of lon, lat: in each piece of a box, on each border, and where borders meet."""
+    """Return rows of lon, lat: in each part of a box, on each border, and where borders meet."""
     edges = shapely.get_parts(shapely.union_all([box.boundary, *borders]))
     faces = shapely.get_parts(shapely.polygonize(edges))
     stretches = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(edges)))

@@ -44,7 +44,7 @@ def enclosing_bounds(points: FloatArray, bounds: FloatArray) -> FloatArray:
 def natural_neighbour(
     points: FloatArray, values: FloatArray, bounds: FloatArray, boundary: FloatArray | None = None
 ) -> Surface:
-    """Interpolate among the points and their rim, held to the points' range."""
+    """Interpolate among the points and their boundary points, held to the points' range."""
     boundary = boundary_of(points, bounds) if boundary is None else boundary
     nodes, boundary_values = np.vstack([points, boundary]), BoundaryValues(points, values, boundary)
     bounds = enclosing_bounds(nodes, bounds)

@@ -17,7 +17,7 @@ _UNIT_WEIGHT = Range("The unit weight", 8.0, 35.0, "kN/m³")
 _MODULUS = Range("The shear modulus", 0.0, 1e5, "MPa")
 _INDEX = Range("The site index", 0.0, 1.0)
 FITTED_INDEX = Range("The site index", 0.10, 0.85)
-# Formula (8) takes a logarithm, so a PGA in g would give a believable but wrong Tg.
+# Formula (8) takes a logarithm, so a PGA in g would give a plausible but wrong Tg.
 _BEDROCK_PGA_GAL = Range("The bedrock PGA", 3.0, 3000.0, "gal")
 
 

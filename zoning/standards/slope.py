@@ -41,7 +41,7 @@ def vs30(slope: ArrayLike, table: str = "active") -> FloatArray:
 
 
 def look_up(slope: NDArray[Precision], table: str) -> NDArray[Precision]:
-    """Do `vs30` in the slopes' own precision, for slopes known to be sound."""
+    """Do `vs30` in the slopes' own precision, for slopes known to be valid."""
     citation(table)
     printed = load("slope_vs30")
     ln_slopes = np.log(printed.values[:, printed.columns.index(table)])

@@ -156,7 +156,7 @@ def _inherit(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
     return {
         name: replace(layer, provenance=replace(layer.provenance, inherited_from=base.title.en))
         for name, layer in base.layers.items()
-        # Derived layers are made afresh, from this study's layers and settings.
+        # Derived layers are made again, from this study's layers and settings.
         if name not in replaced and not layer.provenance.derived_from
     }
 

@@ -148,7 +148,7 @@ def _merged(section: str, keys: dict[str, Any]) -> BaseModel:
 
 
 def read_config(path: Path) -> tuple[StudyConfig, str]:
-    """Return the checked recipe and its text."""
+    """Return the checked configuration and its text."""
     text = decode(path.name, read_bytes(path, limits.CONFIG_BYTES), None)[0]
     text = re.sub(r"\r\n?", "\n", text)
     try:
@@ -168,7 +168,7 @@ def read_config(path: Path) -> tuple[StudyConfig, str]:
 
 
 def _with_plain_punctuation(text: str) -> str:
-    """Outside quotation marks, mend a Chinese keyboard's or a web page's = , and space."""
+    """Outside quotation marks, correct a Chinese keyboard's or a web page's = , and space."""
     return _STRING_OR_WIDE_MARK.sub(lambda match: match[1] or plain(match[0]) or " ", text)
 
 

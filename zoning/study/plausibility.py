@@ -1,4 +1,4 @@
-"""Warn, of what is legal but is probably a slip: in a study, and in the sites put to it."""
+"""Warn of input that is valid but probably a mistake, in a study or in the sites queried."""
 
 import logging
 from collections.abc import Iterable, Mapping
@@ -60,7 +60,7 @@ def _layers_apart(data: StudyData, systems: Mapping[str, CRS]) -> None:
 
 
 def _points_elsewhere(data: StudyData, lon: FloatArray, lat: FloatArray, crs: CRS) -> None:
-    """Control points may ring their target area, so they are doubted only for a cause."""
+    """Control points may surround their target area, so warn only if a likely cause is found."""
     if (target := data.frame("target_area")) is None:
         return
     area = target.union_all()
@@ -115,7 +115,7 @@ def _compare_with_the_map(rows: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> No
 def _warn(ids: Iterable[str], what: str) -> None:
     names = [shown(name) for name in dict.fromkeys(ids)]
     if names:
-        more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+        more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
         _log.warning("Control points %s%s: %s", ", ".join(names[:_MAX_NAMED]), more, what)
 
 
@@ -146,5 +146,5 @@ def _warn_of_implausible_points(
         found = ControlPoints.of(at_depth)
         _warn(
             np.array(found.ids)[found.falls_when_rarer[:-1]].tolist(),
-            "PGA is lower at a rarer level than at a more frequent one. Check for a slip.",
+            "PGA is lower at a rarer level than at a more frequent one. Check for a typing error.",
         )

@@ -1,4 +1,4 @@
-"""What can be amiss with a control point, and how that reaches the answers."""
+"""The flags on a control point's site response, and the notes that they give."""
 
 from dataclasses import replace
 from enum import StrEnum, auto
@@ -49,7 +49,7 @@ def rows_with(results: pd.DataFrame, flag: ResponseFlag) -> pd.DataFrame:
 
 
 def with_flags(provenance: Provenance, results: pd.DataFrame) -> Provenance:
-    """Give the control points a caveat for each kind of doubt, and a note of where it applies."""
+    """Give the control points a caveat for each kind of flag, and a note of where it applies."""
     found = {flag: rows for flag in CAVEATS if len(rows := rows_with(results, flag))}
     parts = [
         _WHERE.fill(
@@ -60,7 +60,7 @@ def with_flags(provenance: Provenance, results: pd.DataFrame) -> Provenance:
         for flag, rows in found.items()
         if flag is not ResponseFlag.UNTESTED_SOIL
     ]
-    note = joined([provenance.note_text] * bool(provenance.note_text.en) + parts, "; ", "；")
+    note = joined(([provenance.note_text] if provenance.note_text.en else []) + parts, "; ", "；")
     caveats = tuple(dict.fromkeys([*provenance.caveats, *map(str, found)]))
     if not parts:
         return replace(provenance, caveats=caveats)

@@ -74,8 +74,9 @@ def _source(row: Mapping[str, Any]) -> Source:
 def _where(layer: str, rows: tuple[int, ...], table: Table | None) -> str:
     label, word = (table.label, table.row_word) if table else (f"The layer {layer}", "row")
     numbers = [str(table.row_numbers[row] if table else row + 1) for row in rows]
-    named = ", ".join(numbers[:_MAX_ROWS_NAMED]) + ", ..." * (len(rows) > _MAX_ROWS_NAMED)
-    return f"{label}, {word}{'s' * (len(rows) > 1)} {named}" if rows else label
+    named = ", ".join(numbers[:_MAX_ROWS_NAMED]) + (", ..." if len(rows) > _MAX_ROWS_NAMED else "")
+    plural = "s" if len(rows) > 1 else ""
+    return f"{label}, {word}{plural} {named}" if rows else label
 
 
 def attenuation_of(settings: HazardSettings, table: Any) -> Attenuation:

@@ -18,7 +18,7 @@ from zoning.errors import InputError
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.files.gdal_guard import SQLITE_MARK, require_literal, require_self_contained_database
-from zoning.io.files.read_log import logged_gdal_warnings
+from zoning.io.files.gdal_warnings import logged_gdal_warnings
 from zoning.io.files.text import first_bytes, require_file
 from zoning.io.raster.mosaic import RasterSource
 from zoning.io.vector.gis_files import read_layer

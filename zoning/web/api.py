@@ -23,7 +23,7 @@ from zoning.render.report.api import write_report
 from zoning.study.data import RasterLayer, TableLayer, VectorLayer
 from zoning.web import parameters
 from zoning.web.files import Workspace, attachment, safe_name, zipped
-from zoning.web.jobs import Jobs, remarks
+from zoning.web.jobs import Jobs, gathered_messages
 from zoning.web.limits import Limits
 from zoning.web.problems import Problem
 from zoning.web.schemas import SiteAnswer
@@ -117,7 +117,7 @@ def api_routes(study: Study, jobs: Jobs, workspace: Workspace, limits: Limits) -
         options = {**asked.given("format", "column"), "columns": column_choices(asked.column)}
 
         def answer(own: Study) -> tuple[Path, dict[str, int], list[str]]:
-            with workspace.scratch() as folder, remarks() as said:
+            with workspace.scratch() as folder, gathered_messages() as said:
                 upload = folder / safe_name(file.filename or "")
                 with upload.open("wb") as stream:
                     shutil.copyfileobj(file.file, stream)

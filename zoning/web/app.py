@@ -147,6 +147,7 @@ def serve(
         )
         print(f"http://{name}:{listener.getsockname()[1]}/", flush=True)
         print("Open that address in a browser. Ctrl+C stops the server.", file=sys.stderr)
-        config = uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=5)
+        # uvicorn's own logging set-up would close the calling program's handlers.
+        config = uvicorn.Config(app, log_config=None, ws="none", timeout_graceful_shutdown=5)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])

@@ -64,7 +64,7 @@ class _ThreadLog(logging.Handler):
 
 
 @contextmanager
-def remarks() -> Iterator[list[str]]:
+def gathered_messages() -> Iterator[list[str]]:
     """Gather what the library says on this thread, such as the encoding that it guessed."""
     handler, log = _ThreadLog(), logging.getLogger("zoning")
     log.addHandler(handler)

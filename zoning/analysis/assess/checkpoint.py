@@ -1,4 +1,4 @@
-"""Finished pieces of an assessment, kept on disk so that a killed run can resume."""
+"""Finished jobs of an assessment, kept on disk so that a killed run can resume."""
 
 import hashlib
 import json
@@ -27,7 +27,7 @@ class JobResult:
 
 
 def fingerprint(*inputs: object) -> str:
-    """Name a piece by every bit that it is computed from, so that stale work is never found."""
+    """Name a job by all of its input, so that an outdated result is never used."""
 
     def plain(value: Any) -> object:
         if is_dataclass(value):

@@ -63,9 +63,12 @@ def make_plan(engine: Engine) -> AssessmentPlan:
             holes.append(Hole(about, pga_g, None, refusals[hole]))
             continue
         about |= {"interface": model.basis, "interface_m": model.interface_m}
-        about["flags"] += [ResponseFlag.UNEVEN_GROUND] * (verdicts[hole] is EvennessVerdict.UNEVEN)
-        about["flags"] += [ResponseFlag.SOIL_INTERFACE] * model.is_on_soil
-        about["flags"] += [ResponseFlag.UNTESTED_SOIL] * bool(model.untested)
+        if verdicts[hole] is EvennessVerdict.UNEVEN:
+            about["flags"].append(ResponseFlag.UNEVEN_GROUND)
+        if model.is_on_soil:
+            about["flags"].append(ResponseFlag.SOIL_INTERFACE)
+        if model.untested:
+            about["flags"].append(ResponseFlag.UNTESTED_SOIL)
         own = dict(zip(levels, map(target, bedrock.spectra.sa_gal[hole]), strict=True))
         holes.append(Hole(about, pga_g, HoleJob(name, zone, model.column, own, depths_m)))
 

@@ -33,7 +33,7 @@ class StudyRatios:
         self._points = self._points[[*self._points.columns.drop("geometry"), "geometry"]]
         of_spectra = ("spectrum_from_peaks", "depths_unused")
         caveats = [code for code in using.caveats(lon, lat) if code not in of_spectra]
-        self._caveats = (*caveats, *["off_curve"] * bool(self._lacking))
+        self._caveats = (*caveats, *(["off_curve"] if self._lacking else []))
 
     def _require_values(self) -> None:
         if self._lacking:

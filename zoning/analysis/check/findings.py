@@ -37,11 +37,11 @@ class Checked:
 
 
 def verdict(
-    clause: str, code: str, at_fault: Sequence[Place], passed: Text, failed: Text
+    clause: str, code: str, failing: Sequence[Place], passed: Text, failed: Text
 ) -> Checked:
-    """Pass if no place is at fault. `failed` may count them, as {count}."""
-    message = failed.fill(count=len(at_fault)) if at_fault else passed
-    return Checked(clause, code, not at_fault, message, at_fault)
+    """Pass if no place fails. `failed` may count them, as {count}."""
+    message = failed.fill(count=len(failing)) if failing else passed
+    return Checked(clause, code, not failing, message, failing)
 
 
 def lacks(clause: str, code: str, what: str) -> Unchecked:

@@ -105,6 +105,6 @@ def check_layout(engine: Engine) -> Iterator[Checked | Unchecked]:
         )
 
 
-def parcels_where(spread: Spread, is_at_fault: Iterable[bool]) -> list[Place]:
+def parcels_where(spread: Spread, is_failing: Iterable[bool]) -> list[Place]:
     places = polygon_places(spread.parcels, "parcel")
-    return [place for place, is_listed in zip(places, is_at_fault, strict=True) if is_listed]
+    return [place for place, is_listed in zip(places, is_failing, strict=True) if is_listed]

@@ -1,6 +1,5 @@
 """Tables of the boreholes and their geohazards, the faults' bands, and the ground model."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +17,7 @@ from zoning.ground.codes import Code, Verdict
 from zoning.io.coordinates.crs import LON_LAT
 from zoning.io.tables.columns import unused_name
 from zoning.levels import BASIC
+from zoning.process_state import collected_warnings
 from zoning.rules.context import SiteContext
 from zoning.rules.engine import Engine
 from zoning.rules.sites import Sites
@@ -71,7 +71,7 @@ def _by_the_papers(
 ) -> dict[str, Any]:
     places, vs30_mps = engine.index.boreholes.places, numbers["vs30_mps"]
     rock_g = bedrock_pga_g(engine, basic_map(engine, places.lon, places.lat)[0], BASIC)
-    with warnings.catch_warnings(action="ignore"):  # `notes` has index_outside_fit
+    with collected_warnings(UserWarning):  # `notes` has index_outside_fit
         shandong_s = shandong.site_tg(
             numbers["site_index"], rock_g * engine.data.settings.gal_per_g
         )

@@ -59,7 +59,7 @@ def _remedy(engine: Engine, site: LevelValues, result: Any = None) -> Text:
 
 
 def choose_point(engine: Engine, answer: Answer, level: str) -> ChosenPoint:
-    """Take the point with the longest Tg: scaling mends the PGA, but never the spectrum's shape."""
+    """Take the point with the longest Tg: scaling corrects the PGA, but not the shape."""
     site = answer.levels[level]
     found = [result_row(engine, p.id, level, answer.depth_m) for p in answer.control_points]
     usable = [row for row in found if row is not None and row["method"] != "failed"]

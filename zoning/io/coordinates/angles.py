@@ -13,7 +13,7 @@ ANGLES_FLAG = "--angles packed (`angles` in study.toml)"
 
 _PART = r"([0-9]{1,3}(?:\.[0-9]+)?)"
 _MARKED = re.compile(rf"([+-]?){_PART}(?:[°度:](?:{_PART}(?:['分:](?:{_PART}[\"秒]?)?)?)?)?")
-# Without marks all three parts are needed: "39 1" may be a slip for 39.1.
+# Without marks all three parts are needed: "39 1" may be a typing error for 39.1.
 _UNMARKED = re.compile(rf"([+-]?){_PART}(?: +|-){_PART}(?: +|-){_PART}")
 _LETTERED = re.compile(r"(?<=[0-9])D *([0-9.]+)M(?: *([0-9.]+)S)?")
 _MARKS = str.maketrans("º˚⁰’‘′´ʹ”“″〃ʺ", "°°°'''''\"\"\"\"\"")

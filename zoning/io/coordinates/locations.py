@@ -37,14 +37,14 @@ _MAX_REPAIRS_NAMED = 10
 
 @dataclass(frozen=True)
 class Locations:
-    """Each row is a point (`lon`, `lat`), a polygon, or a fault; the rest is NaN or None."""
+    """Each row is a point (`lon`, `lat`), a polygon, or an error; the rest is NaN or None."""
 
     lon: FloatArray
     lat: FloatArray
     polygons: ObjectArray
     errors: RowErrors
     source_crs: CRS
-    # The faulty rows that look like swapped axes or another coordinate system.
+    # The bad rows that look like swapped axes or another coordinate system.
     misread: set[int]
 
     def shapes(self) -> ObjectArray:
@@ -70,7 +70,7 @@ def locate(
     *,
     wants_lines: bool = False,
 ) -> Locations:
-    """With `wants_lines`, lines take the place of polygons, and any other shape is a fault."""
+    """With `wants_lines`, lines take the place of polygons, and any other shape is an error."""
     notation = parse_notation(angles)
     given = None if crs is None else systems.parse_crs(crs)
     if has_geometry(table.frame):
@@ -166,7 +166,7 @@ def _from_shapes(
 
     west, south, east, north = shapely.bounds(shapes).T
     lon, lat = systems.to_lon_lat(west, south, crs)
-    # A file that declares its own system is believed wherever on Earth that puts it.
+    # A file that declares its own system is trusted wherever on Earth that puts it.
     within = CRS(systems.LON_LAT) if is_declared else crs
     corner_fits = systems.is_possible(lon, lat, within) & ~is_china_swapped(lon, lat)
     is_placed = corner_fits & systems.is_possible(*systems.to_lon_lat(east, north, crs), within)
@@ -177,7 +177,7 @@ def _from_shapes(
         is_point[row] = is_polygon[row] = False
     misread = np.flatnonzero((is_point | is_polygon) & ~is_placed).tolist()
     x, y = np.where(corner_fits, (east, north), (west, south))
-    # Looking up where a custom projection holds is slow, so a sound file is spared it.
+    # Looking up where a custom projection holds is slow, so it is done only for a bad file.
     swapped = fits(y[misread], x[misread], crs).tolist() if misread else []
     for row, is_swapped in zip(misread, swapped, strict=True):
         errors[row] = why_impossible(x[row], y[row], ["x", "y"], crs, is_swapped)[0]
@@ -185,19 +185,19 @@ def _from_shapes(
     is_polygon &= is_placed
     polygons = np.full(len(shapes), None, dtype=object)
     polygons[is_polygon] = repaired(systems.shapes_to_lon_lat(repaired(shapes[is_polygon]), crs))
-    mended = []
+    fixed = []
     for row in map(int, np.flatnonzero(is_polygon)[~shapely.is_valid(shapes[is_polygon])]):
         if polygons[row].is_empty:
             polygons[row] = None
             what = "line with no length" if wants_lines else "polygon with no area"
             errors[row] = f"is a {what}. Redraw it."
         else:
-            mended.append(row)
-    for row in mended[:_MAX_REPAIRS_NAMED]:
+            fixed.append(row)
+    for row in fixed[:_MAX_REPAIRS_NAMED]:
         reason = shapely.is_valid_reason(shapes[row])
         _log.warning("%s: an invalid polygon was repaired (%s).", table.where(row), reason)
-    if len(mended) > _MAX_REPAIRS_NAMED:
-        _log.warning("%s: %s invalid polygons in all were repaired.", table.label, len(mended))
+    if len(fixed) > _MAX_REPAIRS_NAMED:
+        _log.warning("%s: %s invalid polygons in all were repaired.", table.label, len(fixed))
     is_point &= is_placed
     lon, lat = np.where(is_point, (lon, lat), np.nan)
     return Locations(lon, lat, polygons, errors, crs, set(misread))

@@ -56,7 +56,7 @@ class Points:
     lat: FloatArray
     errors: RowErrors
     source_crs: CRS
-    # The faulty rows that look like swapped axes or another coordinate system.
+    # The bad rows that look like swapped axes or another coordinate system.
     misread: set[int]
 
 

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import rasterio
-from rasterio import _base
-from rasterio.errors import RasterioError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
 from zoning.errors import InputError
@@ -16,8 +15,8 @@ from zoning.io.files.gdal_guard import (
     refers_elsewhere,
     require_self_contained_database,
 )
-from zoning.io.files.read_log import collected_warnings, route_warnings
 from zoning.io.files.text import first_bytes, require_file
+from zoning.process_state import collected_warnings
 
 _DRIVERS = (
     *("GTiff", "GPKG", "HFA", "AIG", "AAIGrid", "SRTMHGT", "DTED", "USGSDEM", "EHdr", "ENVI"),
@@ -28,8 +27,6 @@ _CLASSIC_NETCDF_MARK = b"CDF"
 _SIDECARS = (".ovr", ".msk", ".aux", ".rrd")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ERDAS_MARK = b"EHFA_HEADER_TAG\0"
-
-route_warnings(_base)
 
 
 def open_raster(path: Path, table: str | None) -> Any:
@@ -57,7 +54,7 @@ def open_raster(path: Path, table: str | None) -> Any:
 def _open(path: Path, drivers: list[str], **options: str) -> Any:
     try:
         # rasterio warns of a raster with no position, which the caller refuses by name.
-        with rasterio.Env(), collected_warnings():
+        with rasterio.Env(), collected_warnings(NotGeoreferencedWarning):
             # `rasterio.open` takes only one driver.
             return DatasetReader(path.absolute(), driver=drivers, **options)
     except (RasterioError, UnicodeError):

@@ -11,8 +11,6 @@ import numpy as np
 import rasterio
 from affine import Affine
 from numpy.typing import NDArray
-from rasterio._err import CPLE_BaseError
-from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from zoning.errors import InputError, OutputError
@@ -35,11 +33,18 @@ FLOAT_OPTIONS = {
 }
 
 
+def _is_from_gdal(error: Exception) -> bool:
+    """rasterio raises some of GDAL's errors as classes that have no public base."""
+    return type(error).__module__.partition(".")[0] == "rasterio"
+
+
 @contextmanager
 def _gdal_writing(path: Path | str) -> Iterator[None]:
     try:
         yield
-    except (RasterioError, CPLE_BaseError) as error:
+    except Exception as error:
+        if not _is_from_gdal(error):
+            raise
         raise OutputError(f"{Path(path).name}: could not be written ({error}).") from None
 
 
@@ -80,7 +85,9 @@ def _require_every_tile(path: Path) -> None:
                 for (row, column), window in dataset.block_windows(band)
             }
             dataset.read(window=ends[max(ends)])  # the last to be written
-    except (RasterioError, CPLE_BaseError):
+    except Exception as error:
+        if not _is_from_gdal(error):
+            raise
         raise cut_short(path) from None
 
 

@@ -90,17 +90,17 @@ def is_parquet(path: Path) -> bool:
 def parquet_row_groups(path: Path) -> list[RowGroups] | None:
     """Cut a file, or a folder's files in the order of their names. None if shapes are not WKB."""
     require_file(path)
-    pieces: list[RowGroups] = []
+    jobs: list[RowGroups] = []
     for file in _parquet_files(path):
-        pieces += (own := _row_groups_of(file, path))
-        if _layout(own[0]) != _layout(pieces[0]):
+        jobs += (own := _row_groups_of(file, path))
+        if _layout(own[0]) != _layout(jobs[0]):
             raise InputError(
                 f"{own[0].label}: its columns or coordinate system differ from those of "
-                f"{pieces[0].label}. Write every file alike."
+                f"{jobs[0].label}. Write every file alike."
             )
-    if not pieces:
+    if not jobs:
         raise InputError(f"{path.name}: holds no Parquet file.")
-    return pieces if _shapes(pieces[0].schema).get("encoding", "WKB") == "WKB" else None
+    return jobs if _shapes(jobs[0].schema).get("encoding", "WKB") == "WKB" else None
 
 
 def _parquet_files(path: Path) -> Iterator[Path]:
@@ -128,13 +128,13 @@ def _row_groups_of(file: Path, root: Path) -> list[RowGroups]:
             if sign and unquote(name) not in schema.names
         }
         counts = np.array([group.num_rows for group in whole.row_groups], dtype=np.int64)
-        before, pieces = np.cumsum(counts) - counts, []
+        before, jobs = np.cumsum(counts) - counts, []
         for number in np.unique(before // _ROWS_PER_JOB).tolist() or [0]:
             groups = np.flatnonzero(before // _ROWS_PER_JOB == number)
             fragment, rows = whole.subset(row_group_ids=groups.tolist()), int(counts[groups].sum())
             start = int(before[groups[0]]) if len(groups) else 0
-            pieces.append(RowGroups(label, fragment, schema, start, rows, keys))
-    return pieces
+            jobs.append(RowGroups(label, fragment, schema, start, rows, keys))
+    return jobs
 
 
 def _shapes(schema: pa.Schema) -> dict[str, Any]:

@@ -115,7 +115,7 @@ def points_as_wkb(lon: FloatArray, lat: FloatArray) -> pa.Array:
 
 
 def _geoparquet_schema(given: pa.Schema, geometry: str, crs: CRS) -> pa.Schema:
-    # A file's bounds do not hold for its pieces, or for its neighbours.
+    # A file's bounds do not hold for its parts, or for its neighbours.
     columns: dict[str, Any] = {
         name: {k: v for k, v in own.items() if k != "bbox"} | {"geometry_types": []}
         for name, own in geo_metadata(given).get("columns", {}).items()

@@ -6,7 +6,8 @@ import io
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -32,6 +33,7 @@ from zoning.io.tables.headers import (
 )
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.workbooks import read_sheets
+from zoning.process_state import shared_by_threads
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +53,15 @@ _FOOTNOTE = re.compile(
 _SUMMARY = re.compile(r"合计|总计|小计|平均值?|均值|最大值|最小值|total|sum|average|mean")
 _MAX_FOOTNOTE_ROWS = 30
 
-csv.field_size_limit(2**31 - 1)  # a parcel's WKT can pass the default 128 kB
+
+@shared_by_threads
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    limit = csv.field_size_limit(2**31 - 1)  # a parcel's WKT can pass the default 128 kB
+    try:
+        yield
+    finally:
+        csv.field_size_limit(limit)
 
 
 def read_delimited(path: Path, fields: Sequence[Field], options: ReadOptions) -> Table:
@@ -80,7 +90,8 @@ def split_text(label: str, text: str, fields: Sequence[Field]) -> tuple[list[Row
 def split_rows(label: str, text: str, separator: str, rows_before: int = 0) -> list[Row]:
     rows: list[Row] = []
     try:
-        rows.extend(_split(text, separator, strict=True))
+        with _long_cells():
+            rows.extend(_split(text, separator, strict=True))
     except csv.Error:
         raise InputError(
             f'{label}, row {rows_before + len(rows) + 1}: a quotation mark (") is not closed at '
@@ -116,7 +127,8 @@ def _split(text: str, separator: str, *, strict: bool) -> Any:
 
 def _likeliest_separator(text: str, fields: Sequence[Field]) -> str:
     def merit(separator: str) -> tuple[int, bool, int]:
-        rows = list(islice(_split(text, separator, strict=False), SEARCH_ROWS))
+        with _long_cells():
+            rows = list(islice(_split(text, separator, strict=False), SEARCH_ROWS))
         names = find_header([row[: limits.TABLE_COLUMNS.most] for row in rows], fields).names
         known = count_known(names, fields)
         # Any header splits at its spaces; they separate only if nothing else does.

@@ -1,4 +1,4 @@
-"""Cells to numbers and text. A cell that cannot be read is a fault, never a default."""
+"""Cells to numbers and text. A cell that cannot be read is an error, never a default."""
 
 import math
 import re
@@ -41,7 +41,7 @@ def split_unit(cell: object) -> tuple[str, str]:
     """
     text = plain(cell)
     match = re.match(f"{_THOUSANDS}|{NUMBER}", text)
-    # `fold` drops joiners, but "5-m" and "0.2.g" are slips.
+    # `fold` drops joiners, but "5-m" and "0.2.g" are typing errors.
     if match and not text[match.end() :].startswith(tuple("-._*^")):
         unit = fold(text[match.end() :])
         if unit in UNITS:
@@ -89,7 +89,7 @@ def match_table(
 
 
 def read_words(table: Table, header: str, parse: Callable[[Any], Any]) -> tuple[Any, RowErrors]:
-    """Parse each distinct cell once. Empty and faulty cells give None."""
+    """Parse each distinct cell once. Empty and bad cells give None."""
     column = table.frame[header]
     try:
         codes, distinct = pd.factorize(column)
@@ -117,7 +117,7 @@ def as_text(cell: object) -> str:
 def read_numbers(
     table: Table, header: str, units: str = "", parse: Callable[[Any], float] | None = None
 ) -> tuple[FloatArray, RowErrors]:
-    """Return a column as floats, NaN where empty or faulty. `parse` reads what is not plain."""
+    """Return a column as floats, NaN where empty or bad. `parse` reads what is not plain."""
     column = table.frame[header]
     if pd.api.types.is_any_real_numeric_dtype(column):
         if str(column.dtype).lower() == "float32":  # 0.35, not 0.3499999940

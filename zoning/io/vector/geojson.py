@@ -1,4 +1,4 @@
-"""GeoJSON and its kin, made ready for GDAL: in UTF-8, and with no link for it to follow."""
+"""GeoJSON and similar formats, prepared for GDAL: in UTF-8, and with no link to follow."""
 
 import json
 import re

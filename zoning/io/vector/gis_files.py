@@ -21,7 +21,8 @@ from zoning.errors import InputError, choices_hint, shown
 from zoning.io.files import limits
 from zoning.io.files.archives import safe_name
 from zoning.io.files.gdal_guard import NOT_WHAT_IT_SAYS, is_taken_literally, require_vector_format
-from zoning.io.files.read_log import log_reading, logged_gdal_warnings
+from zoning.io.files.gdal_warnings import call_gdal, logged_gdal_warnings
+from zoning.io.files.read_log import log_reading
 from zoning.io.files.text import (
     ENCODING_REMEDY,
     decode,
@@ -119,7 +120,7 @@ def _with_own_ids(frame: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 @np.errstate(invalid="ignore")  # a NaN coordinate is refused later, with its row
 def read_layer(source: Any, layer: str | None, **keywords: Any) -> pd.DataFrame:
-    meta, table = pyogrio.read_arrow(source, layer=layer, **keywords)
+    meta, table = call_gdal(pyogrio.read_arrow, source, layer=layer, **keywords)
     table.validate(full=True)
     if meta["geometry_type"] is None:
         return table.to_pandas(types_mapper=_NULLABLE_TYPES.get)
@@ -130,14 +131,14 @@ def read_layer(source: Any, layer: str | None, **keywords: Any) -> pd.DataFrame:
     try:
         shapes = shapely.from_wkb(wkb, on_invalid="fix")
     except NotImplementedError:  # arcs, as CAD draws them; this other reader straightens them
-        straight = pyogrio.raw.read(source, layer=layer, columns=[])[2]
+        straight = call_gdal(pyogrio.raw.read, source, layer=layer, columns=[])[2]
         shapes = shapely.from_wkb(straight, on_invalid="fix")
     frame[name] = gpd.GeoSeries(shapes, crs=meta["crs"])
     return gpd.GeoDataFrame(frame, geometry=name)
 
 
 def _choose_layer(label: str, source: Any, wanted: str | None) -> str | None:
-    layers = pyogrio.list_layers(source)
+    layers = call_gdal(pyogrio.list_layers, source)
     names = [str(name) for name, _ in layers]
     if wanted is not None and wanted not in names:
         raise InputError(f"{label}: has no layer {shown(wanted)}. {choices_hint(wanted, names)}")

@@ -13,6 +13,7 @@ import pyogrio
 
 from zoning.errors import InputError, OutputError, shown
 from zoning.io.files.atomic import cut_short
+from zoning.io.files.gdal_warnings import call_gdal
 from zoning.io.files.text import first_bytes
 
 _log = logging.getLogger(__name__)
@@ -126,7 +127,7 @@ def write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
                 f"{_TEXT_BYTES} bytes. {_REMEDY}"
             )
     short = dict(zip(names, short_names(names), strict=True))
-    pyogrio.write_dataframe(frame.rename(columns=short), path, encoding="UTF-8")
+    call_gdal(pyogrio.write_dataframe, frame.rename(columns=short), path, encoding="UTF-8")
     _require_written(path, len(frame))
     if list(short.values()) != names:
         key = path.with_name(f"{path.stem}_fields.csv")

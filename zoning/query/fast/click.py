@@ -40,7 +40,7 @@ class ClickAnswers:
         self._known: dict[tuple[object, ...], list[Ground]] = {}
 
     def answer(self, lon: float, lat: float, options: Mapping[str, float]) -> Json | None:
-        """Return what `Answer.to_dict` would, or None if only the engine can tell."""
+        """Return what `Answer.to_dict` would, or None if only the engine can answer."""
         key, town, reads_vs30 = self._keys.of_zones(lon, lat)
         vs30, holes = self._keys.vs30, self._engine.index.boreholes
         borehole = (

@@ -66,7 +66,7 @@ class ClickGeohazards:
 
 
 def hazard_tables(engine: Engine, hazards: SiteHazards) -> dict[str, Any]:
-    """Findings are numbered in `pool`; a borehole's come as [rank by gravity, number]."""
+    """Findings are numbered in `pool`; a borehole's come as [rank by severity, number]."""
     pool, assessed = ItemPool(), hazards.holes.of_all()
     by_hole: dict[str, dict[str, Any]] = {}
     for level in hazards.levels:

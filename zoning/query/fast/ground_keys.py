@@ -40,7 +40,7 @@ class Zones:
 
 @dataclass(frozen=True)
 class Vs30Kinds:
-    """A raster reduced to what a rule can tell apart, with a velocity that stands for each kind."""
+    """A raster reduced to what a rule can distinguish, with a velocity for each kind."""
 
     grid: Grid
     cells: NDArray[np.uint8]
@@ -124,12 +124,12 @@ class GroundKeys:
         return distinct_rows(*columns)[1]
 
     def of_zones(self, lon: float, lat: float) -> tuple[str, int | None, bool]:
-        """Return the zones' key, the town that applies, and whether the Vs30 raster has a say."""
+        """Return the zones' key, the town that applies, and whether the Vs30 raster is used."""
         place, parts = shapely.points(lon, lat), []
         reads_vs30 = self.has_vs30
         for zones in self.zones:
             kinds = [zones.kinds[polygon] for polygon in zones.polygons.at(place, lon, lat)]
-            parts.append(",".join(map(str, sorted(set(kinds)))) + "+" * (len(kinds) > 1))
+            parts.append(",".join(map(str, sorted(set(kinds)))) + ("+" if len(kinds) > 1 else ""))
             if kinds and zones.name == "site_zones":
                 reads_vs30 = self.has_vs30 and self.wants_velocity
         town = int(self.towns.nearest(lon, lat)) if self.towns is not None and any(parts) else None

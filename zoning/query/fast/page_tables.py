@@ -92,7 +92,7 @@ def _class_key(borehole: BoreholeClass) -> str:
 
 
 def _places(engine: Engine, keys: GroundKeys) -> dict[str, tuple[list[float], bool]]:
-    """Return a place of each key that occurs, and whether the Vs30 raster has a say there."""
+    """Return a place of each key that occurs, and whether the Vs30 raster is used there."""
     bounds = [zones.bounds for zones in keys.zones]
     everything = shapely.multipoints(np.reshape(bounds or [np.zeros(4)], (-1, 2)))
     extent = everything.envelope.buffer(_BEYOND_DEG).envelope

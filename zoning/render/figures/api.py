@@ -21,8 +21,8 @@ from zoning.query.locate import locate_line, locate_point
 from zoning.render.figures import bedrock, logs, regional, response, sections, seismicity
 from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.maps.content import STAMPS
-from zoning.render.report.plots import DOTS_PER_INCH, WIDTH_MM, chart_style
 from zoning.render.style import lettering
+from zoning.render.style.drawing import DOTS_PER_INCH, WIDTH_MM, chart_style
 from zoning.rules.engine import Engine
 from zoning.study.data import StudyData
 

@@ -40,7 +40,7 @@ _HEADINGS = (
 
 def _summary(found: Classification) -> Text:
     head = _SUMMARY.fill(
-        bound="≥ " * found.overburden_is_lower_bound,
+        bound="≥ " if found.overburden_is_lower_bound else "",
         overburden_m=round(found.overburden_m, 1),
         vse="–" if np.isnan(found.vse_mps) else f"{found.vse_mps:.0f}",
         vs30_mps=found.vs30_mps,

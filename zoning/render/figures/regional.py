@@ -201,7 +201,8 @@ def tectonics(extent: str, engine: Engine, request: FigureRequest) -> list[Chart
             traces = shapely.get_parts(faults.geometry[faults["age_class"] == age].to_numpy())
             for trace in traces:
                 axes.plot(*shapely.get_coordinates(trace).T, **style)
-            handles += [Line2D([], [], label=label(lang), **style)] * bool(len(traces))
+            if len(traces):
+                handles.append(Line2D([], [], label=label(lang), **style))
         for name, trace in zip(named["name"], named.geometry, strict=True):
             _name_along(axes, name, trace & reach)
         return handles

@@ -90,8 +90,8 @@ def _figure(entry: Entry, lang: str) -> str:
     caption = escape((entry.subtitle or entry.title or Text("", ""))(lang))
     links = "".join(f'<a href="{entry.stem}{s}">{s[1:].upper()}</a>' for s in entry.suffixes)
     shown = next((entry.stem + s for s in (".png", ".svg") if s in entry.suffixes), None)
-    image = f'<a href="{shown}"><img src="{shown}" alt="{caption}" loading="lazy"></a>' * bool(
-        shown
+    image = (
+        f'<a href="{shown}"><img src="{shown}" alt="{caption}" loading="lazy"></a>' if shown else ""
     )
     return f"<figure>{image}<figcaption>{caption}{links}</figcaption></figure>"
 

@@ -12,7 +12,7 @@ from zoning.motion.history import Motion
 from zoning.motion.response import LARGE_STRAIN, Response
 from zoning.motion.spectra import PERIODS_S, log_periods_s, response_spectrum
 from zoning.motion.target import Target
-from zoning.render.report.plots import report_figure
+from zoning.render.style.drawing import report_figure
 from zoning.render.text import labels
 
 ACCELERATION = Text("Acceleration (g)", "加速度 (g)")

@@ -20,7 +20,7 @@ from zoning.render.maps.paper import layout, margins, sheets
 from zoning.render.maps.themes import THEMES
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.report.composer import Composer
-from zoning.render.report.plots import chart_style, report_figure
+from zoning.render.style.drawing import chart_style, report_figure
 from zoning.rules.engine import Engine
 
 _log = logging.getLogger(__name__)

@@ -15,8 +15,8 @@ from zoning.render.report.composer import Composer
 from zoning.render.report.document import Document
 from zoning.render.report.location import location_png
 from zoning.render.report.motions import add_site_motions
-from zoning.render.report.plots import spectra_png
 from zoning.render.report.provenance import add_provenance
+from zoning.render.report.spectra import spectra_png
 from zoning.render.text import answer_tables as tables
 from zoning.render.text import geohazard_tables as hazards
 from zoning.render.text import labels
@@ -73,8 +73,10 @@ def site_report(
     report = Composer(lang, engine.wording)
     report.section(Text("The site", "场地概况"))
     given: Rows = [[w, str(options[k])] for k, w in _MEASURED.items() if options.get(k) is not None]
-    rule = [labels.rules(engine).get(answer.rule, Text(answer.rule, answer.rule))] * bool(
-        answer.levels
+    rule = (
+        [labels.rules(engine).get(answer.rule, Text(answer.rule, answer.rule))]
+        if answer.levels
+        else []
     )
     status = joined([labels.statuses(engine)[answer.status], *rule], ". ", "；")
     report.table([*tables.site_rows(engine, answer), *given, [tables.STATUS, status]])

@@ -45,7 +45,7 @@ def borehole_rows(engine: Engine) -> Rows:
             [
                 *(hole["id"], f"{hole['geometry'].x:.5f}", f"{hole['geometry'].y:.5f}"),
                 *(number(hole[key], ".1f") for key in ("hole_depth_m", "water_depth_m")),
-                "≥ " * is_bound + overburden,
+                ("≥ " if is_bound else "") + overburden,
                 *(number(hole[key], ".0f") for key in ("vse_mps", "vs30_mps")),
                 number(
                     hole["possible_classes" if pd.isna(hole["site_class"]) else "site_class"], ""
@@ -186,7 +186,7 @@ def liquefaction_rows(engine: Engine) -> Rows:
 def _liquefaction(row: dict[str, Any]) -> Cell:
     if pd.isna(row["grade"]) or not row["grade"]:
         return hazards.OUTCOMES[row["verdict"]]
-    index = "≥ " * ("index_lower_bound" in str(row["notes"])) + number(row["index"], ".1f")
+    index = ("≥ " if "index_lower_bound" in str(row["notes"]) else "") + number(row["index"], ".1f")
     return Text("{grade} {index}", "{grade} {index}").fill(
         grade=hazards.OUTCOMES[row["grade"]], index=index
     )

@@ -89,7 +89,9 @@ def _add_table(word: Any, content: TableBlock) -> None:
     cell_style = word.styles["Cell"].style_id
     for number, (row, texts) in enumerate(zip(table.rows, content.rows, strict=True)):
         is_header = number == 0 and bool(content.caption)
-        row._tr.get_or_add_trPr().extend([_node("cantSplit"), *[_node("tblHeader")] * is_header])
+        row._tr.get_or_add_trPr().extend(
+            [_node("cantSplit"), *([_node("tblHeader")] if is_header else [])]
+        )
         for cell, text, width_mm in zip(row.cells, texts, widths_mm, strict=True):
             cell.width, cell.text = Mm(width_mm), text
             line = cell.paragraphs[0]

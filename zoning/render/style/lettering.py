@@ -19,29 +19,14 @@ _UNBREAKABLE = re.compile(r"[（“]*(?:[^\s\u2e80-\uffff]+|\S)[，。；：、�
 
 
 @cache
-def _typeface() -> Any:
+def typeface() -> Any:
     """The typeface is installed with the package, so no system font is needed."""
-    path = str(pylopdf_fonts_zh_cn.sans_path())
-    font_manager.fontManager.addfont(path)
-    return font_manager.get_font(path)
-
-
-def style() -> dict[str, Any]:
-    """Return matplotlib settings. Glyphs go into PDF and SVG as outlines, and $ stays text."""
-    return {
-        "font.family": [_typeface().family_name, "DejaVu Sans"],
-        "text.parse_math": False,
-        "text.usetex": False,
-        "text.color": INK,
-        "pdf.fonttype": 3,
-        "svg.fonttype": "path",
-        "hatch.linewidth": 0.45,
-    }
+    return font_manager.get_font(str(pylopdf_fonts_zh_cn.sans_path()))
 
 
 @cache
 def _advance(character: str) -> float:
-    face = _typeface()
+    face = typeface()
     if face.get_char_index(ord(character)) == 0:
         return 1.0
     glyph = face.load_char(ord(character), flags=LoadFlags.NO_SCALE)

@@ -78,7 +78,9 @@ def value_rows(engine: Engine, answer: Answer) -> Rows:
 
 
 def derived_rows(engine: Engine, answer: Answer) -> Rows:
-    vertical = [Text("Vertical PGA (g)", "竖向峰值加速度 (g)")] * engine.rule.gives_vertical
+    vertical = (
+        [Text("Vertical PGA (g)", "竖向峰值加速度 (g)")] if engine.rule.gives_vertical else []
+    )
     in_gal = Text("PGA (gal)", "峰值加速度 (gal)")
     rows: Rows = [[labels.LEVEL, "", in_gal, "αmax", *vertical]]
     for level, values in answer.levels.items():

@@ -41,7 +41,7 @@ FAULT_HEADINGS = (
 
 
 def _outcome(finding: Finding) -> Text:
-    bound = "≥ " * ("index_lower_bound" in finding.reasons)
+    bound = "≥ " if "index_lower_bound" in finding.reasons else ""
     index = [f"{bound}{finding.index:.1f}"] if finding.grade and finding.index is not None else []
     source = [finding.borehole] if finding.borehole and finding.verdict != "not_expected" else []
     detail = f" ({', '.join([*index, *source])})" if index or source else ""

@@ -30,7 +30,7 @@ def hazard_text(data: StudyData, found: Hazard, lang: str) -> str:
             aligned_table(_values(found, data.settings.gal_per_g), lang),
         ]
         parts.append(aligned_table(_contributions(found), lang))
-    return "\n\n".join(parts + [note_list(found.notes, lang)] * bool(found.notes))
+    return "\n\n".join(parts + ([note_list(found.notes, lang)] if found.notes else []))
 
 
 def _values(found: Hazard, gal_per_g: float) -> list[list[Cell]]:

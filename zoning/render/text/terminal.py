@@ -62,8 +62,10 @@ def answer_text(engine: Engine, answer: Answer, lang: str) -> str:
     if found := answer.geohazards:
         parts += [hazards.TITLE(lang), aligned_table(hazards.hazard_rows(found), lang)]
         parts.append(hazards.rupture_line(found)(lang))
-        parts += [aligned_table(hazards.fault_rows(found), lang)] * bool(found.faults)
-        parts += [note_list(found.notes, lang)] * bool(found.notes)
+        if found.faults:
+            parts.append(aligned_table(hazards.fault_rows(found), lang))
+        if found.notes:
+            parts.append(note_list(found.notes, lang))
     return "\n\n".join(parts)
 
 
@@ -74,7 +76,7 @@ def _places_line(places: Sequence[dict[str, Any]]) -> str:
         else place["id"]
         for place in places[:_MAX_PLACES]
     ]
-    return ", ".join(named) + ", ..." * (len(places) > _MAX_PLACES)
+    return ", ".join(named) + (", ..." if len(places) > _MAX_PLACES else "")
 
 
 def check_text(found: dict[str, Any], lang: str) -> str:

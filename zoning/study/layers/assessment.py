@@ -89,7 +89,8 @@ def read_soil_curves(rows: LayerRows, settings: StudySettings | None = None) -> 
         if first == last and not is_rock:
             rows.complain({last: f"is the only row of {name}. Give a row for each tested strain."})
         is_stiff = (strain[own] >= _LARGE_STRAIN) & (ratio[own] > _STIFF_RATIO)
-        too_stiff += [soil[last]] * bool(is_stiff.any() and not is_rock)
+        if is_stiff.any() and (not is_rock):
+            too_stiff.append(soil[last])
     rows.warn_of(too_stiff, "hardly softer at 1% strain. If the strains are in %, divide by 100")
     return rows.finish(soil=soil, strain=strain, modulus_ratio=ratio, damping=damping)
 

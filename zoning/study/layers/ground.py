@@ -130,7 +130,7 @@ def _spt(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
 
 
 def _compare_with_logs(rows: LayerRows, holes: Any, depth_m: Any, soil: Any) -> None:
-    """A slip in a test's depth or soil would change the liquefaction index unseen."""
+    """An error in a test's depth or soil would change the liquefaction index unseen."""
     if (logs := rows.others.get("borehole_layers")) is None:
         return
     bottoms_m, names = logs["bottom_m"].to_numpy(), logs["soil"].to_numpy()

@@ -205,7 +205,8 @@ def _warn_of_other_signs(table: Table) -> None:
     signs += [
         note for note in table.footnotes if re.search(f"{words}.{{0,4}}(?:峰值|加速度)", note)
     ]
-    signs += [table.label] * bool(re.search(words, table.label.lower()))
+    if re.search(words, table.label.lower()):
+        signs.append(table.label)
     if signs:
         _log.warning(
             "%s: says %s, but its values are used as horizontal motion at the surface. "

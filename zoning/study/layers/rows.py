@@ -75,7 +75,7 @@ class LayerRows:
 
     def warn_of(self, words: Sequence[str], what: str) -> None:
         if words:
-            more = f" and {len(words) - _MAX_NAMED} more" * (len(words) > _MAX_NAMED)
+            more = f" and {len(words) - _MAX_NAMED} more" if len(words) > _MAX_NAMED else ""
             named = ", ".join(map(shown, words[:_MAX_NAMED]))
             _log.warning("%s: %s%s: %s.", self.table.label, named, more, what)
 

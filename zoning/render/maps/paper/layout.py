@@ -122,7 +122,8 @@ def plan(
         return chosen
     remedies = [f"use --scale {_round_up(best[paper].fitting_scale(shape.bounds)):.0f}"]
     remedies += [f"--paper {name}" for name in holding[:1]]
-    remedies += ["a .pdf, which can have several sheets"] * (0 < len(chosen.sheets) <= _MAX_SHEETS)
+    if 0 < len(chosen.sheets) <= _MAX_SHEETS:
+        remedies.append("a .pdf, which can have several sheets")
     raise InputError(
         f"At 1:{scale:.0f} the area does not fit on {paper}. Instead, {', or '.join(remedies)}."
     )

@@ -1,13 +1,9 @@
 """Put a map on paper, true to scale, and save it."""
 
 import logging
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-import matplotlib.style
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
@@ -15,19 +11,12 @@ from zoning.render.maps.content import MapContent
 from zoning.render.maps.paper import layout, margins
 from zoning.render.maps.paper.frame import Frame
 from zoning.render.maps.paper.ticks import draw_ticks
-from zoning.render.style import lettering
+from zoning.render.style.drawing import map_style
 
 _log = logging.getLogger(__name__)
 
 SUFFIXES = (".png", ".pdf", ".svg")
 _DOTS_PER_INCH = 200
-
-
-@contextmanager
-def map_style() -> Iterator[None]:
-    """Ignore the user's own matplotlib settings: a tight bounding box would break the scale."""
-    with matplotlib.style.context(["default", lettering.style()]):
-        yield
 
 
 def draw_sheet(content: MapContent, plan: layout.Plan, sheet: int, lang: str) -> Figure:
@@ -59,8 +48,7 @@ def write_figure(
     # Halos turn lettering into outlines, so the caveats also go where a program can read them.
     title = " - ".join(text(lang) for text in (content.title, content.study, content.stamp) if text)
     about = " ".join(margins.footer_lines(content, lang, float("inf")))
-    with map_style(), warnings.catch_warnings(record=True) as remarks:
-        warnings.filterwarnings("always", "Glyph .* missing")
+    with map_style(path.name):
         if is_pdf:
             with PdfPages(path, metadata={"Title": title, "Subject": about}) as pdf:
                 for sheet in range(len(plan.sheets)):
@@ -69,7 +57,5 @@ def write_figure(
             draw_sheet(content, plan, 0, lang).savefig(
                 path, dpi=_DOTS_PER_INCH, metadata={"Title": title, "Description": about}
             )
-    for remark in dict.fromkeys(str(remark.message) for remark in remarks):
-        _log.warning("%s: %s", path.name, remark)
     if len(plan.sheets) > 1:
         _log.info("%s: has %s sheets of %s.", path.name, len(plan.sheets), plan.page.paper)

@@ -153,7 +153,8 @@ def _method(map_data: MapData, faces: DesignFaces, column: str) -> Text:
         sentences.append(_OFF_THE_MAP.fill(share=share))
     if national in faces.results:
         share = faces.share(faces.results[column] < faces.results[national])
-        sentences += [_BELOW_NATIONAL.fill(share=share)] * (share > _NEGLIGIBLE_SHARE)
+        if share > _NEGLIGIBLE_SHARE:
+            sentences.append(_BELOW_NATIONAL.fill(share=share))
     return joined(sentences, " ", "")
 
 
@@ -186,7 +187,8 @@ def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
         swatches = common.band_swatches(edges, parameter.colours, parameter.number_format)
         band = band_of(value, edges)
         low, high = np.where(np.isnan(value), np.nan, (edges[band], edges[band + 1]))
-    swatches += [_NO_VALUE] * bool(np.isnan(value).any())
+    if np.isnan(value).any():
+        swatches.append(_NO_VALUE)
     zone = [swatches[index].key for index in np.where(np.isnan(value), -1, band)]
     zones = zones.assign(low=low, high=high, unit=parameter.unit, zone=zone)
     return _content(

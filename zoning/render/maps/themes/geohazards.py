@@ -43,8 +43,8 @@ _TITLES = {
     "rockfall": Text("Rockfall: a first screening", "地震崩塌危险性初步评价图"),
 }
 _BY_HOLES = Text(
-    "Each place takes the gravest finding of the boreholes within 200 m, or else 700 m, as a "
-    "query does.",
+    "Each place takes the most severe finding of the boreholes within 200 m, or else 700 m, as "
+    "a query does.",
     "与场点查询相同，各处取 200 m（如无则 700 m）内钻孔的最不利判别结果。",
 )
 _GAPS = Text("In places:", "局部：")
@@ -120,7 +120,12 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
         sentences += [_GAPS, *(REASONS[code] for code in sorted(gaps))]
     return common.map_content(
         map_data,
-        [*LOG_LAYERS, *["spt"] * (hazard == "liquefaction"), "control_points", "zoning_map"],
+        [
+            *LOG_LAYERS,
+            *(["spt"] if hazard == "liquefaction" else []),
+            "control_points",
+            "zoning_map",
+        ],
         title=_TITLES[hazard],
         subtitle=labels.level_words(level),
         legend_title=HAZARD_NAMES[hazard],
@@ -150,7 +155,7 @@ def slopes(hazard: str, map_data: MapData, choice: MapOptions) -> MapContent:
     return common.map_content(
         map_data,
         ["dem", "zoning_map"],
-        [map_data.engine.wording.note("slopes_too_coarse")] * patches.slopes.is_coarse,
+        ([map_data.engine.wording.note("slopes_too_coarse")] if patches.slopes.is_coarse else []),
         title=_TITLES[hazard],
         subtitle=labels.level_words(level),
         legend_title=HAZARD_NAMES[hazard],

@@ -62,7 +62,7 @@ _OR_TWO = Text(", or two within {far_m} m", "或 {far_m} m 内有两个")
 
 
 def _count(layout: MappedPoints) -> Text:
-    plural = "s" * (len(layout.ids) != 1)
+    plural = "s" if len(layout.ids) != 1 else ""
     return Text(f"{len(layout.ids)} control point{plural}", f"{len(layout.ids)} 个控制点")
 
 

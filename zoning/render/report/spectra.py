@@ -1,57 +1,21 @@
-"""Figures at the width of a report's page."""
+"""The figure of a site's spectra."""
 
 import io
-import logging
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from zoning.i18n import Text
 from zoning.notes import Wording
 from zoning.notes.citations import citing
 from zoning.query.answer import Levels
-from zoning.render.maps.paper.sheets import map_style
+from zoning.render.style.drawing import report_figure
 from zoning.render.text import labels
 
-_log = logging.getLogger(__name__)
-
-WIDTH_MM = 166
-DOTS_PER_INCH = 200
-_SIZES: Any = {
-    "font.size": 8,
-    "axes.linewidth": 0.6,
-    "axes.titlesize": 8.5,
-    "legend.frameon": False,
-}
 _CURVES = (
     citing("[[Tianjin formula (1)|Site spectrum]]", "[[天津规范式 (1)|场地反应谱]]"),
     Text("GB 50011 5.1.5", "GB 50011 第 5.1.5 条"),
 )
-
-
-@contextmanager
-def chart_style(label: str) -> Iterator[None]:
-    """Draw in the project's style, and report any character that its typeface lacks."""
-    with map_style(), matplotlib.rc_context(_SIZES), warnings.catch_warnings(record=True) as said:
-        warnings.filterwarnings("always", "Glyph .* missing")
-        yield
-    for remark in dict.fromkeys(str(remark.message) for remark in said):
-        _log.warning("%s: %s", label, remark)
-
-
-@contextmanager
-def report_figure(height_mm: float, png: io.BytesIO) -> Iterator[Figure]:
-    """Yield a figure to draw on, and save it into `png`."""
-    with chart_style("A figure"):
-        figure = Figure(figsize=(WIDTH_MM / 25.4, height_mm / 25.4), layout="constrained")
-        yield figure
-        figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
 
 
 def spectra_png(levels: Levels, lang: str, wording: Wording) -> bytes:

@@ -1,0 +1,1 @@
+"""Names that have moved. Each module here is imported as if it were in `zoning.study`."""

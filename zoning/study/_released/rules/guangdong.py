@@ -1,0 +1,5 @@
+"""Moved to `zoning.rules.guangdong`."""
+
+from zoning.rules.guangdong import GuangdongRule
+
+__all__ = ["GuangdongRule"]

@@ -1,0 +1,5 @@
+"""Moved to `zoning.rules.tianjin`."""
+
+from zoning.rules.tianjin import TianjinRule
+
+__all__ = ["TianjinRule"]
