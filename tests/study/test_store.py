@@ -107,9 +107,9 @@ def test_the_version_1_study_opens_whole(version_1):
 
 
 def test_a_newer_format_is_refused_by_name(version_1):
-    edit(version_1, "UPDATE zoning_study SET value = '2' WHERE key = 'format_version'")
+    edit(version_1, "UPDATE zoning_study SET value = '3' WHERE key = 'format_version'")
     with pytest.raises(
-        InputError, match=r"v1\.gpkg: is in study format version 2.*up to version 1"
+        InputError, match=r"v1\.gpkg: is in study format version 3.*up to version 2"
     ):
         zoning.open_study(version_1)
 

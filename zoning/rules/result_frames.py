@@ -61,8 +61,10 @@ def in_rows(parts: Sequence[tuple[IntArray, pd.DataFrame]], count: int) -> pd.Da
 def _note_codes(results: Results, extra: Sequence[str]) -> CategoryArray:
     present = dict.fromkeys([*(flag.code for flag in results.flags), *extra])
     masks = {code: results.applies(code) | (code in extra) for code in sorted(present, key=rank_of)}
-    rows = np.packbits([np.zeros(len(results), dtype=bool), *masks.values()], axis=0)
-    examples, like = distinct_rows(*rows)  # on eight notes at a time, for speed
+    keys = np.zeros((len(masks) // 63 + 1, len(results)), dtype=np.int64)  # equal for equal notes
+    for place, applies in enumerate(masks.values()):
+        keys[place // 63] = 2 * keys[place // 63] + applies
+    examples, like = distinct_rows(*keys)
     names = [";".join(code for code, at in masks.items() if at[row]) for row in examples.tolist()]
     return CategoryArray(like, names)
 
