@@ -5,12 +5,23 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message, shown
 
 FREQUENT = "50y63"
 BASIC = "50y10"
 RARE = "50y2"
 VERY_RARE = "1y0.01"
+_NAMES = {
+    FREQUENT: Text("frequent", "多遇地震"),
+    BASIC: Text("basic", "基本地震"),
+    RARE: Text("rare", "罕遇地震"),
+    VERY_RARE: Text("very rare", "极罕遇地震"),
+}
+_IN_YEARS = Text("{percent:g}% in {years} years", "{years} 年超越概率 {percent:g}%")
+_A_YEAR = Text("{percent:g}% a year", "年超越概率 {percent:g}%")
+_NAMED = Text("{words} ({name})", "{words}（{name}）")
 
 _YEARS = r"(?<![0-9.])(?P<years>[0-9]{1,5})"
 _PERCENT = r"(?P<percent>[0-9]{1,3}(?:\.[0-9]{1,6})?)(?![0-9]|\.[0-9])"
@@ -49,11 +60,20 @@ def parse_level(text: object) -> str:
     >>> parse_level("50年超越概率10%"), parse_level("50Y02")
     ('50y10', '50y2')
     """
+    unnamed = re.sub(
+        r"\s*\((?:(?:多遇|基本|极?罕遇)(?:地震动?)?|frequent|basic|(?:very )?rare)\)$",
+        "",
+        _plain(text),
+    )
     for spelling in _SPELLINGS:
-        if (match := spelling.fullmatch(_plain(text))) and (level := _level_of(match)):
+        if (match := spelling.fullmatch(unnamed)) and (level := _level_of(match)):
             return level
     raise InputError(
-        f"{shown(text)} is not a probability level. Write years, y, percent, such as 50y10."
+        Message(
+            "{text} is not a probability level. Write years, y, percent, such as 50y10.",
+            "{text}不是概率水准。请写成 50y10 或“50年超越概率10%”的形式。",
+            text=shown(text),
+        )
     )
 
 
@@ -74,6 +94,17 @@ def split_level(level: str) -> tuple[int, float]:
     """Return the years and the percent chance of exceedance."""
     years, percent = level.split("y")
     return int(years), float(percent)
+
+
+def level_words(level: str, *, named: bool = True) -> Text:
+    """Spell a level out for people; if `named`, with GB 18306's name for it.
+
+    >>> level_words("50y10").zh, level_words("100y2").en
+    ('50 年超越概率 10%（基本地震）', '2% in 100 years')
+    """
+    years, percent = split_level(level)
+    words = (_A_YEAR if years == 1 else _IN_YEARS).fill(years=years, percent=percent)
+    return _NAMED.fill(words=words, name=_NAMES[level]) if named and level in _NAMES else words
 
 
 def return_period_years(level: str) -> float:

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message, Words, listed, shown
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.intp]
@@ -20,35 +22,49 @@ GAL_PER_G = 980.665
 class Range:
     """The closed range of a quantity. NaN means "no value" and is never outside it."""
 
-    name: str
+    name: Words
     low: float
     high: float
-    unit: str = ""
+    unit: Words = ""
 
     def excludes(self, values: FloatArray) -> BoolArray:
         return (values < self.low) | (values > self.high)
 
-    def complaint(self, value: float) -> str:
-        span = f"{self.low:g} to {self.high:g} {self.unit}".rstrip()
-        return f"{self.name} is {value:g}, outside {span}. Check the value and its unit."
+    def complaint(self, value: float) -> Message:
+        return Message(
+            "{name} is {value:g}, outside {low:g} to {high:g}{unit}. Check the value and its unit.",
+            "{name}为 {value:g}，超出 {low:g}～{high:g}{unit} 的范围。请核对数值和单位。",
+            name=self.name,
+            value=value,
+            low=self.low,
+            high=self.high,
+            unit=listed(["", self.unit], " ", " ") if self.unit else "",
+        )
 
     def require(self, values: ArrayLike) -> FloatArray:
         """Return the values as an array, or refuse the first that is out of range."""
         try:
             array = np.asarray(values, dtype=np.float64)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{self.name} must be a number: {error}.") from None
+        except (TypeError, ValueError):
+            raise InputError(
+                Message(
+                    "{name} must be a number, not {given}.",
+                    "{name}应为数值，而不是{given}。",
+                    name=self.name,
+                    given=shown(values),
+                )
+            ) from None
         outside = self.excludes(array)
         if outside.any():
             raise InputError(self.complaint(float(array[outside].flat[0])))
         return array
 
 
-PGA_G = Range("PGA", 0.0, 3.0, "g")
-PERIOD_S = Range("The period", 0.0, 100.0, "s")
-TG_S = Range("Tg", 0.1, 3.0, "s")
-SHEAR_VELOCITY_MPS = Range("The shear-wave velocity", 10.0, 5000.0, "m/s")
-DEPTH_M = Range("The depth", 0.0, 5000.0, "m")
+PGA_G = Range(Text("PGA", "峰值加速度"), 0.0, 3.0, "g")
+PERIOD_S = Range(Text("The period", "周期"), 0.0, 100.0, "s")
+TG_S = Range(Text("Tg", "特征周期"), 0.1, 3.0, "s")
+SHEAR_VELOCITY_MPS = Range(Text("The shear-wave velocity", "剪切波速"), 10.0, 5000.0, "m/s")
+DEPTH_M = Range(Text("The depth", "深度"), 0.0, 5000.0, "m")
 
 
 def denoise(values: ArrayLike) -> FloatArray:

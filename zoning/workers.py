@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from zoning._version import __version__
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
+from zoning.messages import shown
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.files.text import read_text
+from zoning.messages import choices_hint, shown
 from zoning.units import GAL_PER_G, PGA_G, FloatArray, Range
 
 G_PER_UNIT = {

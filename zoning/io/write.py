@@ -16,7 +16,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from zoning.errors import OutputError, shown
+from zoning.errors import OutputError
 from zoning.io.coordinates.crs import LON_LAT, is_lon_lat
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import cut_short, require_suffix, staged_file
@@ -26,6 +26,7 @@ from zoning.io.read import PARQUET
 from zoning.io.streams.sinks import csv_sink, in_words
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.vector import shapefiles
+from zoning.messages import shown
 
 _log = logging.getLogger(__name__)
 

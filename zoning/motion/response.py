@@ -6,7 +6,8 @@ from enum import StrEnum, auto
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
+from zoning.messages import choices_hint, shown
 from zoning.motion.column import Column
 from zoning.motion.history import Motion, frozen, require_known
 from zoning.motion.propagation import Layers, Outcrop

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.coordinates.angles import marked_axis
 from zoning.io.coordinates.crs import LON_LAT, parse_crs
 from zoning.io.coordinates.gauss_kruger import zone_of_system
@@ -20,6 +20,7 @@ from zoning.io.files.read_log import held_read_log
 from zoning.io.read import read_table
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import plain
+from zoning.messages import did_you_mean, shown
 from zoning.study.data import StudyData
 from zoning.study.layers.rows import LayerRows
 
@@ -96,7 +97,7 @@ def locate_town(data: StudyData, name: str) -> Locations:
     found = names.index[names == wanted].unique()
     found = found if len(found) else names.index[stems == stem].unique()
     if len(found) != 1:
-        hint = choices_hint(wanted, names).partition("Use one of")[0]
+        hint = did_you_mean(wanted, names) or ""
         raise InputError(
             f"{shown(name)} is not one of the study's {len(towns)} towns. {hint}"
             "Give the site's longitude and latitude, or list the towns with `zoning export`."

@@ -9,10 +9,11 @@ from typing import Any
 
 from zoning.analysis.zonation.map_data import MapData
 from zoning.api import Study, engine_of, open_study
-from zoning.errors import InputError, choices_hint, require_language, shown
+from zoning.errors import InputError, require_language
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_folder
 from zoning.io.write import refuse_losing_layers
 from zoning.levels import parse_level
+from zoning.messages import choices_hint, shown
 from zoning.render.maps import atlas, gis
 from zoning.render.maps.content import MapContent
 from zoning.render.maps.paper import layout, sheets

@@ -1,6 +1,7 @@
 """Find a jurisdiction's rules by name, and set them up for a study."""
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
+from zoning.messages import choices_hint, shown
 from zoning.rules.base import Rule
 from zoning.rules.engine import Engine
 from zoning.rules.gb18306 import NationalRule

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message, Words, choices_hint, shown
 from zoning.units import IntArray
 
 # "第三组", "Ⅲ类场地", "class III", "3.0": only the middle names the category.
@@ -17,7 +19,7 @@ _DECORATED = re.compile(r"(?:第|class|zone)?(.+?)(?:\.0+)?(?:类场地|类建�
 class Categories:
     """An ordered, closed list of names. A word outside it is refused, never defaulted."""
 
-    def __init__(self, what: str, spellings: Mapping[str, str]) -> None:
+    def __init__(self, what: Words, spellings: Mapping[str, str]) -> None:
         self.what = what
         self.names = tuple(spellings)
         self._index_of = {
@@ -31,7 +33,13 @@ class Categories:
         match = _DECORATED.fullmatch(compact)
         if match is None or match[1] not in self._index_of:
             raise InputError(
-                f"{shown(word)} is not a {self.what}. Use one of: {', '.join(self.names)}."
+                Message(
+                    "{word} is not a {what}. {hint}",
+                    "{word}不是有效的{what}。{hint}",
+                    word=shown(word),
+                    what=self.what,
+                    hint=choices_hint("", self.names),
+                )
             )
         return self._index_of[match[1]]
 
@@ -47,13 +55,17 @@ class Categories:
 
 # GB 50011-2001 had one class I; it is today's I1.
 SITE_CLASSES = Categories(
-    "site class",
+    Text("site class", "场地类别"),
     {"I0": "i_0", "I1": "i i_1 1 一", "II": "2 二", "III": "3 三", "IV": "4 四"},
 )
-NEHRP_CLASSES = Categories("NEHRP site class", dict.fromkeys("ABCDE", ""))
+NEHRP_CLASSES = Categories(
+    Text("NEHRP site class", "场地类别（NEHRP）"), dict.fromkeys("ABCDE", "")
+)
 BUILDING_CATEGORIES = Categories(
-    "building category",
+    Text("building category", "设防类别"),
     {"A": "甲 特殊设防", "B": "乙 重点设防", "C": "丙 标准设防", "D": "丁 适度设防"},
 )
-HAZARD_ZONES = Categories("hazard zone", {"I": "1 一", "II": "2 二", "III": "3 三"})
-TG_ZONES = Categories("Tg zone", {"1": "i 一", "2": "ii 二", "3": "iii 三"})
+HAZARD_ZONES = Categories(
+    Text("hazard zone", "危险性分区"), {"I": "1 一", "II": "2 二", "III": "3 三"}
+)
+TG_ZONES = Categories(Text("Tg zone", "特征周期分区"), {"1": "i 一", "2": "ii 二", "3": "iii 三"})

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zoning.errors import InputError, choices_hint
+from zoning.errors import InputError
 from zoning.levels import BASIC, FREQUENT, RARE, VERY_RARE, parse_level
+from zoning.messages import choices_hint
 from zoning.standards._categories import SITE_CLASSES
 from zoning.standards._tables import load
 from zoning.units import PGA_G, FloatArray, Range, denoise

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
+from zoning.messages import choices_hint, shown
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES, TG_ZONES
 from zoning.standards._tables import bracket, load
 from zoning.units import (

@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
+from zoning.messages import choices_hint, shown
 from zoning.standards._tables import load
 from zoning.units import FloatArray, Range
 

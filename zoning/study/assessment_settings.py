@@ -4,8 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.levels import parse_level, sort_levels
+from zoning.messages import shown
 from zoning.standards import tianjin
 from zoning.units import DEPTH_M, TG_S
 

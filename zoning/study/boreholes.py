@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.ground.classification import Classification, classify
 from zoning.ground.codes import Code
 from zoning.ground.profile import Profile
 from zoning.ground.spt import Spt
+from zoning.messages import did_you_mean, shown
 from zoning.spatial.indexes import PointIndex
 from zoning.standards import tianjin
 from zoning.standards._categories import SITE_CLASSES
@@ -54,7 +55,7 @@ class Boreholes:
 
     def number(self, name: str) -> int:
         if name not in self.ids:
-            hint = choices_hint(name, self.ids).partition("Use one of")[0]
+            hint = did_you_mean(name, self.ids) or ""
             raise InputError(f"The study has no borehole {shown(name)}. {hint}".strip())
         return self.ids.index(name)
 

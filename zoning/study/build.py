@@ -14,7 +14,7 @@ from pyproj import CRS
 
 import gisdata
 from zoning._version import __version__
-from zoning.errors import InputError, refuse_all, shown
+from zoning.errors import InputError, refuse_all
 from zoning.ground.terrain import LAND_ELEVATION_M
 from zoning.io.coordinates.crs import has_old_datum
 from zoning.io.files.read_log import held_read_log, log_reading
@@ -22,6 +22,7 @@ from zoning.io.raster.mosaic import RasterSource
 from zoning.io.read import read_table
 from zoning.io.tables.table import Table
 from zoning.io.vector.gis_files import files_of
+from zoning.messages import shown
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.spatial.geodesy import circles, nearest_cells, polygonal
 from zoning.study import store
@@ -122,7 +123,7 @@ def build(path: Path, find_rule: FindRule, ancestors: tuple[Path, ...] = ()) -> 
             elif name in frames and set(LAYERS[name].refers_to) & set(config.layers):
                 LAYERS[name].read_again(frames[name], f"{config.base} [{name}]", config, frames)
         except InputError as error:
-            problems += error.problems
+            problems += error.causes
         if name in config.layers and name in rule.unused_layers:
             _log.warning("%s: the %s rules do not use the layer %s.", path.name, config.rules, name)
     refuse_all(problems)

@@ -7,11 +7,12 @@ from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
-from zoning.errors import InputError, choices_hint, refuse_all, shown
+from zoning.errors import InputError, refuse_all
 from zoning.io.files import limits
 from zoning.io.files.text import decode, read_bytes
 from zoning.io.tables.table import ReadOptions
 from zoning.io.tables.values import plain
+from zoning.messages import choices_hint, shown
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import AssessmentSettings, Override
 from zoning.study.layers import INPUT_LAYERS, LAYERS

@@ -10,9 +10,10 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.io.raster.mosaic import RasterSource
+from zoning.messages import choices_hint, shown
 from zoning.notes import Note, Wording, in_order
 from zoning.notes.sentences import MADE_UP
 from zoning.study.layers import HAZARD_RESULTS, LAYERS

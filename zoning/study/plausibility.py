@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.coordinates.diagnose import likely_cause
 from zoning.io.coordinates.locations import Locations
 from zoning.levels import BASIC
+from zoning.messages import shown
 from zoning.spatial.geodesy import metres_per_degree, to_cartesian
 from zoning.spatial.indexes import PointIndex
 from zoning.study.data import StudyData, VectorLayer

@@ -6,10 +6,11 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.hazard.scales import SCALES
 from zoning.io.tables.values import plain
 from zoning.levels import parse_level
+from zoning.messages import choices_hint, shown
 from zoning.notes.citations import TIANJIN_TITLE
 from zoning.standards import gb18306, slope, tianjin, yu2013
 from zoning.study.assessment_settings import AssessmentSettings

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from pathlib import PurePosixPath
 from typing import Any
 
-from zoning.errors import InputError, choices_hint, refuse_all, shown
+from zoning.errors import InputError, refuse_all
 from zoning.hazard.attenuation import Attenuation, built_in, from_table
 from zoning.hazard.model import Band, Belt, Source, SourceModel
 from zoning.hazard.validation import model_problems
 from zoning.io.tables.table import Table
+from zoning.messages import choices_hint, shown
 from zoning.standards import yu2013
 from zoning.study.data import StudyData
 from zoning.study.settings import HazardSettings
@@ -72,7 +73,9 @@ def _source(row: Mapping[str, Any]) -> Source:
 
 
 def _where(layer: str, rows: tuple[int, ...], table: Table | None) -> str:
-    label, word = (table.label, table.row_word) if table else (f"The layer {layer}", "row")
+    label, word = (
+        (table.label, table.counted.en.split()[0]) if table else (f"The layer {layer}", "row")
+    )
     numbers = [str(table.row_numbers[row] if table else row + 1) for row in rows]
     named = ", ".join(numbers[:_MAX_ROWS_NAMED]) + (", ..." if len(rows) > _MAX_ROWS_NAMED else "")
     plural = "s" if len(rows) > 1 else ""

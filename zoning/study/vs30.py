@@ -12,11 +12,12 @@ import rasterio
 from affine import Affine
 
 from zoning._version import __version__
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.ground import terrain
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_folder
 from zoning.io.raster.mosaic import Cells, Grid, Mosaic, RasterSource
 from zoning.io.raster.output import BLOCK_CELLS, GEOTIFF_SUFFIXES, new_geotiff, write_block
+from zoning.messages import shown
 from zoning.notes.sentences import SENTENCES
 from zoning.spatial.averaging import coarse_count
 from zoning.spatial.slope import cell_shape_at

@@ -14,9 +14,9 @@ from starlette.exceptions import HTTPException
 from zoning._version import __version__
 from zoning.analysis.derived import find_layer
 from zoning.api import Study, engine_of
-from zoning.errors import choices_hint, shown
 from zoning.io.files.limits import tightened
 from zoning.io.tables.columns import column_choices
+from zoning.messages import choices_hint, shown
 from zoning.notes.motions import ADVICE
 from zoning.render.motions.site import write_motions
 from zoning.render.report.api import write_report

@@ -17,9 +17,10 @@ from fastapi import FastAPI
 
 from zoning._version import __version__
 from zoning.api import Study, engine_of, open_study
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.raster.mosaic import RasterSource
 from zoning.io.raster.output import copy_to_geotiff
+from zoning.messages import shown
 from zoning.render.page.tiles import Tiles, online_tiles
 from zoning.study import histories
 from zoning.study.data import RasterLayer, TableLayer

@@ -9,7 +9,7 @@ from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from zoning.errors import shown
+from zoning.messages import shown
 from zoning.web.problems import problem
 
 # They hold nothing of the study.

@@ -15,8 +15,8 @@ from starlette.exceptions import HTTPException
 
 from zoning.analysis.zonation.map_data import MapData
 from zoning.api import Study, engine_of
-from zoning.errors import choices_hint, shown
 from zoning.levels import BASIC
+from zoning.messages import choices_hint, shown
 from zoning.render.maps.themes import THEMES, levels_of, themes_for
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.page.document import page_html, to_json

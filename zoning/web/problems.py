@@ -8,7 +8,8 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
+from zoning.messages import shown
 
 _CODES = {
     400: "bad_request",

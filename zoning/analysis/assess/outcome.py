@@ -11,7 +11,8 @@ import pandas as pd
 
 from zoning._version import __version__
 from zoning.analysis.assess.checkpoint import ResultRow
-from zoning.errors import refuse_all, shown
+from zoning.errors import refuse_all
+from zoning.messages import shown
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import Override
 from zoning.study.data import Layer, Provenance, StudyData, TableLayer, VectorLayer

@@ -9,7 +9,8 @@ from zoning.analysis.assess.jobs import HoleJob, SetJob
 from zoning.analysis.assess.models import Model, Models
 from zoning.analysis.bedrock.calculation import bedrock_at
 from zoning.analysis.bedrock.tables import result_layers
-from zoning.errors import InputError, refuse_all, shown
+from zoning.errors import InputError, refuse_all
+from zoning.messages import shown
 from zoning.motion.envelope import Envelope
 from zoning.motion.evenness import EvennessVerdict
 from zoning.motion.target import Target

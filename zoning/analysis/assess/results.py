@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from zoning.analysis.assess.models import Models
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
+from zoning.messages import shown
 from zoning.motion.history import Motion
 from zoning.motion.response import site_response
 from zoning.rules.engine import Engine

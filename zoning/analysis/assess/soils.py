@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.ground.soils import SoilKind, read_soil
+from zoning.messages import shown
 from zoning.motion.curves import Curves, Darendeli, fallback_curves
 from zoning.study.layers.assessment import soil_key
 

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from zoning.analysis.derived import ground, layout, seismic, slopes, vs30
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
+from zoning.messages import choices_hint, shown
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer, Provenance, RasterLayer
 from zoning.study.layers import HAZARD_RESULTS

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from pyproj import CRS, Proj
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.coordinates import crs as systems
 from zoning.io.coordinates.locations import repaired
+from zoning.messages import shown
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import circles
 from zoning.study.data import StudyData

@@ -8,7 +8,8 @@ import numpy as np
 from zoning.analysis.zonation.area import MapArea
 from zoning.analysis.zonation.design import DesignFaces
 from zoning.analysis.zonation.interpolated import MappedPoints
-from zoning.errors import InputError, choices_hint
+from zoning.errors import InputError
+from zoning.messages import choices_hint
 from zoning.rules.engine import Engine
 from zoning.units import FloatArray
 

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.tables.values import NUMBER, parse_number, plain
+from zoning.messages import choices_hint, shown
 from zoning.units import FloatArray
 
 DECIMAL, PACKED = "decimal", "packed"

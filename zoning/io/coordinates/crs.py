@@ -10,9 +10,10 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.coordinates import gcj02
 from zoning.io.coordinates.gauss_kruger import BEIJING_54, CGCS2000, XIAN_80, Datum
+from zoning.messages import shown
 from zoning.units import BoolArray, FloatArray, ObjectArray
 
 LON_LAT = "EPSG:4490"

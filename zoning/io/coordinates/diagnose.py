@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 import shapely
 from pyproj import CRS
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.coordinates import angles, gauss_kruger, gcj02
 from zoning.io.coordinates import crs as systems
 from zoning.io.tables.columns import fold, unit_of
 from zoning.io.tables.table import Table
+from zoning.messages import shown
 from zoning.units import BoolArray, FloatArray
 
 # As a sheet's title, headers or notes would name each system, folded.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.coordinates import angles, gauss_kruger
 from zoning.io.coordinates import crs as systems
 from zoning.io.coordinates.diagnose import fits, why_impossible
@@ -18,6 +18,7 @@ from zoning.io.files.read_log import log_reading
 from zoning.io.tables.columns import Field, fold, how_to_choose, list_columns, unit_of
 from zoning.io.tables.table import Table
 from zoning.io.tables.values import RowErrors, parse_number, plain, read_numbers, read_words
+from zoning.messages import shown
 from zoning.units import BoolArray, FloatArray
 
 _log = logging.getLogger(__name__)

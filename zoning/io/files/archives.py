@@ -10,9 +10,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.files import limits
 from zoning.io.files.text import detect_encoding
+from zoning.messages import choices_hint, shown
 
 ZIP_MARK = b"PK\x03\x04"
 _HAS_PASSWORD, _NAMES_IN_UTF8 = 0x1, 0x800

@@ -6,9 +6,10 @@ import os
 import re
 from pathlib import Path
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.files import limits
 from zoning.io.files.read_log import log_reading
+from zoning.messages import shown
 
 _log = logging.getLogger(__name__)
 

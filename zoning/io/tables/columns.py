@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
+from zoning.messages import choices_hint, shown
 
 _BRACKETED = re.compile(r"(.*?)[(\[【](.*)[)\]】]")
 # Ends the name of a column of ours when the user has one of that name.

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.tables.columns import UNITS, Field, count_known, fold, is_known, unit_of
 from zoning.io.tables.values import as_text, plain
+from zoning.messages import shown
 
 Row = Sequence[Any]
 SEARCH_ROWS = 50

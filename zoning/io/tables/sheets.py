@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.files import limits
 from zoning.io.files.read_log import log_reading
 from zoning.io.files.text import decode, read_bytes
@@ -33,6 +33,7 @@ from zoning.io.tables.headers import (
 )
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.workbooks import read_sheets
+from zoning.messages import shown
 from zoning.process_state import shared_by_threads
 
 _log = logging.getLogger(__name__)

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from zoning.i18n import Text
+from zoning.messages import ROW, Message, RowMessage, Words, place_in
 from zoning.units import IntArray
 
 
@@ -25,12 +27,12 @@ class ReadOptions:
 @dataclass(frozen=True)
 class Table:
     frame: pd.DataFrame
-    label: str
+    label: Words
     row_numbers: IntArray
-    row_word: str = "row"
+    counted: Text = ROW
     allows_decimal_comma: bool = False
     # Rows that cannot be trusted at all, by position.
-    errors: Mapping[int, str] = field(default_factory=dict)
+    errors: Mapping[int, Message] = field(default_factory=dict)
     # What a sheet says round its data: over each header, above the table, and below it.
     groups: Mapping[str, str] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
@@ -45,11 +47,17 @@ class Table:
         """Return a header with the group names over it."""
         return f"{self.groups.get(header, '')} {header}".strip()
 
-    def where(self, position: int) -> str:
-        return f"{self.label}, {self.row_word} {self.row_numbers[position]}"
+    def where(self, position: int) -> Message:
+        return place_in(self.label, self.counted, self.row_numbers[position])
 
-    def complaints(self, errors: Mapping[int, str]) -> list[tuple[int, str]]:
-        return [(row, f"{self.where(row)}: {cause}") for row, cause in errors.items()]
+    def name_of(self, position: int) -> Message:
+        return Message(*self.counted, number=self.row_numbers[position])
+
+    def complaint(self, position: int, cause: Message) -> RowMessage:
+        return RowMessage(self.label, self.counted, int(self.row_numbers[position]), cause)
+
+    def complaints(self, errors: Mapping[int, Message]) -> list[tuple[int, RowMessage]]:
+        return [(row, self.complaint(row, cause)) for row, cause in errors.items()]
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.tables.columns import UNITS, Field, fold, match_columns, unit_of
 from zoning.io.tables.table import Table
+from zoning.messages import Message, shown
 from zoning.units import FloatArray
 
-RowErrors = dict[int, str]
+RowErrors = dict[int, Message]
 
 NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 # Not 1,234 alone, whose comma could be decimal.

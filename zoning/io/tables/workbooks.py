@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.files.archives import ZIP_MARK, require_bounded
 from zoning.io.files.text import read_bytes
 from zoning.io.tables import workbook_extras
+from zoning.messages import choices_hint, shown
 
 Cells = list[list[Any]]
 XLS_MARK = b"\xd0\xcf\x11\xe0"

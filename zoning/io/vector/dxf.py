@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.coordinates import gauss_kruger
 from zoning.io.files.text import first_bytes, read_text
 from zoning.io.tables.columns import unused_name
 from zoning.io.tables.table import ReadOptions, Table
+from zoning.messages import choices_hint, shown
 
 _log = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.files import limits
 from zoning.io.files.archives import safe_name
 from zoning.io.files.gdal_guard import NOT_WHAT_IT_SAYS, is_taken_literally, require_vector_format
@@ -34,6 +34,7 @@ from zoning.io.files.text import (
 from zoning.io.tables.columns import unused_name
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.vector import geojson, shapefiles
+from zoning.messages import FEATURE, choices_hint, shown
 
 # These mean "whatever this computer uses".
 _VAGUE_CODE_PAGES = (b"", b"ANSI", b"OEM", b"SYSTEM")
@@ -85,7 +86,7 @@ def read_vector(path: Path, options: ReadOptions) -> Table:
         raise InputError(
             f"{path.name}: {NOT_WHAT_IT_SAYS} Export it again from its program."
         ) from None
-    return Table(frame, path.name, np.arange(1, len(frame) + 1), "feature")
+    return Table(frame, path.name, np.arange(1, len(frame) + 1), FEATURE)
 
 
 @contextmanager

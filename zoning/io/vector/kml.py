@@ -15,10 +15,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.io.files.text import read_text
 from zoning.io.tables.columns import unused_name
 from zoning.io.tables.table import ReadOptions, Table
+from zoning.messages import PLACEMARK, choices_hint, shown
 
 
 def read_kml(path: Path, options: ReadOptions) -> Table:
@@ -50,7 +51,7 @@ def read_kml(path: Path, options: ReadOptions) -> Table:
     name = unused_name("geometry", frame.columns, "_")
     frame[name] = gpd.GeoSeries([_shape(mark) for _, mark in placemarks], crs="EPSG:4326")
     numbers = np.arange(1, len(frame) + 1)
-    return Table(gpd.GeoDataFrame(frame, geometry=name), path.name, numbers, "placemark")
+    return Table(gpd.GeoDataFrame(frame, geometry=name), path.name, numbers, PLACEMARK)
 
 
 def _placemarks(

@@ -11,10 +11,11 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from zoning.errors import InputError, OutputError, shown
+from zoning.errors import InputError, OutputError
 from zoning.io.files.atomic import cut_short
 from zoning.io.files.gdal_warnings import call_gdal
 from zoning.io.files.text import first_bytes
+from zoning.messages import shown
 
 _log = logging.getLogger(__name__)
 

@@ -13,9 +13,10 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from zoning.api import Study, engine_of, open_study
-from zoning.errors import InputError, choices_hint, require_language, shown
+from zoning.errors import InputError, require_language
 from zoning.io.files.atomic import require_suffix, staged_file
 from zoning.io.write import write_table
+from zoning.messages import choices_hint, shown
 from zoning.notes import Note, in_order, note_text
 from zoning.query.locate import locate_line, locate_point
 from zoning.render.figures import bedrock, logs, regional, response, sections, seismicity

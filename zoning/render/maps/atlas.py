@@ -7,8 +7,9 @@ from html import escape
 from pathlib import Path
 
 from zoning.analysis.zonation.map_data import MapData
-from zoning.errors import InputError, choices_hint
+from zoning.errors import InputError
 from zoning.i18n import Text
+from zoning.messages import choices_hint
 from zoning.notes import note_text
 from zoning.render.maps.content import STAMPS
 from zoning.render.maps.themes import THEMES, levels_of, themes_for

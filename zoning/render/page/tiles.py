@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass
 from urllib.parse import quote, urlsplit
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
+from zoning.messages import shown
 
 _log = logging.getLogger(__name__)
 

@@ -43,7 +43,7 @@ SOURCES = {
 _STATUSES = {
     "outside_target_area": Text("Outside the target area", "位于目标区之外"),
     "no_zoning_map": Text("Off the zoning map", "不在区划图范围内"),
-    "no_control": Text("No control point in reach", "{far_m} m 内无控制点"),
+    "no_control": Text("No control point within {far_m} m", "{far_m} m 内无控制点"),
     "sparse_control": Text("Too few control points", "控制点不足"),
     "incomplete_levels": Text("A control point lacks a level", "控制点缺少部分概率水准"),
     "site_class_estimated": Text("The site class is an estimate", "场地类别为估计值"),

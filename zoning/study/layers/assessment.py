@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.ground.soils import BEDROCK, read_soil
 from zoning.i18n import Text
 from zoning.io.tables.columns import Field
 from zoning.io.tables.values import as_text, plain
 from zoning.levels import parse_level
+from zoning.messages import shown
 from zoning.study.layers.ground import SOIL
 from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.rows import LayerRows, first_alike

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.tables.columns import fold
 from zoning.io.tables.values import as_text, parse_number, plain
+from zoning.messages import shown
 
 _CLOCK = r"(\d{1,2})[:时](?:(\d{1,2})(?:[:分](?:(\d{1,2}(?:\.\d+)?)秒?)?)?)?(?:z|[+-]\d\d:?\d\d)?"
 _DATE = re.compile(

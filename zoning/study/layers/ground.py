@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.ground.faults import FAULT_AGES, known_name
 from zoning.ground.profile import DENSITY_T_M3
 from zoning.ground.soils import SoilKind, read_soil
@@ -15,6 +15,7 @@ from zoning.ground.terrain import LAND_ELEVATION_M
 from zoning.i18n import Text
 from zoning.io.tables.columns import Field, fold
 from zoning.io.tables.values import as_text
+from zoning.messages import shown
 from zoning.standards import gb50011, wells_coppersmith
 from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.rows import LayerRows, first_alike

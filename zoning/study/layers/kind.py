@@ -12,6 +12,7 @@ from zoning.i18n import Text
 from zoning.io.files.read_log import held_read_log
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import ReadOptions, Table
+from zoning.messages import FEATURE
 from zoning.study.layers.motion_columns import LEVEL, TG, find_motion_columns
 from zoning.study.layers.rows import LayerRows
 from zoning.study.settings import StudySettings
@@ -71,6 +72,6 @@ class LayerKind:
         self, frame: pd.DataFrame, label: str, settings: StudySettings, others: Mapping[str, Any]
     ) -> pd.DataFrame:
         """Check a stored or inherited layer as input: it, or one that it refers to, has changed."""
-        table = Table(frame, label, np.arange(1, len(frame) + 1), "feature")
+        table = Table(frame, label, np.arange(1, len(frame) + 1), FEATURE)
         with held_read_log():
             return self.read(self.rows(table, ReadOptions(), others), settings)

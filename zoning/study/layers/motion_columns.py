@@ -9,11 +9,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.io.tables.columns import Field, find_header, fold, is_known, match_columns, unit_of
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import plain, unit_in_cells
 from zoning.levels import find_level, sort_levels
+from zoning.messages import shown
 
 _log = logging.getLogger(__name__)
 

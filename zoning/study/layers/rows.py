@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError, refuse_all, shown
+from zoning.errors import InputError, refuse_all
 from zoning.io.coordinates.crs import LON_LAT
 from zoning.io.coordinates.locations import locate, location_fields
 from zoning.io.files.read_log import log_reading
 from zoning.io.tables.columns import Field, how_to_choose, list_columns, unused_name
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import RowErrors, as_text, match_table, read_numbers, read_words
+from zoning.messages import Message, shown
 from zoning.units import BoolArray, FloatArray, IntArray, Range
 
 _log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ class LayerRows:
         """The headers in `set_aside` are kept with the layer, but give none of its fields."""
         if len(table.frame) == 0:
             raise InputError(
-                f"{table.label}: has no {table.row_word}s of data. "
+                f"{table.label}: has no rows of data. "
                 "Fill it in, or remove its line from study.toml."
             )
         self.table, self._set_aside = table, set_aside
@@ -70,8 +71,8 @@ class LayerRows:
     def __len__(self) -> int:
         return len(self.table.frame)
 
-    def name_of(self, row: int) -> str:
-        return f"{self.table.row_word} {self.table.row_numbers[row]}"
+    def name_of(self, row: int) -> Message:
+        return self.table.name_of(row)
 
     def warn_of(self, words: Sequence[str], what: str) -> None:
         if words:

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError, shown
+from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.io.tables.columns import Field
 from zoning.io.tables.values import as_text
@@ -20,6 +20,7 @@ from zoning.levels import (
     return_period_years,
     sort_levels,
 )
+from zoning.messages import shown
 from zoning.spatial.geodesy import to_cartesian
 from zoning.standards import gb18306, guangdong
 from zoning.standards._categories import HAZARD_ZONES, SITE_CLASSES, TG_ZONES

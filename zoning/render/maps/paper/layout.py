@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
+from zoning.messages import choices_hint, shown
 from zoning.units import Range
 
 PAPERS_MM = {

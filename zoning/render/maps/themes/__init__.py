@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from zoning.analysis.zonation.map_data import MapData
-from zoning.errors import InputError, choices_hint, shown
+from zoning.errors import InputError
 from zoning.geohazards.shaking import hazard_levels
 from zoning.geohazards.sites import SiteHazards
 from zoning.i18n import Text
+from zoning.messages import choices_hint, shown
 from zoning.render.maps.content import MapContent
 from zoning.render.maps.themes import boreholes, design, geohazards, interpolated, layers, terrain
 from zoning.render.maps.themes.common import MapOptions

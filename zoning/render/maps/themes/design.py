@@ -10,9 +10,10 @@ import shapely
 from zoning.analysis.zonation.design import DesignFaces
 from zoning.analysis.zonation.interpolated import checked_edges
 from zoning.analysis.zonation.map_data import MapData
-from zoning.errors import InputError, choices_hint
+from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC
+from zoning.messages import choices_hint
 from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.maps.themes import common

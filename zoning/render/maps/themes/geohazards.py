@@ -10,11 +10,12 @@ from zoning.analysis.derived import find_frame
 from zoning.analysis.derived.slopes import SlopePatches
 from zoning.analysis.zonation import ground
 from zoning.analysis.zonation.map_data import MapData
-from zoning.errors import InputError, choices_hint
+from zoning.errors import InputError
 from zoning.geohazards.findings import summary
 from zoning.geohazards.sites import SiteHazards
 from zoning.i18n import Text, joined
 from zoning.levels import BASIC
+from zoning.messages import choices_hint
 from zoning.notes.citations import citing
 from zoning.notes.reasons import REASONS
 from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent, Overlay, Swatch
