@@ -152,3 +152,10 @@ def test_a_region_with_no_earthquakes_runs_through():
     place = shapely.Point(PLACE)
     nothing = main_shocks(around(PLACE, [0], 500).within(place, REGION_KM))
     assert intensities_at(place, nothing, "east").intensity.shape == (0,)
+
+
+def test_a_problem_has_its_cause_with_and_without_the_earthquake():
+    (problem,) = date_problems([2000, 2001], 2, 29)
+    assert problem.cause.text() == ("That month has no such day.", "该月没有这一天。请核对日期。")
+    assert str(problem.message) == "Earthquake 2: That month has no such day."
+    assert problem.message.say("zh") == "第 2 个地震：该月没有这一天。请核对日期。"

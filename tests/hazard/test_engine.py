@@ -203,7 +203,7 @@ def test_a_level_off_the_curve_is_signalled_and_never_clamped():
         assert (np.isnan(array) == off).all()
     problems = found.values.problems()
     assert [problem.rows for problem in problems] == [(0, 1), (1,), (1,), (0,)]
-    assert problems[0].message.startswith("50y63 lies off the hazard curve")
+    assert str(problems[0].message).startswith("63% in 50 years (frequent) lies off the hazard")
 
 
 def test_a_level_beyond_the_largest_amplitude_is_too_rare():

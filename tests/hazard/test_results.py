@@ -116,7 +116,7 @@ def test_every_fault_of_an_attenuation_table_is_listed():
     table = np.vstack([EAST, EAST, EAST])
     table[0, 4], table[3, 7], table[4, 0] = -2.315, 0.3, np.nan
     found = table_problems([0.1, 0.1, 1, 1, 2, 2], [True, False, True, False, True, True], table)
-    assert [(one.rows, one.message.split(": ")[-1][:25]) for one in found] == [
+    assert [(one.rows, str(one.cause)[:25]) for one in found] == [
         ((4,), "A1 is missing."),
         ((0,), "C, which is subtracted, i"),
         ((), "The attenuation table has"),
@@ -146,7 +146,7 @@ def test_a_zones_spectrum_is_never_below_a_sites_nor_far_above(engine):
 
 def test_equal_pga_with_another_shape_is_another_zone_and_a_gap_is_refused():
     assert bedrock_zones(bedrock_spectra(values(PEAKS, [[99, 6], [99, 7]]))).zone.tolist() == [1, 0]
-    with pytest.raises(InputError, match="50y10 lies off"):
+    with pytest.raises(InputError, match=r"10% in 50 years \(basic\) lies off"):
         bedrock_zones(bedrock_spectra(values(PEAKS, [[99, 6], [99, np.nan]])))
 
 
@@ -176,5 +176,5 @@ def test_a_site_that_never_reaches_the_frequent_level_has_no_zone():
         replace(curves, annual_rate=np.minimum(curves.annual_rate, [[[1]], [[0.01]]]))
     )
     assert found.hazard_zone.tolist() == ["II", ""]
-    with pytest.raises(InputError, match="50y63 lies off"):
+    with pytest.raises(InputError, match=r"63% in 50 years \(frequent\) lies off"):
         found.summary()

@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from hazard.plain import two_belts
+from wording import english_in
 from zoning import InputError
 from zoning.hazard.attenuation import built_in
 from zoning.hazard.engine import HazardEngine
@@ -88,8 +89,9 @@ def test_rounded_weights_open_end_bands_and_a_blank_second_strike_are_sound(mode
     ],
 )
 def test_a_fault_is_named_with_its_rows(model, table, rows, words):
-    found = [(one.table, one.rows) for one in model_problems(model) if words in one.message]
+    found = [(one.table, one.rows) for one in model_problems(model) if words in str(one.message)]
     assert found == [(table, rows)]
+    assert not any(english_in(one.message.say("zh")) for one in model_problems(model))
 
 
 def test_the_engine_refuses_all_faults_at_once():

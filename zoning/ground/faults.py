@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from zoning.errors import InputError
 from zoning.ground.codes import Code, Verdict, those_that_apply
 from zoning.ground.shaking import Shaking
+from zoning.i18n import Text
 from zoning.standards import gb50011, wells_coppersmith
 from zoning.standards._categories import Categories
 
 # Tianjin 3.6-3.9. An age that reaches into the Holocene is Holocene.
 FAULT_AGES = Categories(
-    "fault age",
+    Text("fault age", "断层活动时代"),
     {
         "holocene": "q4 qh q3-4 q3-q4 全新世 晚更新世-全新世",
         "late_pleistocene": "latepleistocene q3 qp3 q2-3 q3-2 晚更新世",
@@ -20,6 +21,7 @@ FAULT_AGES = Categories(
         "早更新世 中更新世 早-中更新世 早中更新世 早、中更新世",
         "pre_quaternary": "pre-quaternary prequaternary anq preq 前第四纪",
     },
+    "全新世 晚更新世 早中更新世 前第四纪",
 )
 _FAULT_WORDS = ("活动断层", "活动断裂", "断层", "断裂", "fault")
 

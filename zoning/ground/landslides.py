@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.ground.codes import Code, those_that_apply
+from zoning.i18n import Text
 from zoning.standards import gb17741
 from zoning.units import BoolArray, FloatArray, Range, TextArray
 
 # Both limits are our own. The first admits a 1″ DEM; a coarser one flattens real hillsides.
 COARSEST_CELL_M = 35.0
 FLAT_UNDER_DEG = 5.0
-_SLOPE = Range("The slope", 0.0, np.inf, "m/m")
+_SLOPE = Range(Text("The slope", "坡度"), 0.0, np.inf, "m/m")
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from zoning.ground.profile import Profile, Stratum
 from zoning.ground.shaking import Shaking
 from zoning.ground.soils import SoilKind
 from zoning.ground.spt import Spt, judge
+from zoning.messages import Message
 from zoning.standards import gb50011, tianjin
 from zoning.units import DEPTH_M
 
@@ -161,7 +162,17 @@ def assess_liquefaction(
     """
     DEPTH_M.require(water_depth_m)
     depths_m = sorted(test.depth_m for test in tests)
-    refuse_all([f"Two tests are at {a:g} m." for a, b in pairwise(depths_m) if a == b])
+    refuse_all(
+        [
+            Message(
+                "Two tests are at {depth:g} m.",
+                "深度 {depth:g} m 处有两个标贯点。请核对深度或删除重复的记录。",
+                depth=a,
+            )
+            for a, b in pairwise(depths_m)
+            if a == b
+        ]
+    )
     hole = _Borehole(profile, tests, water_depth_m, shaking)
     upper, upper_spans = hole.context(0.0, gb50011.LIQUEFACTION_DEPTH_M)
     deep, deep_spans = hole.context(gb50011.LIQUEFACTION_DEPTH_M, tianjin.LIQUEFACTION_DEPTH_M)

@@ -16,6 +16,8 @@ from scipy.spatial import KDTree
 
 from zoning.errors import InputError
 from zoning.ground.profile import DECIMALS, Profile
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.spatial.boundary_points import boundary_of
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.planar import merge_coincident, require_points
@@ -26,7 +28,12 @@ from zoning.units import DEPTH_M, FloatArray, IntArray, Range
 MAX_CELLS = 4_000_000
 # Otherwise a distant deep hole would put its soil beneath the rock in which a near one ends.
 _MIN_SUPPORT = 0.5
-_GRID_SPACING_M = Range("The model's spacing (Tianjin 7.4.3c)", 1, tianjin.MAX_MODEL_SPACING_M, "m")
+_GRID_SPACING_M = Range(
+    Text("The model's spacing (Tianjin 7.4.3c)", "模型的平面网格间距（天津规范 7.4.3c）"),
+    1,
+    tianjin.MAX_MODEL_SPACING_M,
+    "m",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +75,13 @@ class Section:
 
 def _require_room(cells: float) -> None:
     if cells > MAX_CELLS:
-        raise InputError(f"That is over {MAX_CELLS:,} cells of the model. Use wider steps.")
+        raise InputError(
+            Message(
+                "That is over {most:,} cells of the model. Use wider steps.",
+                "模型的网格单元将超过 {most:,} 个。请加大网格间距或深度步长。",
+                most=MAX_CELLS,
+            )
+        )
 
 
 class GroundModel:
@@ -79,7 +92,12 @@ class GroundModel:
     ) -> None:
         points = require_points(points)
         if len(points) != len(profiles) or len(points) == 0:
-            raise InputError("A ground model needs at least one borehole, and a place for each.")
+            raise InputError(
+                Message(
+                    "A ground model needs at least one borehole, and a place for each.",
+                    "地层模型至少需要一个钻孔。请给出钻孔及各自的位置。",
+                )
+            )
         self._profiles, self._reach_m = tuple(profiles), reach_m
         self.soil_names = tuple(dict.fromkeys(name for hole in profiles for name in hole.soil))
         self.depth_m = max(hole.depth_m for hole in profiles)
@@ -146,7 +164,10 @@ class GroundModel:
         """Return the middles of equal slices down to the deepest hole."""
         if not 0 < step_m < tianjin.MODEL_DEPTH_STEP_UNDER_M:
             raise InputError(
-                "The model's depth step must be over 0 and under 5 m (Tianjin 7.4.3c)."
+                Message(
+                    "The model's depth step must be over 0 and under 5 m (Tianjin 7.4.3c).",
+                    "模型的深度步长应大于 0 且小于 5 m（天津规范 7.4.3c）。请修改步长。",
+                )
             )
         count = np.ceil(self.depth_m / step_m)
         _require_room(places * count)
@@ -172,7 +193,12 @@ class GroundModel:
         vertices = require_points(line)
         along_m = np.cumsum([0.0, *np.hypot(*np.diff(vertices, axis=0).T)])
         if along_m[-1] == 0:
-            raise InputError("A section needs a line through at least two different places.")
+            raise InputError(
+                Message(
+                    "A section needs a line through at least two different places.",
+                    "剖面线至少应经过两个不同的点。请检查剖面线的坐标。",
+                )
+            )
         depth_m = self._depths(step_m, columns + len(vertices))
         distance_m = np.union1d(np.linspace(0, along_m[-1], columns), along_m)
         places = shapely.line_interpolate_point(shapely.LineString(vertices), distance_m)

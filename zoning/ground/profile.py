@@ -9,12 +9,21 @@ from numpy.typing import ArrayLike
 
 from zoning.errors import InputError, refuse_all
 from zoning.ground.soils import BEDROCK, Soil, SoilKind, read_soil
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, BoolArray, FloatArray, Range
 
-DENSITY_T_M3 = Range("The density", 0.9, 3.5, "t/m³")
+DENSITY_T_M3 = Range(Text("The density", "密度"), 0.9, 3.5, "t/m³")
 VS30_DEPTH_M = 30.0
 # Sums over layers are rounded here, so that binary noise never crosses a limit of the code.
 DECIMALS = 6
+_NOT_BELOW_TOP = Text(
+    "Layer {number} does not end below its top.",
+    "第 {number} 层的层底深度不大于层顶深度。请核对深度。",
+)
+_NO_VELOCITY = Text(
+    "Layer {number} has no shear-wave velocity.", "第 {number} 层缺少剪切波速，请补填。"
+)
 
 
 @dataclass(frozen=True)
@@ -52,12 +61,15 @@ class Profile:
         density, names = DENSITY_T_M3.require(density_t_m3), np.asarray(soil, dtype=np.str_)
         shapes = {bottoms.shape, vs.shape} | ({density.shape, names.shape} - {()})
         if bottoms.ndim != 1 or bottoms.size == 0 or len(shapes) > 1:
-            raise InputError("A profile needs at least one layer, and one value of each a layer.")
+            raise InputError(
+                Message(
+                    "A profile needs at least one layer, and one value of each a layer.",
+                    "钻孔分层至少应有一层。请为每层的各项参数各给出一个值。",
+                )
+            )
         is_in_order = np.diff(bottoms, prepend=0.0) > 0
-        refuse_all(
-            [f"Layer {i + 1} does not end below its top." for i in np.flatnonzero(~is_in_order)]
-            + [f"Layer {i + 1} has no shear-wave velocity." for i in np.flatnonzero(np.isnan(vs))]
-        )
+        wrong = {_NOT_BELOW_TOP: ~is_in_order, _NO_VELOCITY: np.isnan(vs)}
+        refuse_all([why.fill(number=i + 1) for why in wrong for i in np.flatnonzero(wrong[why])])
         bottoms, vs, density = (read_only(a, bottoms.shape) for a in (bottoms, vs, density))
         return cls(bottoms, vs, density, tuple(np.broadcast_to(names, bottoms.shape).tolist()))
 

@@ -40,9 +40,9 @@ _OTHER_ROCKS = (
     "(?:bed)?rock|(?:sand|silt|mud|clay|lime)stone|granite|granodiorite|diorite|gneiss|schist"
     "|shale|slate|marble|dolomite|quartzite|conglomerate|breccia"
 )
-_HYDRAULIC_FILL = "[冲吹]填|hydraulic fill|dredged fill"
+_HYDRAULIC_FILL = "[冲吹]填|hydraulic fill|dredged fill"  # english: spellings of input
 # Both languages end a name with its noun: 粉质黏土 and silty clay are clays. The first match holds.
-_NOUNS = [
+_NOUNS = [  # english: spellings of input
     (kind, re.compile(rf"(?:{chinese}|\b(?:{english})s?)$"))
     for kind, chinese, english in [
         (SoilKind.BOULDER, "孤石", "boulder|corestone"),

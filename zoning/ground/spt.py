@@ -7,6 +7,7 @@ from zoning.errors import InputError
 from zoning.ground.codes import Code, Verdict, those_that_apply
 from zoning.ground.shaking import Shaking
 from zoning.ground.soils import Soil, SoilKind, read_soil
+from zoning.messages import Message
 from zoning.standards import gb50011, tianjin
 from zoning.units import DEPTH_M
 
@@ -23,7 +24,12 @@ class Spt:
 
     def __post_init__(self) -> None:
         if not DEPTH_M.require(self.depth_m) > 0:
-            raise InputError("A standard penetration test needs a depth below the surface.")
+            raise InputError(
+                Message(
+                    "A standard penetration test needs a depth below the surface.",
+                    "标贯点深度应大于 0。请核对深度。",
+                )
+            )
         gb50011.BLOWS.require(self.blows)
         gb50011.CLAY_PCT.require(self.clay_pct)
 

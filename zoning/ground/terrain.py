@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zoning.i18n import Text
 from zoning.spatial.averaging import Reader, average_block
 from zoning.spatial.slope import CellShape, Floats, ToLonLat, cell_shapes, slope
 from zoning.units import Range
@@ -11,7 +12,7 @@ from zoning.units import Range
 TABLE_CELL_DEG = 30 / 3600
 TABLE_CELL_M = 900.0
 # Beyond these lie sea floor and untagged fill values such as -999 and -32768, never land.
-LAND_ELEVATION_M = Range("The elevation", -500.0, 9000.0, "m")
+LAND_ELEVATION_M = Range(Text("The elevation", "高程"), -500.0, 9000.0, "m")
 _CLOSE_ENOUGH = 1.25
 _ROWS_IN_CACHE = 32
 

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from zoning.errors import InputError
 from zoning.ground.terrain import TABLE_CELL_M
+from zoning.messages import Message
 from zoning.spatial import kriging
 from zoning.spatial.planar import merge_coincident, require_points
 from zoning.units import SHEAR_VELOCITY_MPS, FloatArray
@@ -56,13 +57,24 @@ def fit_correction(
     ratio = SHEAR_VELOCITY_MPS.require(measured_mps) / SHEAR_VELOCITY_MPS.require(estimated_mps)
     points = require_points(points)
     if ratio.shape != (len(points),):
-        raise InputError("Give one measured and one estimated Vs30 for each point.")
+        raise InputError(
+            Message(
+                "Give one measured and one estimated Vs30 for each point.",
+                "请为每个点给出一个实测 Vs30 和一个估算 Vs30。",
+            )
+        )
     if not (has_both := ~np.isnan(ratio)).any():
         return None
     points, shares = merge_coincident(points[has_both])
     ln_ratio, count = shares @ np.log(ratio[has_both]), len(points)
     if count > kriging.MAX_POINTS:
-        raise InputError(f"Vs30 can be corrected to at most {kriging.MAX_POINTS} boreholes.")
+        raise InputError(
+            Message(
+                "Vs30 can be corrected to at most {most} boreholes.",
+                "校正 Vs30 最多可用 {most} 个钻孔。请减少钻孔数量。",
+                most=kriging.MAX_POINTS,
+            )
+        )
     # A few points fix no range. Each then pulls about the one cell that it lies in.
     is_enough = count >= kriging.MIN_POINTS
     range_m = kriging.OrdinaryKriging(points, ln_ratio).range_m if is_enough else TABLE_CELL_M

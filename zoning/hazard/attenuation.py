@@ -8,21 +8,23 @@ from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
 from zoning.hazard.records import Frozen, InputProblem, complaints, refuse, require
+from zoning.i18n import Text
+from zoning.messages import Message, listed
 from zoning.standards import yu2013
 from zoning.units import PERIOD_S, BoolArray, FloatArray, Range
 
 # (magnitude, along_km, across_km, depth_km) -> (median, standard deviation of its lg)
 Relation = Callable[[float, FloatArray, FloatArray, float], tuple[ArrayLike, ArrayLike]]
 
-SIGMA_LG = Range("sigma_lg", 0.05, 0.8)
+SIGMA_LG = Range(Text("sigma_lg", "对数标准差（sigma_lg）"), 0.05, 0.8)
 _COEFFICIENT_RANGES = (
-    Range("A1", -20.0, 20.0),
-    Range("B1", 0.0, 5.0),
-    Range("A2", -20.0, 20.0),
-    Range("B2", 0.0, 5.0),
-    Range("C, which is subtracted,", 0.1, 10.0),
-    Range("D", 0.001, 100.0),
-    Range("E", 0.0, 2.0),
+    Range(Text("A1", "衰减系数（A1）"), -20.0, 20.0),
+    Range(Text("B1", "衰减系数（B1）"), 0.0, 5.0),
+    Range(Text("A2", "衰减系数（A2）"), -20.0, 20.0),
+    Range(Text("B2", "衰减系数（B2）"), 0.0, 5.0),
+    Range(Text("C, which is subtracted,", "衰减系数（C，式中已带负号）"), 0.1, 10.0),
+    Range(Text("D", "衰减系数（D）"), 0.001, 100.0),
+    Range(Text("E", "衰减系数（E）"), 0.0, 2.0),
     SIGMA_LG,
 )
 _TABLE = "attenuation"
@@ -43,9 +45,19 @@ class Measures:
         require((PERIOD_S, self.periods_s))
         object.__setattr__(self, "periods_s", tuple(map(float, self.periods_s)))
         if self.periods_s[:1] != (0,) or (np.diff(self.periods_s) <= 0).any():
-            raise InputError("An attenuation relation's periods must rise from 0, which is PGA.")
+            raise InputError(
+                Message(
+                    "An attenuation relation's periods must rise from 0, which is PGA.",
+                    "衰减关系的周期应从 0（即峰值加速度）起递增。请检查周期。",
+                )
+            )
         if self.with_velocity and len(self.periods_s) > 1:
-            raise InputError("An attenuation relation gives a spectrum or vE, not both.")
+            raise InputError(
+                Message(
+                    "An attenuation relation gives a spectrum or vE, not both.",
+                    "衰减关系不能同时给出反应谱和 vE。请只保留其一。",
+                )
+            )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -110,6 +122,20 @@ def built_in(region: str) -> Attenuation:
     )
 
 
+def name_words(name: str) -> Text:
+    """Put a relation's stored name into words. A team's own name stays as it is.
+
+    >>> name_words("yu2013:east")
+    Text(en='Yu 2013, east', zh='俞言祥等（2013）东部强震区')
+    """
+    source, _, region = name.partition(":")
+    if source != "yu2013" or region not in yu2013.REGIONS.names:
+        return Text(name, name)
+    return Text("Yu 2013, {region}", "俞言祥等（2013）{region}").fill(
+        region=yu2013.REGIONS.words(region)
+    )
+
+
 def from_table(
     name: str,
     period_s: ArrayLike,
@@ -135,28 +161,44 @@ def table_problems(
     """List all that is wrong with the arguments of `from_table`."""
     periods_s, major, table = _columns(period_s, is_major, coefficients)
     problems = [
-        InputProblem(_TABLE, (row,), f"Attenuation at {periods_s[row]:g} s: {complaint}")
+        InputProblem(_TABLE, (row,), complaint, _at_period(periods_s[row]))
         for allowed, column in zip(
             (PERIOD_S, *_COEFFICIENT_RANGES), (periods_s, *table.T), strict=True
         )
         for row, complaint in complaints(allowed, column)
     ]
     if 0 not in periods_s:
-        problems.append(InputProblem(_TABLE, (), "The attenuation table has no rows for PGA."))
+        no_pga = Message(
+            "The attenuation table has no rows for PGA.",
+            "衰减关系表缺少峰值加速度（周期为 0）的行。",
+        )
+        problems.append(InputProblem(_TABLE, (), no_pga))
     for period in np.unique(periods_s[~np.isnan(periods_s)]):
         rows = np.flatnonzero(periods_s == period)
         problems += [
-            InputProblem(_TABLE, tuple(rows.tolist()), f"Attenuation at {period:g} s: {error}")
+            InputProblem(_TABLE, tuple(rows.tolist()), error, _at_period(period))
             for error in _pair_errors(table[rows[major[rows]]], table[rows[~major[rows]]])
         ]
     return problems
 
 
-def _pair_errors(major: FloatArray, minor: FloatArray) -> Iterator[str]:
+def _at_period(period_s: float) -> Message:
+    return Message("Attenuation at {period:g} s", "周期 {period:g} s 的衰减关系", period=period_s)
+
+
+def _pair_errors(major: FloatArray, minor: FloatArray) -> Iterator[Message]:
     if not len(major) == len(minor) == 1:
-        yield f"It needs one row for each axis, not {len(major)} major and {len(minor)} minor."
+        yield Message(
+            "It needs one row for each axis, not {major} major and {minor} minor.",
+            "现有长轴 {major} 行、短轴 {minor} 行。请为长轴、短轴各给出一行。",
+            major=len(major),
+            minor=len(minor),
+        )
     elif abs(major[0, -1] - minor[0, -1]) > 1e-6:
-        yield "The two axes differ in sigma_lg. An ellipse has one scatter."
+        yield Message(
+            "The two axes differ in sigma_lg. An ellipse has one scatter.",
+            "长轴与短轴的 sigma_lg 不同。椭圆衰减关系只有一个标准差，请取相同的值。",
+        )
 
 
 def _columns(
@@ -167,7 +209,11 @@ def _columns(
     rows_match = periods_s.shape == major.shape == table.shape[:1]
     if not rows_match or major.dtype != bool or table.shape[1:] != (len(yu2013.COEFFICIENTS),):
         raise InputError(
-            "Each row of an attenuation table needs a period, true or false for the major axis, "
-            f"and {', '.join(yu2013.COEFFICIENTS)}."
+            Message(
+                "Each row of an attenuation table needs a period, true or false for the "
+                "major axis, and {columns}.",
+                "请在衰减关系表的每一行给出周期、是否为长轴（布尔值）以及 {columns}。",
+                columns=listed(yu2013.COEFFICIENTS),
+            )
         )
     return periods_s, major, table

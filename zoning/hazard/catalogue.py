@@ -19,6 +19,8 @@ from zoning.hazard.records import (
     require,
 )
 from zoning.hazard.scales import SCALES
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.spatial.geodesy import ELLIPSOID
 from zoning.spatial.overlay import closest_points
 from zoning.standards.yu2013 import MAGNITUDE
@@ -28,7 +30,7 @@ REGION_KM = 150.0  # 4.1.1
 NEAR_FIELD_KM = 25.0  # 5.1.1
 DESTRUCTIVE_MAGNITUDE = 4.7  # 4.2.1b
 MAGNITUDE_SLACK = 1e-6  # 4.7 in single precision is under 4.7
-_RADIUS_KM = Range("The radius", 0.0, 2000.0, "km")
+_RADIUS_KM = Range(Text("The radius", "半径"), 0.0, 2000.0, "km")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ class Catalogue(Frozen):
     def towards(self, area: shapely.Geometry) -> tuple[FloatArray, FloatArray]:
         """Return the km and the azimuth from each epicentre to an area's nearest point."""
         if area.is_empty:
-            raise InputError("The area is empty.")
+            raise InputError(Message("The area is empty.", "范围为空。请给出有效的范围。"))
         require((LONGITUDE, area.bounds[::2]), (LATITUDE, area.bounds[1::2]))
         nearest = closest_points(area, self.lon, self.lat)
         azimuth_deg, _, distance_m = ELLIPSOID.inv(self.lon, self.lat, *nearest.T)
@@ -84,5 +86,8 @@ def catalogue_problems(
     """List the rows that `make_catalogue` would refuse."""
     checks = ((YEAR, year), (LONGITUDE, lon), (LATITUDE, lat), (MAGNITUDE, magnitude))
     if len({np.size(column) for _, column in checks}) > 1:
-        return [InputProblem("catalogue", (), "The catalogue's columns differ in length.")]
+        uneven = Message(
+            "The catalogue's columns differ in length.", "地震目录各列的长度不同。请检查数据。"
+        )
+        return [InputProblem("catalogue", (), uneven)]
     return event_problems(error for check in checks for error in complaints(*check))

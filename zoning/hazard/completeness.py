@@ -10,6 +10,7 @@ from zoning.errors import InputError
 from zoning.hazard.catalogue import MAGNITUDE_SLACK, Catalogue
 from zoning.hazard.dates import YEAR
 from zoning.hazard.records import require
+from zoning.messages import Message
 from zoning.standards.yu2013 import MAGNITUDE
 from zoning.units import BoolArray, FloatArray
 
@@ -34,7 +35,12 @@ class Completeness:
         _require_rising(self.magnitudes)
         require((YEAR, self.start_years), (YEAR, self.end_year))
         if len(self.start_years) != len(self.magnitudes) or max(self.start_years) >= self.end_year:
-            raise InputError("Each magnitude needs one year of completeness, before the end year.")
+            raise InputError(
+                Message(
+                    "Each magnitude needs one year of completeness, before the end year.",
+                    "请为每个震级给出一个资料完整的起始年份，且应早于截止年份。",
+                )
+            )
 
     def start_year(self, magnitude: FloatArray) -> FloatArray:
         """Return when each magnitude became complete; infinity for one that never did."""
@@ -65,7 +71,14 @@ def estimate_completeness(
         for size in range(1, len(magnitudes) + 1)
     ]
     if math.isinf(starts[0]):
-        raise InputError(f"The catalogue has no earthquake in the class from M {magnitudes[0]:g}.")
+        raise InputError(
+            Message(
+                "The catalogue has no earthquake in the class from M {magnitude:g}.",
+                "地震目录中没有从 {magnitude:g} 级起的震级档内的地震。请提高最小震级，"
+                "或补充地震目录。",
+                magnitude=magnitudes[0],
+            )
+        )
     start_years = np.minimum.accumulate(np.floor(starts)).tolist()
     return Completeness(tuple(map(float, magnitudes)), tuple(start_years), end_year)
 
@@ -73,7 +86,12 @@ def estimate_completeness(
 def _require_rising(magnitudes: Sequence[float]) -> None:
     require((MAGNITUDE, magnitudes))
     if len(magnitudes) == 0 or (np.diff(magnitudes) <= 0).any():
-        raise InputError("Give one or more magnitudes of completeness, from the smallest up.")
+        raise InputError(
+            Message(
+                "Give one or more magnitudes of completeness, from the smallest up.",
+                "请按从小到大的顺序，给出至少一个资料完整性的震级。",
+            )
+        )
 
 
 def _steady_since(years: FloatArray, end_year: float) -> float:

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from zoning.errors import InputError
 from zoning.hazard.attenuation import Measures
 from zoning.hazard.records import Caveat, Frozen, InputProblem
-from zoning.levels import parse_level, return_period_years
+from zoning.i18n import Text
+from zoning.levels import level_words, parse_level, return_period_years
+from zoning.messages import Message
 from zoning.units import FloatArray, IntArray, Range
 
 
@@ -35,8 +37,15 @@ class LevelPosition(IntEnum):
 
 
 _WHY_OFF = {
-    LevelPosition.TOO_FREQUENT: "the sources in reach do not shake the site that often",
-    LevelPosition.TOO_RARE: "it is too rare to be read from the curve",
+    LevelPosition.TOO_FREQUENT: Text(
+        "the sources in reach do not shake the site that often",
+        "计算范围内的潜在震源区对场点的影响没有这么频繁。"
+        "请改用超越概率较低的水准，或检查震源模型的范围",
+    ),
+    LevelPosition.TOO_RARE: Text(
+        "it is too rare to be read from the curve",
+        "超越概率过低，无法从曲线上读取。请改用超越概率较高的水准",
+    ),
 }
 
 
@@ -57,7 +66,14 @@ class Values(Frozen):
         """Say which levels lie off the curves of which sites, and why."""
         return [
             InputProblem(
-                "sites", tuple(sites.tolist()), f"{level} lies off the hazard curve: {why}."
+                "sites",
+                tuple(sites.tolist()),
+                Message(
+                    "{level} lies off the hazard curve: {why}.",
+                    "超越概率曲线未覆盖“{level}”：{why}。",
+                    level=level_words(level),
+                    why=why,
+                ),
             )
             for column, level in enumerate(self.levels)
             for fit, why in _WHY_OFF.items()
@@ -79,12 +95,20 @@ class ExceedanceCurves(Frozen):
     def probability(self, years: float) -> FloatArray:
         """Return the chance of exceedance in this time, for a Poisson process."""
         if not years > 0:
-            raise InputError(f"The time must be above 0 years, not {years:g}.")
+            raise InputError(
+                Message(
+                    "The time must be above 0 years, not {years:g}.",
+                    "年限为 {years:g}。请给定大于 0 的年数。",
+                    years=years,
+                )
+            )
         return -np.expm1(-years * self.annual_rate)
 
     def rate_at(self, amplitudes: ArrayLike) -> FloatArray:
         """Return rates by (site, measure, amplitude); NaN just before a curve falls to 0."""
-        wanted = Range("The amplitude", self.amplitude[0], self.amplitude[-1]).require(amplitudes)
+        wanted = Range(
+            Text("The amplitude", "地震动幅值"), self.amplitude[0], self.amplitude[-1]
+        ).require(amplitudes)
         points = len(self.amplitude)
         position = np.interp(np.log(np.ravel(wanted)), np.log(self.amplitude), np.arange(points))
         start = np.clip(np.nan_to_num(position).astype(np.intp), 0, points - 2)
@@ -129,5 +153,10 @@ class ExceedanceCurves(Frozen):
 def parse_levels(levels: Iterable[str]) -> tuple[str, ...]:
     names = tuple(map(parse_level, [levels] if isinstance(levels, str) else levels))
     if not names:
-        raise InputError("Name at least one probability level, such as 50y10.")
+        raise InputError(
+            Message(
+                "Name at least one probability level, such as 50y10.",
+                "请至少给定一个概率水准，如 50y10。",
+            )
+        )
     return names

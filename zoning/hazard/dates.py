@@ -8,18 +8,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.hazard.records import InputProblem, complaints, event_problems, refuse
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.units import FloatArray, IntArray, Range
 
-YEAR = Range("The year", -9999, 9999)
+YEAR = Range(Text("The year", "年份"), -9999, 9999)
 _PARTS = (
     YEAR,
-    Range("The month", 0, 12),
-    Range("The day", 0, 31),
-    Range("The hour", 0, 24),
-    Range("The minute", 0, 60),
-    Range("The second", 0, 61),
+    Range(Text("The month", "月份"), 0, 12),
+    Range(Text("The day", "日"), 0, 31),
+    Range(Text("The hour", "小时"), 0, 24),
+    Range(Text("The minute", "分钟"), 0, 60),
+    Range(Text("The second", "秒"), 0, 61),
 )
 _FIRST_GREGORIAN_YEAR = 1583
+_YEAR_0 = Message("There is no year 0. Write 1 BCE as -1.", "没有公元 0 年。公元前 1 年请写作 -1。")
+_NOT_WHOLE = Message(
+    "The year, month and day must be whole numbers.", "年、月、日应为整数。请核对日期。"
+)
+_NO_MONTH = Message("It has a day but no month.", "有日而没有月份。请补填月份。")
+_NO_SUCH_DAY = Message("That month has no such day.", "该月没有这一天。请核对日期。")
 
 
 def decimal_year(
@@ -77,10 +85,10 @@ def date_problems(
     )
     julian_leap = (months == 2) & (years < _FIRST_GREGORIAN_YEAR) & (_without_gap(years) % 4 == 0)
     wrong = {
-        "There is no year 0. Write 1 BCE as -1.": years == 0,
-        "The year, month and day must be whole numbers.": (years % 1 + months % 1 + days % 1) > 0,
-        "It has a day but no month.": (months == 0) & (days > 0),
-        "That month has no such day.": days > np.where(julian_leap, 29, month_days),
+        _YEAR_0: years == 0,
+        _NOT_WHOLE: (years % 1 + months % 1 + days % 1) > 0,
+        _NO_MONTH: (months == 0) & (days > 0),
+        _NO_SUCH_DAY: days > np.where(julian_leap, 29, month_days),
     }
     errors += [(row, why) for why, rows in wrong.items() for row in np.flatnonzero(rows).tolist()]
     return event_problems(errors)

@@ -21,6 +21,7 @@ from zoning.hazard.records import LATITUDE, LONGITUDE, Caveat, refuse, require
 from zoning.hazard.scales import SCALES, match_scales
 from zoning.hazard.tables import IntegralSettings, lay_out, tabulate
 from zoning.hazard.validation import model_problems
+from zoning.messages import Message
 from zoning.spatial.geodesy import to_cartesian
 from zoning.units import FloatArray
 
@@ -45,7 +46,13 @@ class HazardEngine:
     ) -> None:
         settings = settings or IntegralSettings()
         if threads is not None and threads < 1:
-            raise InputError(f"The number of threads must be at least 1, not {threads}.")
+            raise InputError(
+                Message(
+                    "The number of threads must be at least 1, not {threads}.",
+                    "线程数为 {threads}。请给定不小于 1 的整数。",
+                    threads=threads,
+                )
+            )
         refuse(model_problems(model, needs_depth=attenuation.uses_depth))
         caveats = match_scales(
             model.magnitude_scale, attenuation.magnitude_scale, equate=settings.equate_scales
@@ -127,7 +134,10 @@ class HazardEngine:
         require((LONGITUDE, lon), (LATITUDE, lat))
         if lon.ndim != 1 or lon.shape != lat.shape:
             raise InputError(
-                "Sites must be two lists of the same length: longitudes and latitudes."
+                Message(
+                    "Sites must be two lists of the same length: longitudes and latitudes.",
+                    "请以两个等长的列表给出场点的经度和纬度。",
+                )
             )
         sites_km = to_cartesian(lon, lat) / 1000
         # An empty block gives the shapes, and has the loops compiled before any thread needs them.

@@ -11,10 +11,12 @@ from zoning.hazard.catalogue import Catalogue
 from zoning.hazard.records import Caveat, Frozen
 from zoning.hazard.scales import match_scales
 from zoning.hazard.validation import STRIKE_DEG
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.standards import yu2013
 from zoning.units import BoolArray, FloatArray, Range
 
-_OBSERVED = Range("The observed intensity", 1.0, 12.0)
+_OBSERVED = Range(Text("The observed intensity", "实际烈度"), 1.0, 12.0)
 _ANY_STRIKE_RAD = np.linspace(0, np.pi / 2, 19)
 
 
@@ -47,7 +49,12 @@ def intensities_at(
     caveats = match_scales(catalogue.magnitude_scale, yu2013.MAGNITUDE_SCALE, equate=equate_scales)
     strike_deg, observed = STRIKE_DEG.require(strike_deg), _OBSERVED.require(observed)
     if not {strike_deg.shape, observed.shape} <= {(), (len(catalogue),)}:
-        raise InputError("Give one strike and one observed intensity for each earthquake.")
+        raise InputError(
+            Message(
+                "Give one strike and one observed intensity for each earthquake.",
+                "请为每个地震给出一个走向和一个实际烈度。",
+            )
+        )
     distance_km, azimuth_deg = catalogue.towards(place)
     angle = np.radians(azimuth_deg - strike_deg)[:, None]
     angle = np.where(np.isnan(angle), _ANY_STRIKE_RAD, angle)

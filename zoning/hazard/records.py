@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import refuse_all
+from zoning.i18n import Text
+from zoning.messages import Message, about
 from zoning.units import Range
 
-LONGITUDE = Range("The longitude", -180.0, 180.0)
-LATITUDE = Range("The latitude", -90.0, 90.0)
+LONGITUDE = Range(Text("The longitude", "经度"), -180.0, 180.0)
+LATITUDE = Range(Text("The latitude", "纬度"), -90.0, 90.0)
 
 
 class Caveat(StrEnum):
@@ -41,13 +43,23 @@ class InputProblem:
 
     table: str
     rows: tuple[int, ...]
-    message: str
+    cause: Message
+    subject: Message | None = None  # the earthquake, belt or source that it is about
+
+    @property
+    def message(self) -> Message:
+        return about(self.subject, self.cause) if self.subject else self.cause
 
 
-def event_problems(errors: Iterable[tuple[int, str]]) -> list[InputProblem]:
+def event_problems(errors: Iterable[tuple[int, Message]]) -> list[InputProblem]:
     return [
-        InputProblem("catalogue", (row,), f"Earthquake {row + 1}: {why}")
-        for row, why in sorted(errors)
+        InputProblem(
+            "catalogue",
+            (row,),
+            why,
+            Message("Earthquake {number}", "第 {number} 个地震", number=row + 1),
+        )
+        for row, why in sorted(errors, key=lambda error: (error[0], str(error[1])))
     ]
 
 
@@ -55,18 +67,18 @@ def refuse(problems: Iterable[InputProblem]) -> None:
     refuse_all([problem.message for problem in problems])
 
 
-def complaints(allowed: Range, values: ArrayLike) -> Iterator[tuple[int, str]]:
+def complaints(allowed: Range, values: ArrayLike) -> Iterator[tuple[int, Message]]:
     """Yield the position of each value that is missing or out of range, and what is wrong."""
     array = np.asarray(values, dtype=np.float64).ravel()
     for position in np.flatnonzero(allowed.excludes(array) | np.isnan(array)).tolist():
         value = array[position]
-        yield (
-            position,
-            f"{allowed.name} is missing." if np.isnan(value) else allowed.complaint(value),
-        )
+        if np.isnan(value):
+            yield position, Message("{name} is missing.", "缺少{name}，请补填。", name=allowed.name)
+        else:
+            yield position, allowed.complaint(value)
 
 
-def errors_in(*checks: tuple[Range, ArrayLike]) -> list[str]:
+def errors_in(*checks: tuple[Range, ArrayLike]) -> list[Message]:
     """Return what is wrong with the first bad value of each quantity."""
     firsts = (next(complaints(allowed, values), None) for allowed, values in checks)
     return [first[1] for first in firsts if first]

@@ -13,6 +13,7 @@ from zoning.hazard.completeness import Completeness
 from zoning.hazard.model import Belt
 from zoning.hazard.records import Frozen, require
 from zoning.hazard.validation import M_MAX
+from zoning.messages import Message
 from zoning.units import BoolArray, FloatArray, IntArray
 
 _BIN = 0.1
@@ -52,17 +53,42 @@ def fit_recurrence(
     require((M_MAX, m_max))
     lowest = completeness.magnitudes[0]
     if not max(m_min, lowest) + _BIN <= m_max or not math.isfinite(m_min):
-        raise InputError(f"m_max, {m_max:g}, must be above m_min and the least complete magnitude.")
+        raise InputError(
+            Message(
+                "m_max, {m_max:g}, must be above m_min and the least complete magnitude.",
+                "震级上限 m_max 为 {m_max:g}，应大于起算震级 m_min 和资料完整的最小震级。"
+                "请核对震级上限。",
+                m_max=m_max,
+            )
+        )
     if (largest := main_shocks.magnitude.max(initial=-np.inf)) > m_max + MAGNITUDE_SLACK:
-        raise InputError(f"m_max is {m_max:g}, but the catalogue has an earthquake of {largest:g}.")
+        raise InputError(
+            Message(
+                "m_max is {m_max:g}, but the catalogue has an earthquake of {largest:g}.",
+                "震级上限 m_max 为 {m_max:g}，但地震目录中有 {largest:g} 级地震。请提高震级上限。",
+                m_max=m_max,
+                largest=largest,
+            )
+        )
     if not _are_tenths(np.array(completeness.magnitudes)).all():
-        raise InputError("The magnitudes of completeness must be whole tenths, such as 4.7.")
+        raise InputError(
+            Message(
+                "The magnitudes of completeness must be whole tenths, such as 4.7.",
+                "资料完整性的震级请只保留一位小数，如 4.7。",
+            )
+        )
     counted = main_shocks.take(completeness.covers(main_shocks))
     magnitude = counted.magnitude
     if len(magnitude) < _MIN_EVENTS:
         raise InputError(
-            f"Only {len(magnitude)} earthquakes fall in the complete periods. "
-            f"A b-value needs at least {_MIN_EVENTS}."
+            Message(
+                "Only {count} earthquakes fall in the complete periods. A b-value needs at "
+                "least {fewest}.",
+                "资料完整的时段内只有 {count} 个地震，而拟合 b 值至少需要 {fewest} 个。"
+                "请补充地震目录，或检查资料完整性。",
+                count=len(magnitude),
+                fewest=_MIN_EVENTS,
+            )
         )
     _refuse_empty_ends(counted, completeness)
     # A listed 4.0 stands for 3.95 to 4.05. To ignore that would raise the rate by a tenth.
@@ -87,7 +113,10 @@ def fit_recurrence(
 
     if not excess_magnitude(_B_SEARCHED[0]) > 0 > excess_magnitude(_B_SEARCHED[1]):
         raise InputError(
-            "The magnitudes do not follow a Gutenberg-Richter law. Check completeness."
+            Message(
+                "The magnitudes do not follow a Gutenberg-Richter law. Check completeness.",
+                "震级分布不符合震级-频度关系。请检查资料完整性。",
+            )
         )
     b = float(brentq(excess_magnitude, *_B_SEARCHED))
     shares = expected_shares(b)
@@ -118,8 +147,16 @@ def _refuse_empty_ends(counted: Catalogue, completeness: Completeness) -> None:
         for low, high in ((start, years.min()), (years.max(), end)):
             if len(years) * (high - low) / (end - start) > _MAX_MISSED:
                 raise InputError(
-                    f"The magnitudes said to be complete from {start:g} to {end:g} have no "
-                    f"earthquake from {low:.1f} to {high:.1f}. Check the years of completeness."
+                    Message(
+                        "The magnitudes said to be complete from {start:g} to {end:g} have no "
+                        "earthquake from {low:.1f} to {high:.1f}. Check the years of completeness.",
+                        "按 {start:g}～{end:g} 年资料完整的震级档，在 {low:.1f}～{high:.1f} "
+                        "年间没有地震。请核对资料完整的起止年份。",
+                        start=start,
+                        end=end,
+                        low=low,
+                        high=high,
+                    )
                 )
 
 

@@ -2,10 +2,13 @@
 
 from zoning.errors import InputError
 from zoning.hazard.records import Caveat
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.standards._categories import Categories
 
 SCALES = Categories(
-    "magnitude scale", {"Ms": "面波震级", "Mw": "矩震级", "ML": "地方性震级", "mb": "", "M": ""}
+    Text("magnitude scale", "震级标度"),
+    {"Ms": "面波震级", "Mw": "矩震级", "ML": "地方性震级", "mb": "", "M": ""},
 )
 
 
@@ -16,7 +19,13 @@ def match_scales(given: str, needed: str, *, equate: bool) -> tuple[Caveat, ...]
         return ()
     if not equate:
         raise InputError(
-            f"The magnitudes are {given}, but the attenuation relation takes {needed}. "
-            "Convert them, or state that the two scales are to be taken as equal."
+            Message(
+                "The magnitudes are {given}, but the attenuation relation takes {needed}. "
+                "Convert them, or state that the two scales are to be taken as equal.",
+                "震级标度为 {given}，而衰减关系采用 {needed}。请转换震级，"
+                "或指明将两种标度视为等同。",
+                given=given,
+                needed=needed,
+            )
         )
     return (Caveat.SCALES_EQUATED,)

@@ -10,14 +10,18 @@ from zoning.hazard.model import Band, GridCells, Source, SourceModel
 from zoning.hazard.records import require
 from zoning.hazard.recurrence import fit_recurrence
 from zoning.hazard.validation import CELL_DEG
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.spatial.geodesy import metres_per_degree, to_cartesian
 from zoning.units import FloatArray, Range
 
 NAME = "smoothed"
 _KERNEL_REACH = 3  # correlation distances
 _ANY_STRIKE_DEG = (0.0, 30.0, 60.0, 90.0, 120.0, 150.0)
-_CORRELATION_KM = Range("The correlation distance", 5.0, 200.0, "km")
-_SMOOTHED_LATITUDE = Range("The latitude of an earthquake to be smoothed", -75.0, 75.0)
+_CORRELATION_KM = Range(Text("The correlation distance", "相关距离"), 5.0, 200.0, "km")
+_SMOOTHED_LATITUDE = Range(
+    Text("The latitude of an earthquake to be smoothed", "参与空间平滑的地震的纬度"), -75.0, 75.0
+)
 _MAX_CELLS = 2_000_000
 
 
@@ -56,14 +60,24 @@ def smooth(
     degree_m = float(metres_per_degree(0.0)[1])  # the shortest degree of latitude
     if cell_deg * degree_m > correlation_km * 1000:
         raise InputError(
-            f"Cells of {cell_deg:g}° are too coarse to smooth over {correlation_km:g} km."
+            Message(
+                "Cells of {cell:g}° are too coarse to smooth over {km:g} km.",
+                "{cell:g}° 的网格过粗，无法按 {km:g} km 的相关距离平滑。请减小网格，"
+                "或加大相关距离。",
+                cell=cell_deg,
+                km=correlation_km,
+            )
         )
     narrowest_m = float(metres_per_degree(np.abs(lat).max() + reach_m / degree_m)[0])
     columns = _centres(lon, reach_m / narrowest_m, cell_deg)
     rows = _centres(lat, reach_m / degree_m, cell_deg)
     if len(columns) * len(rows) > _MAX_CELLS:
         raise InputError(
-            f"That is over {_MAX_CELLS:,} cells. Use larger ones, or a smaller region."
+            Message(
+                "That is over {most:,} cells. Use larger ones, or a smaller region.",
+                "网格将超过 {most:,} 个。请加大网格，或缩小区域。",
+                most=_MAX_CELLS,
+            )
         )
     cell_lon, cell_lat = (axis.ravel() for axis in np.meshgrid(columns, rows))
     area = np.prod(metres_per_degree(cell_lat), axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 from zoning.errors import InputError
 from zoning.hazard.curves import Values
 from zoning.hazard.records import Frozen
+from zoning.messages import Message
 from zoning.standards import tianjin
 from zoning.units import GAL_PER_G, FloatArray
 
@@ -36,9 +37,15 @@ def bedrock_spectra(values: Values) -> Spectra:
     own_s = measures.periods_s[1:]
     if len(own_s) < 2 or own_s[-1] < LONGEST_S or own_s[0] > _NAMED_PERIODS_S[0]:
         raise InputError(
-            f"Attenuation {values.basis.attenuation}: A spectrum needs periods from "
-            f"{_NAMED_PERIODS_S[0]:g} s or less to {LONGEST_S:g} s or more (Tianjin 9.4.1). "
-            "It is not extrapolated."
+            Message(
+                "Attenuation {name}: A spectrum needs periods from {shortest:g} s or less to "
+                "{longest:g} s or more (Tianjin 9.4.1). It is not extrapolated.",
+                "衰减关系 {name}：计算反应谱要求周期至少覆盖 {shortest:g}～{longest:g} "
+                "s（天津规范 9.4.1），不作外推。请补全衰减关系的周期。",
+                name=values.basis.attenuation,
+                shortest=_NAMED_PERIODS_S[0],
+                longest=LONGEST_S,
+            )
         )
     periods_s = _periods_s(max(own_s[0], SHORTEST_S), own_s)
     sa_gal = np.empty((*values.pga_gal.shape, len(periods_s)))

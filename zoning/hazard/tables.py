@@ -21,6 +21,8 @@ from zoning.hazard.attenuation import SIGMA_LG, Attenuation
 from zoning.hazard.mesh import triangles
 from zoning.hazard.model import SourceModel
 from zoning.hazard.records import errors_in, require
+from zoning.i18n import Text
+from zoning.messages import Message, about, sentences
 from zoning.standards.yu2013 import HINGE_MAGNITUDE
 from zoning.units import FloatArray, IntArray, Range
 
@@ -38,9 +40,9 @@ _SIGMA_DECIMALS = 4
 _MIN_EPICENTRAL_GAL = 5.0
 _MAX_ENTRIES = 100_000_000
 
-_TRUNCATION = Range("truncation_sigma", 1.0, math.inf)
-_REACH_KM = Range("The reach", 150.0, 5000.0, "km")  # Tianjin 4.1.1
-_REFINEMENT = Range("The refinement", 1, 4)
+_TRUNCATION = Range(Text("truncation_sigma", "截断标准差倍数（truncation_sigma）"), 1.0, math.inf)
+_REACH_KM = Range(Text("The reach", "最大计算距离"), 150.0, 5000.0, "km")  # Tianjin 4.1.1
+_REFINEMENT = Range(Text("The refinement", "积分加密倍数"), 1, 4)
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,9 @@ class IntegralSettings:
             (_REFINEMENT, self.refinement),
         )
         if not isinstance(self.refinement, int):
-            raise InputError("The refinement must be a whole number.")
+            raise InputError(
+                Message("The refinement must be a whole number.", "积分加密倍数请取整数。")
+            )
 
 
 class SourceNodes(NamedTuple):
@@ -117,7 +121,7 @@ def tabulate(
         np.outer(layout.ring_km, part).reshape(-1, 1) for part in (np.cos(angle), np.sin(angle))
     )
     shape = (len(scenarios), len(along_km), len(attenuation.measures))
-    _require_room(math.prod(shape), "magnitudes, depths and periods")
+    _require_room(math.prod(shape), Text("magnitudes, depths and periods", "震级、深度和周期"))
     bins_a_decade = _BINS_A_DECADE * settings.refinement
     bin_lg = np.arange(_BINS_LG[0] * bins_a_decade, _BINS_LG[1] * bins_a_decade + 2) / bins_a_decade
     bins = len(bin_lg)
@@ -134,12 +138,18 @@ def tabulate(
             sigmas, which = np.unique(column, return_inverse=True)
             known = [scatters.setdefault((measure, sigma), len(scatters)) for sigma in sigmas]
             position[:, measure] += bins * np.array(known)[which]
-        _require_room(len(scatters) * 2 * bins, "different standard deviations")
+        _require_room(len(scatters) * 2 * bins, Text("different standard deviations", "标准差取值"))
         slots[:] = np.rint(position * SLOTS_A_BIN)
     if highest_pga_gal < _MIN_EPICENTRAL_GAL:
         raise InputError(
-            f"Attenuation {attenuation.name}: Its highest median PGA, even at an epicentre, is "
-            f"{highest_pga_gal:.2g} gal. Does it give g or m/s² instead of gal?"
+            Message(
+                "Attenuation {name}: Its highest median PGA, even at an epicentre, is "
+                "{pga:.2g} gal. Does it give g or m/s² instead of gal?",
+                "衰减关系 {name}：即使在震中，峰值加速度中值最大也只有 {pga:.2g} gal。"
+                "其单位是否为 g 或 m/s²，而不是 gal？",
+                name=attenuation.name,
+                pga=highest_pga_gal,
+            )
         )
 
     measures, sigmas = map(np.array, zip(*scatters, strict=True))
@@ -152,9 +162,15 @@ def tabulate(
     return MotionTables(annual_rate, magnitudes, slot, measures, chance, bin_lg, curve_bins)
 
 
-def _require_room(entries: int, what: str) -> None:
+def _require_room(entries: int, what: Text) -> None:
     if entries > _MAX_ENTRIES:
-        raise InputError(f"The hazard model has too many {what} to hold in memory. Use fewer.")
+        raise InputError(
+            Message(
+                "The hazard model has too many {what} to hold in memory. Use fewer.",
+                "危险性计算模型的{what}过多，内存无法容纳。请减少其数量。",
+                what=what,
+            )
+        )
 
 
 def _evaluate(
@@ -165,18 +181,31 @@ def _evaluate(
     depth_km: float,
 ) -> tuple[FloatArray, FloatArray]:
     """Call the relation, and trust nothing that it returns."""
-    name = f"Attenuation {attenuation.name}, at M {magnitude:g}"
+    name = Message(
+        "Attenuation {name}, at M {magnitude:g}",
+        "衰减关系 {name}（震级 {magnitude:g}）",
+        name=attenuation.name,
+        magnitude=magnitude,
+    )
     shape = (len(along_km), len(attenuation.measures))
     answer = attenuation.relation(magnitude, along_km.copy(), across_km.copy(), depth_km)
     median, sigma_lg = (np.asarray(part, dtype=np.float64) for part in answer)
     if median.shape != shape or sigma_lg.shape not in {(), shape, (1,), shape[1:], (shape[0], 1)}:
         raise InputError(
-            f"{name}: It must give a row for each distance and a column for each period, {shape}, "
-            f"not medians of shape {median.shape} and sigma_lg of shape {sigma_lg.shape}."
+            Message(
+                "{name}: It must give a row for each distance and a column for each period, "
+                "{shape}, not medians of shape {medians} and sigma_lg of shape {sigmas}.",
+                "{name}：应返回每个距离一行、每个周期一列的数组 {shape}，而中值的形状为 "
+                "{medians}，sigma_lg 的形状为 {sigmas}。请修改该函数。",
+                name=name,
+                shape=shape,
+                medians=median.shape,
+                sigmas=sigma_lg.shape,
+            )
         )
-    allowed = Range("A median", 0.0, 10 ** _BINS_LG[1], "gal")
+    allowed = Range(Text("A median", "中值"), 0.0, 10 ** _BINS_LG[1], "gal")
     if errors := errors_in((allowed, median), (SIGMA_LG, sigma_lg)):
-        raise InputError(f"{name}: {' '.join(errors)}")
+        raise InputError(about(name, sentences(*errors)))
     return median, np.atleast_2d(sigma_lg * np.ones(shape[1]))
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from zoning.hazard.records import Frozen, refuse, require
 from zoning.hazard.spectra import Spectra
+from zoning.i18n import Text
 from zoning.units import FloatArray, IntArray, Range
 
-_TOLERANCE = Range("The tolerance of a bedrock zone", 0.0, 1.0)
+_TOLERANCE = Range(Text("The tolerance of a bedrock zone", "基岩地震动分区的容差"), 0.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)

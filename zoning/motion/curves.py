@@ -7,6 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
+from zoning.motion._stored import read_back
 from zoning.motion.history import frozen, require_known
 from zoning.standards import darendeli
 from zoning.units import FloatArray, Range
@@ -16,6 +19,19 @@ ROCK_DAMPING = 0.01
 STAND_IN_PLASTICITY = {"sand": 0.0, "silt": 5.0, "other": 15.0, "soft": 20.0}
 _ROCK_KINDS = ("rock", "volcanic_rock", "volcanic_interlayer", "boulder")
 _MODEL_STRAINS = np.geomspace(1e-6, 0.1, 51)
+_TESTED = Text("tests of {soil}", "{soil}的试验结果")
+_LINEAR = Text("linear, {percent}% damping", "线弹性，阻尼比 {percent}%")
+_DARENDELI = Text("Darendeli 2001, plasticity index {index}", "Darendeli（2001），塑性指数 {index}")
+_ASSUMED = Text("{rest} (assumed)", "{rest}（假定值）")
+
+
+def source_words(source: str) -> Text:
+    """Put the stored `source` of curves into words.
+
+    >>> source_words("linear, 1% damping").zh
+    '线弹性，阻尼比 1%'
+    """
+    return read_back(source, (_TESTED, _LINEAR, _ASSUMED, _DARENDELI))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,26 +47,48 @@ class Curves:
     def of(
         cls, source: str, strain: ArrayLike, modulus_ratio: ArrayLike, damping: ArrayLike
     ) -> Self:
-        strains = require_known(Range(f"A strain of {source} (a decimal)", 1e-9, 0.2), strain)
-        ratios = require_known(Range(f"A modulus ratio of {source}", 0.001, 1.05), modulus_ratio)
-        dampings = require_known(Range(f"A damping of {source} (a decimal)", 0.0, 0.45), damping)
+        name = source_words(source)
+        a_strain = Message("A strain of {name} (a decimal)", "{name}中的剪应变（小数）", name=name)
+        a_ratio = Message("A modulus ratio of {name}", "{name}中的剪切模量比", name=name)
+        a_damping = Message(
+            "A damping of {name} (a decimal)", "{name}中的阻尼比（小数）", name=name
+        )
+        strains = require_known(Range(a_strain, 1e-9, 0.2), strain)
+        ratios = require_known(Range(a_ratio, 0.001, 1.05), modulus_ratio)
+        dampings = require_known(Range(a_damping, 0.0, 0.45), damping)
         if (
             strains.ndim != 1
             or not strains.size
             or not strains.shape == ratios.shape == dampings.shape
         ):
-            raise InputError(f"{source}: give one modulus ratio and one damping for each strain.")
+            raise InputError(
+                Message(
+                    "{name}: give one modulus ratio and one damping for each strain.",
+                    "{name}：请为每个剪应变给出一个剪切模量比和一个阻尼比。",
+                    name=name,
+                )
+            )
         if (np.diff(strains) <= 0).any():
-            raise InputError(f"{source}: the strains must rise. Sort them, and drop repeats.")
+            raise InputError(
+                Message(
+                    "{name}: the strains must rise. Sort them, and drop repeats.",
+                    "{name}：剪应变应递增。请排序并删除重复值。",
+                    name=name,
+                )
+            )
         if ratios[-1] > ratios[0]:
             raise InputError(
-                f"{source}: the modulus rises with strain. Are modulus and damping swapped?"
+                Message(
+                    "{name}: the modulus rises with strain. Are modulus and damping swapped?",
+                    "{name}：剪切模量比随剪应变增大。剪切模量比和阻尼比是否填反？",
+                    name=name,
+                )
             )
         return cls(source, frozen(strains), frozen(ratios), frozen(dampings))
 
     @classmethod
     def linear(cls, damping: float) -> Self:
-        return cls.of(f"linear, {100 * damping:g}% damping", [1e-6], [1.0], [damping])
+        return cls.of(_LINEAR.fill(percent=f"{100 * damping:g}").en, [1e-6], [1.0], [damping])
 
 
 @dataclass(frozen=True)
@@ -65,9 +103,9 @@ class Darendeli:
 
     def at(self, stress_kpa: float) -> Curves:
         soil = {"stress_kpa": stress_kpa, "plasticity_index": self.plasticity_index}
-        assumed = " (assumed)" if self.is_stand_in else ""
+        source = _DARENDELI.fill(index=f"{self.plasticity_index:g}")
         return Curves.of(
-            f"Darendeli 2001, plasticity index {self.plasticity_index:g}{assumed}",
+            (_ASSUMED.fill(rest=source) if self.is_stand_in else source).en,
             _MODEL_STRAINS,
             darendeli.modulus_ratio(_MODEL_STRAINS, **soil),
             darendeli.damping_ratio(_MODEL_STRAINS, **soil),
@@ -84,7 +122,12 @@ def fallback_curves(kind: str) -> Curves | Darendeli:
         return Curves.linear(ROCK_DAMPING)
     if kind not in STAND_IN_PLASTICITY:
         raise InputError(
-            f"No published curves stand in for soil of kind {kind}. "
-            "Give its tested curves, or a name that says what soil it is."
+            Message(
+                "No published curves stand in for soil of kind {kind}. Give its tested "
+                "curves, or a name that says what soil it is.",
+                "土类 {kind} 没有可代用的土动力非线性曲线。请给出其试验曲线，"
+                "或改用能表明土类的名称。",
+                kind=kind,
+            )
         )
     return Darendeli(STAND_IN_PLASTICITY[kind], is_stand_in=True)

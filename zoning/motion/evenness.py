@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.motion.history import require_known
 from zoning.spatial.geodesy import to_cartesian
 from zoning.units import DEPTH_M, FloatArray, Range
@@ -17,8 +19,9 @@ from zoning.units import DEPTH_M, FloatArray, Range
 REACH_M = 1000.0  # takes in the diagonal of a 700 m grid of holes
 STEEPEST_DEG = 5.0
 MIN_RELIEF_M = 3.0  # between close holes, less than this is within the error of a log
-_LON, _LAT = Range("The longitude", -180.0, 180.0), Range("The latitude", -90.0, 90.0)
-_ELEVATION_M = Range("The elevation", -500.0, 9000.0, "m")
+_LON = Range(Text("The longitude", "经度"), -180.0, 180.0)
+_LAT = Range(Text("The latitude", "纬度"), -90.0, 90.0)
+_ELEVATION_M = Range(Text("The elevation", "高程"), -500.0, 9000.0, "m")
 
 
 class EvennessVerdict(StrEnum):
@@ -53,7 +56,12 @@ def evenness(
     lons, lats = require_known(_LON, lon), require_known(_LAT, lat)
     heights_m, depths_m = _ELEVATION_M.require(elevation_m), DEPTH_M.require(interface_depth_m)
     if lons.ndim != 1 or {lats.shape, heights_m.shape, depths_m.shape} != {lons.shape}:
-        raise InputError("Give a position, an elevation and an interface depth for each borehole.")
+        raise InputError(
+            Message(
+                "Give a position, an elevation and an interface depth for each borehole.",
+                "请为每个钻孔给出位置、高程和输入界面深度。",
+            )
+        )
     places = to_cartesian(lons, lats)
     results = []
     for hole, place in enumerate(places):

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zoning.errors import InputError
+from zoning.messages import Message
 from zoning.motion.history import Motion
 from zoning.motion.spectra import PERIODS_S, response_spectrum
 from zoning.motion.target import Target
@@ -36,7 +37,9 @@ class Fit:
 def mean_spectrum(motions: Sequence[Motion]) -> Target:
     """Return the arithmetic mean of the motions' spectra, and of their PGAs."""
     if not motions:
-        raise InputError("There are no motions to average.")
+        raise InputError(
+            Message("There are no motions to average.", "没有可求平均的时程。请至少给出一条。")
+        )
     sa_g = np.mean([response_spectrum(motion) for motion in motions], axis=0)
     return Target.of(PERIODS_S, sa_g, float(np.mean([motion.pga_g for motion in motions])))
 
@@ -55,8 +58,13 @@ def fit_formula(spectrum: Target) -> Fit:
     best = (overlaps**2 / sizes).argmax()
     if best == _TRIAL_TG_S.size - 1:
         raise InputError(
-            f"Formula (1) cannot describe this spectrum: its Tg is beyond {TG_S.high:g} s. "
-            "Check the soil column, or give this point's PGA and Tg yourself."
+            Message(
+                "Formula (1) cannot describe this spectrum: its Tg is beyond {longest:g} s. "
+                "Check the soil column, or give this point's PGA and Tg yourself.",
+                "该反应谱无法用式 (1) 标定：特征周期超过 {longest:g} s。请检查土层模型，"
+                "或直接给出该点的峰值加速度和特征周期。",
+                longest=TG_S.high,
+            )
         )
     plateau_g, unrounded_s = float(overlaps[best] / sizes[best]), float(_TRIAL_TG_S[best])
     pga_g = max(spectrum.pga_g, plateau_g / AMPLIFICATION)

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.units import GAL_PER_G, FloatArray, Range
 
 MPS2_PER_G = GAL_PER_G / 100
-TIME_STEP_S = Range("The time step", 0.0001, 0.1, "s")
+TIME_STEP_S = Range(Text("The time step", "时间步长"), 0.0001, 0.1, "s")
 
 
 def frozen(values: ArrayLike) -> FloatArray:
@@ -24,7 +26,11 @@ def require_known(allowed: Range, values: ArrayLike) -> FloatArray:
     """Refuse a missing value too, which a range alone lets pass."""
     array = allowed.require(values)
     if np.isnan(array).any():
-        raise InputError(f"{allowed.name} is missing. Give a number.")
+        raise InputError(
+            Message(
+                "{name} is missing. Give a number.", "缺少{name}。请给出数值。", name=allowed.name
+            )
+        )
     return array
 
 
@@ -39,9 +45,19 @@ class Motion:
     def of(cls, accel_g: ArrayLike, time_step_s: float) -> Self:
         samples = frozen(accel_g)
         if samples.ndim != 1 or samples.size < 2 or not np.isfinite(samples).all():
-            raise InputError("A motion needs one row of at least two samples, with none missing.")
+            raise InputError(
+                Message(
+                    "A motion needs one row of at least two samples, with none missing.",
+                    "时程应为一列数据，至少有两个采样点，且不得缺值。请检查数据。",
+                )
+            )
         if not samples.any():
-            raise InputError("Every sample of the motion is zero. Check where it came from.")
+            raise InputError(
+                Message(
+                    "Every sample of the motion is zero. Check where it came from.",
+                    "时程的所有采样值均为 0。请核对数据来源。",
+                )
+            )
         return cls(samples, float(require_known(TIME_STEP_S, time_step_s)))
 
     @property
@@ -80,7 +96,12 @@ class Motion:
 def correlation(one: Motion, other: Motion) -> float:
     """Return the correlation coefficient (相关系数), the shorter motion followed by zeros."""
     if one.time_step_s != other.time_step_s:
-        raise InputError("Only motions with the same time step can be correlated.")
+        raise InputError(
+            Message(
+                "Only motions with the same time step can be correlated.",
+                "时间步长不同的时程无法计算相关系数。请先统一时间步长。",
+            )
+        )
     size = max(one.accel_g.size, other.accel_g.size)
     first, second = (np.pad(m.accel_g, (0, size - m.accel_g.size)) for m in (one, other))
     first, second = first - first.mean(), second - second.mean()

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
-from zoning.messages import choices_hint, shown
+from zoning.i18n import Text
+from zoning.messages import Message, choices_hint, shown
 from zoning.motion.column import Column
 from zoning.motion.history import Motion, frozen, require_known
 from zoning.motion.propagation import Layers, Outcrop
 from zoning.units import DEPTH_M, FloatArray, Range
 
 LARGE_STRAIN = 0.01
-_STRAIN_RATIO = Range("The strain ratio", 0.1, 1.0)
-_TOLERANCE = Range("The tolerance", 1e-5, 0.1)
-_ITERATIONS = Range("The number of iterations", 1, 10_000)
+_STRAIN_RATIO = Range(Text("The strain ratio", "等效剪应变系数"), 0.1, 1.0)
+_TOLERANCE = Range(Text("The tolerance", "收敛容差"), 1e-5, 0.1)
+_ITERATIONS = Range(Text("The number of iterations", "迭代次数"), 1, 10_000)
 _SILENT_PERIODS = 6
 _QUIET_SHARE = 0.005
 _MIN_SILENCE_S, _LONGEST_SILENCE_S = 2.0, 600.0
@@ -41,7 +42,14 @@ class ResponseSettings:
     def __post_init__(self) -> None:
         if self.modulus not in list(Modulus):
             hint = choices_hint(self.modulus, Modulus)
-            raise InputError(f"{shown(self.modulus)} is not a complex modulus. {hint}")
+            raise InputError(
+                Message(
+                    "{given} is not a complex modulus. {hint}",
+                    "{given}不是有效的复剪切模量形式。{hint}",
+                    given=shown(self.modulus),
+                    hint=hint,
+                )
+            )
         require_known(_STRAIN_RATIO, self.strain_ratio)
         require_known(_TOLERANCE, self.tolerance)
         require_known(_ITERATIONS, self.max_iterations)
@@ -119,8 +127,11 @@ def site_response(
         silence_s *= 3
         if silence_s > _LONGEST_SILENCE_S:
             raise InputError(
-                "The ground is still ringing minutes after the motion ends. "
-                "Check the damping of the soils, and the velocity of the half-space."
+                Message(
+                    "The ground is still ringing minutes after the motion ends. Check the "
+                    "damping of the soils, and the velocity of the half-space.",
+                    "输入时程结束数分钟后土层仍在振动。请检查土的阻尼比和半空间的剪切波速。",
+                )
             )
     surface, *at_depths = _without_drift(accel_g, outcrop)
     return Response(

@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from zoning.i18n import Text
 from zoning.motion.history import Motion, require_known
 from zoning.motion.spectra import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, response_spectrum
 from zoning.motion.target import Target
 from zoning.units import PGA_G, Range
 
 MAX_MISFIT = 0.2  # ours
-_PGA_G = Range("PGA", 0.001, PGA_G.high, "g")
-_PERIOD_S = Range("The structure's period", SHORTEST_PERIOD_S, LONGEST_PERIOD_S, "s")
+_PGA_G = Range(Text("PGA", "峰值加速度"), 0.001, PGA_G.high, "g")
+_PERIOD_S = Range(
+    Text("The structure's period", "结构自振周期"), SHORTEST_PERIOD_S, LONGEST_PERIOD_S, "s"
+)
 
 
 @dataclass(frozen=True)

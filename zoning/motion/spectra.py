@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zoning.i18n import Text
 from zoning.motion.history import Motion, frozen, require_known
 from zoning.units import PERIOD_S, FloatArray, Range
 
@@ -10,8 +11,8 @@ DAMPING = 0.05
 SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 0.04, 6.0  # Tianjin 10.2.4b
 # A cubic through two such samples finds the peak of a swing between them to 0.02%.
 _SAMPLES_A_PERIOD = 12
-_DAMPING = Range("The damping ratio", 0.0, 0.5)
-_OSCILLATOR_PERIOD_S = Range("A period other than 0", 0.001, PERIOD_S.high, "s")
+_DAMPING = Range(Text("The damping ratio", "阻尼比"), 0.0, 0.5)
+_OSCILLATOR_PERIOD_S = Range(Text("A period other than 0", "非零周期"), 0.001, PERIOD_S.high, "s")
 
 
 def log_periods_s(count: int) -> FloatArray:

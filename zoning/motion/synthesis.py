@@ -9,8 +9,11 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
 from zoning.errors import InputError, ZoningError
+from zoning.i18n import Text
+from zoning.messages import Message, listed
 from zoning.motion import matching
-from zoning.motion.envelope import Envelope
+from zoning.motion._stored import read_back
+from zoning.motion.envelope import SOURCES, Envelope
 from zoning.motion.history import Motion, correlation, require_known
 from zoning.motion.spectra import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, response_spectrum
 from zoning.motion.target import Target
@@ -23,7 +26,7 @@ MAX_PGA_ERROR = 0.05  # ours
 MAX_DRIFT = 0.001  # ours, for 10.2.4d
 # At 0.01 s, a program that reads the samples as a smooth curve would find 20% more at 0.04 s.
 TIME_STEP_S = 0.005
-_COUNT = Range("The number of motions", 1, 100)
+_COUNT = Range(Text("The number of motions", "时程条数"), 1, 100)
 _BAND_S = (SHORTEST_PERIOD_S, LONGEST_PERIOD_S)
 _RECORD_LENGTH_S = (5.0, 400.0)
 _LOOK_CLOSER_ERROR = 0.03
@@ -34,6 +37,8 @@ _TAPER_SHARE = 0.08
 _KEPT_ENERGY = 0.995
 _SHORTEST_CUT_S = 20.0
 _SMOOTHING_S = 3.0
+_RANDOM_PHASES = Text("random phases; envelope: {rest}", "随机相位；强度包络：{rest}")
+_RECORD = Text("record {name}", "强震动记录 {name}")
 
 
 class SynthesisError(ZoningError):
@@ -57,18 +62,30 @@ class Merit:
 
     @property
     def failures(self) -> tuple[str, ...]:
+        return tuple(map(str, self.failure_messages))
+
+    @property
+    def failure_messages(self) -> tuple[Message, ...]:
+        spectrum = Message(
+            "its spectrum is {error:+.1%} off at {period:.3g} s (10.2.4c)",
+            "反应谱在 {period:.3g} s 处偏差 {error:+.1%}（10.2.4c）",
+            error=self.spectrum_error,
+            period=self.spectrum_error_period_s,
+        )
+        pga = Message(
+            "its PGA is {error:+.1%} off", "峰值加速度偏差 {error:+.1%}", error=self.pga_error
+        )
+        alike = Message(
+            "its correlation with another is {correlation:.2f} (10.2.4a)",
+            "与另一条时程的相关系数为 {correlation:.2f}（10.2.4a）",
+            correlation=self.correlation,
+        )
+        drift = Message("it does not return to rest (10.2.4d)", "结束时速度或位移未归零（10.2.4d）")
         checks = {
-            f"its spectrum is {self.spectrum_error:+.1%} off at "
-            f"{self.spectrum_error_period_s:.3g} s (10.2.4c)": (
-                abs(self.spectrum_error) <= MAX_SPECTRUM_ERROR
-            ),
-            f"its PGA is {self.pga_error:+.1%} off": abs(self.pga_error) <= MAX_PGA_ERROR,
-            f"its correlation with another is {self.correlation:.2f} (10.2.4a)": (
-                self.correlation <= MAX_CORRELATION
-            ),
-            "it does not return to rest (10.2.4d)": (
-                max(self.velocity_drift, self.displacement_drift) <= MAX_DRIFT
-            ),
+            spectrum: abs(self.spectrum_error) <= MAX_SPECTRUM_ERROR,
+            pga: abs(self.pga_error) <= MAX_PGA_ERROR,
+            alike: self.correlation <= MAX_CORRELATION,
+            drift: max(self.velocity_drift, self.displacement_drift) <= MAX_DRIFT,
         }
         return tuple(failure for failure, passes in checks.items() if not passes)
 
@@ -78,6 +95,15 @@ class Synthetic:
     motion: Motion
     merit: Merit
     source: str
+
+
+def source_words(source: str) -> Text:
+    """Put the stored `source` of a motion or an envelope into words.
+
+    >>> source_words("random phases; envelope: given").zh
+    '随机相位；强度包络：给定'
+    """
+    return read_back(source, (_RECORD, _RANDOM_PHASES, *SOURCES))
 
 
 def measure(motion: Motion, target: Target, others: Sequence[Motion] = ()) -> Merit:
@@ -115,7 +141,13 @@ def synthesize(
     """Make motions from random phases. A larger set from one seed begins with the smaller one."""
     require_known(_COUNT, count)
     if np.min(seed) < 0:
-        raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
+        raise InputError(
+            Message(
+                "The seed is {seed}. Give a whole number from 0 up.",
+                "随机数种子为 {seed}。请给定不小于 0 的整数。",
+                seed=seed,
+            )
+        )
     time_s = np.arange(round(envelope.length_s / TIME_STEP_S) + 1.0) * TIME_STEP_S
     weight = envelope.at(time_s) * _fade_out(time_s.size)
     made: list[Synthetic] = []
@@ -135,11 +167,18 @@ def synthesize(
         *_, motion, merit = min(tried, key=lambda one: one[:2])
         if merit.failures:
             raise SynthesisError(
-                f"Motion {number + 1} misses the Tianjin standard after {_ATTEMPTS} attempts: "
-                f"{'; '.join(merit.failures)}. Lengthen the envelope, and check that the target "
-                "is smooth and that its PGA belongs to it."
+                Message(
+                    "Motion {number} misses the Tianjin standard after {attempts} attempts: "
+                    "{failures}. Lengthen the envelope, and check that the target is smooth and "
+                    "that its PGA belongs to it.",
+                    "第 {number} 条时程尝试 {attempts} 次后仍不满足天津规范：{failures}。"
+                    "请加长强度包络，并检查目标谱是否光滑、峰值加速度是否与目标谱相符。",
+                    number=number + 1,
+                    attempts=_ATTEMPTS,
+                    failures=listed(merit.failure_messages, "; ", "；"),
+                )
             )
-        made.append(Synthetic(motion, merit, f"random phases; envelope: {envelope.source}"))
+        made.append(Synthetic(motion, merit, _RANDOM_PHASES.fill(rest=envelope.source).en))
     return _as_set(made)
 
 
@@ -148,7 +187,8 @@ def match_records(target: Target, records: Mapping[str, Motion]) -> tuple[Synthe
     require_known(_COUNT, len(records))
     made: list[Synthetic] = []
     for name, record in records.items():
-        Range(f"The length of {name}", *_RECORD_LENGTH_S, "s").require(record.time_s[-1])
+        length = Message("The length of {name}", "强震动记录 {name} 的时长", name=name)
+        Range(length, *_RECORD_LENGTH_S, "s").require(record.time_s[-1])
         accel_g = _without_coda(_resampled(record))
         strength = _strength(accel_g)
         fade = _fade_out(accel_g.size) * np.minimum(np.arange(accel_g.size) * TIME_STEP_S / 0.5, 1)
@@ -160,10 +200,16 @@ def match_records(target: Target, records: Mapping[str, Motion]) -> tuple[Synthe
                 break
         else:
             raise SynthesisError(
-                f"The motion made from {name} misses the Tianjin standard: "
-                f"{'; '.join(merit.failures)}. Use another record, or random phases."
+                Message(
+                    "The motion made from {name} misses the Tianjin standard: {failures}. Use "
+                    "another record, or random phases.",
+                    "由 {name} 合成的时程不满足天津规范：{failures}。请换用其他强震动记录，"
+                    "或改用随机相位。",
+                    name=name,
+                    failures=listed(merit.failure_messages, "; ", "；"),
+                )
             )
-        made.append(Synthetic(motion, merit, f"record {name}"))
+        made.append(Synthetic(motion, merit, _RECORD.fill(name=name).en))
     return _as_set(made)
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from zoning.errors import InputError
+from zoning.messages import Message
 from zoning.spatial.geodesy import polygonal
 from zoning.spatial.multicover import choose
 from zoning.spatial.planar import require_points
@@ -36,7 +37,13 @@ class LayoutRule:
 
     def __post_init__(self) -> None:
         if not (0 < self.near_m <= self.far_m <= 2 * self.spacing_m and 0 <= self.margin < 0.1):
-            raise InputError(f"No layout can be made for {self}.")
+            raise InputError(
+                Message(
+                    "No layout can be made for {rule}.",
+                    "无法按 {rule} 布设控制点。请检查其中的各项距离。",
+                    rule=self,
+                )
+            )
 
     def safe(self, distance_m: float) -> float:
         return distance_m * (1 - self.margin)
@@ -68,7 +75,12 @@ def _tiles(shape: shapely.Geometry, side_m: float) -> tuple[ObjectArray, FloatAr
     for part in shapely.get_parts(polygonal(shape)):
         low, high = np.floor(np.reshape(part.bounds, (2, 2)) / side_m)
         if np.prod(high - low + 1) > _MAX_TILES:
-            raise InputError("The area is too large to lay out at once. Split it.")
+            raise InputError(
+                Message(
+                    "The area is too large to lay out at once. Split it.",
+                    "范围过大，无法一次布设控制点。请分块处理。",
+                )
+            )
         corners.append(np.mgrid[low[0] : high[0] + 1, low[1] : high[1] + 1].reshape(2, -1).T)
     low_m = np.unique(np.vstack(corners), axis=0) * side_m
     squares = shapely.box(*low_m.T, *(low_m + side_m).T)
@@ -151,7 +163,12 @@ def _meet(
     if not (needs > 0).any():
         return np.empty(0, dtype=np.intp)
     if (serves.sum(axis=0) < needs).any():
-        raise InputError("Part of the area is too small to hold the points that it needs.")
+        raise InputError(
+            Message(
+                "Part of the area is too small to hold the points that it needs.",
+                "部分范围过小，容纳不下所需的控制点。请检查是否有细碎的面。",
+            )
+        )
     return choose(serves, needs, candidates, taken=taken, apart_m=rule.near_m)
 
 
@@ -180,7 +197,12 @@ def propose_layout(
     """
     area, existing = polygonal(area), require_points(existing)
     if area.is_empty or not area.is_valid:
-        raise InputError("A layout needs an area of valid polygons.")
+        raise InputError(
+            Message(
+                "A layout needs an area of valid polygons.",
+                "布设控制点的范围应为有效的面。请检查其几何图形。",
+            )
+        )
     parcels = shapely.get_parts(area)
     coarsest_m, finest_m = (rule.far_m / count for count in _TILES_A_RADIUS)
     tile_m = float(np.clip(np.sqrt(area.area / _TILES_WANTED), finest_m, coarsest_m))

@@ -35,6 +35,7 @@ def triangles_holding(mesh: Delaunay, places: FloatArray) -> IntArray:
     for tolerance in (1e-11, 1e-7):
         triangle[triangle < 0] = mesh.find_simplex(places[triangle < 0], tol=tolerance)
     if (triangle < 0).any():
+        # english: a fault of the program, since callers pass only places inside
         raise ValueError("A place lies outside the triangulation.")
     return triangle
 

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from zoning.errors import InputError
+from zoning.messages import Message
 from zoning.spatial.surfaces import group_coincident
 from zoning.units import FloatArray
 
@@ -15,7 +16,12 @@ def require_points(points: ArrayLike) -> FloatArray:
     """Return a copy of the points, or refuse them."""
     array = np.array(points, dtype=np.float64)
     if array.size and (array.shape[1:] != (2,) or not np.isfinite(array).all()):
-        raise InputError("Points must be rows of x, y in metres, with neither missing.")
+        raise InputError(
+            Message(
+                "Points must be rows of x, y in metres, with neither missing.",
+                "每个点应为一行以米为单位的 x、y，且不得缺值。请检查坐标。",
+            )
+        )
     return array.reshape(-1, 2)
 
 

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from zoning.errors import InputError
+from zoning.messages import Message
 from zoning.spatial import kriging
 from zoning.spatial.boundary_points import BoundaryValues, boundary_of
 from zoning.spatial.natural_neighbour import NaturalNeighbours
@@ -88,8 +89,14 @@ def inverse_distance(points: FloatArray, values: FloatArray, bounds: FloatArray)
 def ordinary_kriging(points: FloatArray, values: FloatArray, bounds: FloatArray) -> Surface:
     if not kriging.MIN_POINTS <= len(points) <= kriging.MAX_POINTS:
         raise InputError(
-            f"Kriging takes {kriging.MIN_POINTS} to {kriging.MAX_POINTS} control points, and "
-            f"there are {len(points)}. Use the default method."
+            Message(
+                "Kriging takes {fewest} to {most} control points, and there are {count}. Use "
+                "the default method.",
+                "克里金插值需要 {fewest}～{most} 个控制点，现有 {count} 个。请改用默认方法。",
+                fewest=kriging.MIN_POINTS,
+                most=kriging.MAX_POINTS,
+                count=len(points),
+            )
         )
     model = kriging.OrdinaryKriging(points, values)
     return Surface(model.predict, model.left_out(), model.standard_deviation, model.range_m)

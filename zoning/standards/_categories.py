@@ -17,11 +17,15 @@ _DECORATED = re.compile(r"(?:第|class|zone)?(.+?)(?:\.0+)?(?:类场地|类建�
 
 
 class Categories:
-    """An ordered, closed list of names. A word outside it is refused, never defaulted."""
+    """An ordered, closed list of names. A word outside it is refused, never defaulted.
 
-    def __init__(self, what: Words, spellings: Mapping[str, str]) -> None:
+    Where the names are English words, `chinese` has the spelling of each to offer in Chinese.
+    """
+
+    def __init__(self, what: Words, spellings: Mapping[str, str], chinese: str = "") -> None:
         self.what = what
         self.names = tuple(spellings)
+        self._chinese = chinese.split() or self.names
         self._index_of = {
             word: index
             for index, (name, others) in enumerate(spellings.items())
@@ -32,19 +36,25 @@ class Categories:
         compact = "".join(unicodedata.normalize("NFKC", str(word)).lower().split())
         match = _DECORATED.fullmatch(compact)
         if match is None or match[1] not in self._index_of:
+            en, zh = choices_hint("", self.names), choices_hint("", self._chinese)
             raise InputError(
                 Message(
                     "{word} is not a {what}. {hint}",
                     "{word}不是有效的{what}。{hint}",
                     word=shown(word),
                     what=self.what,
-                    hint=choices_hint("", self.names),
+                    hint=Text(en.say("en"), zh.say("zh")),
                 )
             )
         return self._index_of[match[1]]
 
     def name(self, word: object) -> str:
         return self.names[self.index(word)]
+
+    def words(self, word: object) -> Text:
+        """Name a category for people."""
+        index = self.index(word)
+        return Text(self.names[index].replace("_", " "), self._chinese[index])
 
     def indices(self, words: ArrayLike) -> IntArray:
         array = np.asarray(words).astype(np.str_)

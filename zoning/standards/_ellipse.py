@@ -40,6 +40,7 @@ def through(major: Axis, minor: Axis, along_km: ArrayLike, across_km: ArrayLike)
         value = value - step
         if not (step > _TOLERANCE).any():
             return np.asarray(value)
+    # english: a fault of the program, which no input causes
     raise ArithmeticError("The attenuation ellipse did not converge.")
 
 

@@ -3,13 +3,23 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zoning.i18n import Text
 from zoning.units import FloatArray, Range
 
 __all__ = ["significant_duration_s"]
 
-MAGNITUDE = Range("The magnitude (Afshari and Stewart 2016)", 3.0, 7.9)
-DISTANCE_KM = Range("The distance (Afshari and Stewart 2016)", 0.0, 200.0, "km")
-_VS30_MPS = Range("Vs30 (Afshari and Stewart 2016)", 200.0, 1000.0, "m/s")
+MAGNITUDE = Range(
+    Text("The magnitude (Afshari and Stewart 2016)", "震级（Afshari 和 Stewart 2016）"), 3.0, 7.9
+)
+DISTANCE_KM = Range(
+    Text("The distance (Afshari and Stewart 2016)", "距离（Afshari 和 Stewart 2016）"),
+    0.0,
+    200.0,
+    "km",
+)
+_VS30_MPS = Range(
+    Text("Vs30 (Afshari and Stewart 2016)", "Vs30（Afshari 和 Stewart 2016）"), 200.0, 1000.0, "m/s"
+)
 _CRUST_VS_KM_S = 3.2
 
 

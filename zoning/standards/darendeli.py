@@ -7,14 +7,15 @@ are decimals; the stress is the mean effective stress.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zoning.i18n import Text
 from zoning.units import FloatArray, Range
 
 __all__ = ["damping_ratio", "modulus_ratio"]
 
-PLASTICITY_INDEX = Range("The plasticity index", 0.0, 100.0)
-_STRAIN = Range("The shear strain", 1e-8, 0.1)
-_STRESS_KPA = Range("The mean effective stress", 0.01, 50_000.0, "kPa")
-_OCR = Range("The overconsolidation ratio", 1.0, 20.0)
+PLASTICITY_INDEX = Range(Text("The plasticity index", "塑性指数"), 0.0, 100.0)
+_STRAIN = Range(Text("The shear strain", "剪应变"), 1e-8, 0.1)
+_STRESS_KPA = Range(Text("The mean effective stress", "平均有效应力"), 0.01, 50_000.0, "kPa")
+_OCR = Range(Text("The overconsolidation ratio", "超固结比"), 1.0, 20.0)
 _ATMOSPHERE_KPA = 101.325
 _CURVATURE = 0.919
 _CYCLES = 10

@@ -3,17 +3,19 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zoning.i18n import Text
 from zoning.standards._categories import Categories
 from zoning.units import PGA_G, FloatArray, Range, TextArray
 
 __all__ = ["landslide_score", "rockfall_score", "slope_hazard"]
 
 GROUND_CONDITIONS = Categories(
-    "ground condition",
+    Text("ground condition", "岩土体完整程度"),
     {"sound": "完整", "fairly_broken": "fairlybroken 较破碎", "broken": "soil 破碎 土 土体"},
+    "完整 较破碎 破碎",
 )
-_SLOPE_DEG = Range("The slope", 0.0, 90.0, "°")
-_SCORE = Range("The score", 1.0, 27.0)
+_SLOPE_DEG = Range(Text("The slope", "坡度"), 0.0, 90.0, "°")
+_SCORE = Range(Text("The score", "评分"), 1.0, 27.0)
 
 
 def _one_to_three(values: FloatArray, middle: tuple[float, float]) -> FloatArray:

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.levels import BASIC, FREQUENT, RARE, VERY_RARE, parse_level
-from zoning.messages import choices_hint
+from zoning.messages import Message, choices_hint
 from zoning.standards._categories import SITE_CLASSES
 from zoning.standards._tables import load
 from zoning.units import PGA_G, FloatArray, Range, denoise
@@ -18,10 +19,31 @@ AMPLIFICATION = 2.5  # F.1
 
 DEFAULT_RATIOS = {FREQUENT: 1 / 3, BASIC: 1.0, RARE: 1.9, VERY_RARE: 2.9}
 ALLOWED_RATIOS = {
-    FREQUENT: Range("The frequent-level ratio (GB 18306 6.2.1)", 1 / 3, 1.0),
-    BASIC: Range("The basic-level ratio", 1.0, 1.0),
-    RARE: Range("The rare-level ratio (GB 18306 6.2.2)", 1.6, 2.3),
-    VERY_RARE: Range("The very-rare-level ratio (GB 18306 6.2.3)", 2.7, 3.2),
+    FREQUENT: Range(
+        Text(
+            "The frequent-level ratio (GB 18306 6.2.1)",
+            "多遇与基本地震动峰值加速度之比（GB 18306 6.2.1）",
+        ),
+        1 / 3,
+        1.0,
+    ),
+    BASIC: Range(Text("The basic-level ratio", "基本地震动峰值加速度的倍数"), 1.0, 1.0),
+    RARE: Range(
+        Text(
+            "The rare-level ratio (GB 18306 6.2.2)",
+            "罕遇与基本地震动峰值加速度之比（GB 18306 6.2.2）",
+        ),
+        1.6,
+        2.3,
+    ),
+    VERY_RARE: Range(
+        Text(
+            "The very-rare-level ratio (GB 18306 6.2.3)",
+            "极罕遇与基本地震动峰值加速度之比（GB 18306 6.2.3）",
+        ),
+        2.7,
+        3.2,
+    ),
 }
 _RARE_TG_INCREASE_S = 0.05  # 7.2.2
 _INTENSITY_FLOORS_G = (0.04, 0.09, 0.19, 0.38, 0.75)  # Table G.1, VI to X
@@ -30,7 +52,14 @@ _INTENSITY_FLOORS_G = (0.04, 0.09, 0.19, 0.38, 0.75)  # Table G.1, VI to X
 def _national_level(level: str) -> str:
     name = parse_level(level)
     if name not in LEVELS:
-        raise InputError(f"GB 18306 has no level {name}. {choices_hint('', LEVELS)}")
+        raise InputError(
+            Message(
+                "GB 18306 has no level {level}. {hint}",
+                "GB 18306 没有概率水准 {level}。{hint}",
+                level=name,
+                hint=choices_hint("", LEVELS),
+            )
+        )
     return name
 
 
@@ -39,8 +68,13 @@ def require_zone_tg(zone_tg_s: ArrayLike) -> FloatArray:
     unknown = ~(np.isin(zone_tg_s, ZONE_TG_S) | np.isnan(zone_tg_s))
     if unknown.any():
         raise InputError(
-            f"{zone_tg_s[unknown].flat[0]:g} s is not a Tg zone of GB 18306. "
-            "Use the class II value: 0.35, 0.40 or 0.45."
+            Message(
+                "{tg:g} s is not a Tg zone of GB 18306. Use the class II value: 0.35, 0.40 "
+                "or 0.45.",
+                "{tg:g} s 不是 GB 18306 的特征周期分区值。请采用 II 类场地的值：0.35、0.40 "
+                "或 0.45。",
+                tg=zone_tg_s[unknown].flat[0],
+            )
         )
     return zone_tg_s
 

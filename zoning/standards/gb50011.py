@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.standards._categories import BUILDING_CATEGORIES
 from zoning.standards.gb18306 import ZONE_TG_S, require_zone_tg
 from zoning.units import (
@@ -44,16 +46,23 @@ REFERENCE_PGA_G = (0.09, 0.10, 0.15, 0.20, 0.30, 0.40)
 _REFERENCE_BLOWS = (7, 7, 10, 12, 16, 19)
 _GROUP_FACTORS = (0.80, 0.95, 1.05)
 
-BLOWS = Range("The blow count", 0.0, 1000.0)
-CLAY_PCT = Range("The clay content", 0.0, 100.0, "%")
-_TEST_DEPTH_M = Range("The test's depth (GB 50011 4.3.4)", 0.0, LIQUEFACTION_DEPTH_M, "m")
-_LIQUEFACTION_INDEX = Range("The liquefaction index", 0.0, np.inf)
-_INTENSITY = Range("The intensity", 1.0, 12.0)
+BLOWS = Range(Text("The blow count", "标贯击数"), 0.0, 1000.0)
+CLAY_PCT = Range(Text("The clay content", "黏粒含量"), 0.0, 100.0, "%")
+_TEST_DEPTH_M = Range(
+    Text("The test's depth (GB 50011 4.3.4)", "标贯点深度（GB 50011 4.3.4）"),
+    0.0,
+    LIQUEFACTION_DEPTH_M,
+    "m",
+)
+_LIQUEFACTION_INDEX = Range(Text("The liquefaction index", "液化指数"), 0.0, np.inf)
+_INTENSITY = Range(Text("The intensity", "烈度"), 1.0, 12.0)
 
-_DAMPING = Range("The damping ratio", 0.0, 0.99)
-_ALPHA_MAX = Range("αmax", 0.0, 7.5)
+_DAMPING = Range(Text("The damping ratio", "阻尼比"), 0.0, 0.99)
+_ALPHA_MAX = Range(Text("αmax", "水平地震影响系数最大值"), 0.0, 7.5)
 # 5.1.4 sends structures with longer periods to a special study.
-_CURVE_PERIOD_S = Range("The period on the GB 50011 curve", 0.0, 6.0, "s")
+_CURVE_PERIOD_S = Range(
+    Text("The period on the GB 50011 curve", "GB 50011 地震影响系数曲线的周期"), 0.0, 6.0, "s"
+)
 
 
 def damping_factors(damping: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -147,7 +156,13 @@ def is_near_class_boundary(vse_mps: ArrayLike, overburden_m: ArrayLike) -> BoolA
 def require_intensity(intensity: ArrayLike) -> FloatArray:
     degrees = _INTENSITY.require(intensity)
     if (fractional := degrees % 1 > 0).any():
-        raise InputError(f"The intensity is {degrees[fractional].flat[0]:g}. Use a whole degree.")
+        raise InputError(
+            Message(
+                "The intensity is {intensity:g}. Use a whole degree.",
+                "烈度为 {intensity:g}。请采用整数。",
+                intensity=degrees[fractional].flat[0],
+            )
+        )
     return degrees
 
 
@@ -209,10 +224,15 @@ def liquefaction_index(
     """
     top_m, bottom_m = DEPTH_M.require(top_m), DEPTH_M.require(bottom_m)
     if (bottom_m < top_m).any():
-        raise InputError("The ground that a test stands for has its bottom above its top.")
+        raise InputError(
+            Message(
+                "The ground that a test stands for has its bottom above its top.",
+                "标贯点所代表土层的底面高于顶面。请核对顶、底深度。",
+            )
+        )
     top_m, bottom_m = (np.minimum(m, LIQUEFACTION_DEPTH_M) for m in (top_m, bottom_m))
     weight_per_m = np.interp((top_m + bottom_m) / 2, (5.0, LIQUEFACTION_DEPTH_M), (10.0, 0.0))
-    ncr = Range("Ncr", 1e-9, BLOWS.high).require(critical_blows)
+    ncr = Range(Text("Ncr", "标贯击数临界值"), 1e-9, BLOWS.high).require(critical_blows)
     shortfall = np.maximum(1 - BLOWS.require(blows) / ncr, 0.0)
     return np.asarray(np.atleast_1d(shortfall * (bottom_m - top_m) * weight_per_m).sum(axis=-1))
 

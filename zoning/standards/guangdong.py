@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
-from zoning.messages import choices_hint, shown
+from zoning.i18n import Text
+from zoning.messages import Message, choices_hint, shown
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES, TG_ZONES
 from zoning.standards._tables import bracket, load
 from zoning.units import (
@@ -22,8 +23,12 @@ __all__ = ["design_pga", "hazard_zone", "level_name", "rare_tg", "site_tg", "tg_
 
 PERCENT_OF_EARTHQUAKE = {"frequent": 63, "basic": 10, "rare": 2}
 DEEPEST_M = 90.0  # the last column of Figure 5
-TABULATED_A10_G = Range("a10", 0.05, 0.20, "g")  # Tables 1-3
-_K_LS = Range("K_LS, the rare PGA over the frequent PGA,", 1.0, 1000.0)
+TABULATED_A10_G = Range(Text("a10", "峰值加速度（a10）"), 0.05, 0.20, "g")  # Tables 1-3
+_K_LS = Range(
+    Text("K_LS, the rare PGA over the frequent PGA,", "罕遇与多遇地震峰值加速度之比（K_LS）"),
+    1.0,
+    1000.0,
+)
 _TG_ZONE_FACTORS = np.array([1.0, 7 / 6, 4 / 3])  # 2.4, steps 1-3
 
 
@@ -31,7 +36,12 @@ def _earthquake_index(earthquake: str) -> int:
     names = list(PERCENT_OF_EARTHQUAKE)
     if earthquake not in names:
         raise InputError(
-            f"{shown(earthquake)} is not an earthquake level. {choices_hint(earthquake, names)}"
+            Message(
+                "{given} is not an earthquake level. {hint}",
+                "{given}不是有效的地震水准。{hint}",
+                given=shown(earthquake),
+                hint=choices_hint(earthquake, names),
+            )
         )
     return names.index(earthquake)
 

@@ -7,6 +7,7 @@ and held beyond the ends. The paper's class I covers I0 and I1.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zoning.i18n import Text
 from zoning.standards._categories import NEHRP_CLASSES, SITE_CLASSES
 from zoning.standards._tables import load
 from zoning.units import (
@@ -30,8 +31,8 @@ __all__ = [
     "tao_fa",
 ]
 
-_BEDROCK_PGA_MPS2 = Range("The bedrock PGA", 0.0, 30.0, "m/s²")
-_BEDROCK_SA_G = Range("The bedrock spectral acceleration", 1e-6, 10.0, "g")
+_BEDROCK_PGA_MPS2 = Range(Text("The bedrock PGA", "基岩峰值加速度"), 0.0, 30.0, "m/s²")
+_BEDROCK_SA_G = Range(Text("The bedrock spectral acceleration", "基岩谱加速度"), 1e-6, 10.0, "g")
 
 
 def site_class(vs30_mps: ArrayLike) -> TextArray:

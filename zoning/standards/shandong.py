@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, FloatArray, Range
 
 __all__ = ["mean_shear_modulus", "site_index", "site_tg"]
@@ -13,12 +15,12 @@ __all__ = ["mean_shear_modulus", "site_index", "site_tg"]
 GRAVITY_MPS2 = 9.81
 _AVERAGING_DEPTH_M = 20.0
 THICKEST_COUNTED_M = 80.0  # formula (4)
-_UNIT_WEIGHT = Range("The unit weight", 8.0, 35.0, "kN/m³")
-_MODULUS = Range("The shear modulus", 0.0, 1e5, "MPa")
-_INDEX = Range("The site index", 0.0, 1.0)
-FITTED_INDEX = Range("The site index", 0.10, 0.85)
+_UNIT_WEIGHT = Range(Text("The unit weight", "重度"), 8.0, 35.0, "kN/m³")
+_MODULUS = Range(Text("The shear modulus", "剪切模量"), 0.0, 1e5, "MPa")
+_INDEX = Range(Text("The site index", "场地指数"), 0.0, 1.0)
+FITTED_INDEX = Range(Text("The site index", "场地指数"), 0.10, 0.85)
 # Formula (8) takes a logarithm, so a PGA in g would give a plausible but wrong Tg.
-_BEDROCK_PGA_GAL = Range("The bedrock PGA", 3.0, 3000.0, "gal")
+_BEDROCK_PGA_GAL = Range(Text("The bedrock PGA", "基岩峰值加速度"), 3.0, 3000.0, "gal")
 
 
 def mean_shear_modulus(
@@ -39,7 +41,12 @@ def mean_shear_modulus(
     bottom_m = np.minimum(np.cumsum(thickness_m, axis=-1), _AVERAGING_DEPTH_M)
     counted_m = np.diff(bottom_m, axis=-1, prepend=0.0)
     if (counted_m.sum(axis=-1) == 0).any():
-        raise InputError("The layers have no thickness. For bare rock, give the rock as a layer.")
+        raise InputError(
+            Message(
+                "The layers have no thickness. For bare rock, give the rock as a layer.",
+                "土层总厚度为 0。基岩出露时，请将基岩作为一层给出。",
+            )
+        )
     modulus_mpa = unit_weight * vs_mps**2 / GRAVITY_MPS2 * 1e-3
     return np.asarray(np.average(modulus_mpa, axis=-1, weights=counted_m))
 
@@ -66,6 +73,7 @@ def site_tg(site_index: ArrayLike, bedrock_pga_gal: ArrayLike) -> FloatArray:
     """
     index, pga_gal = _INDEX.require(site_index), _BEDROCK_PGA_GAL.require(bedrock_pga_gal)
     if FITTED_INDEX.excludes(index).any():
+        # english: a Python warning, for those who call the formula
         warnings.warn(
             "A site index lies outside 0.10-0.85, where formula (8) was fitted.", stacklevel=2
         )

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoning.errors import InputError
-from zoning.messages import choices_hint, shown
+from zoning.i18n import Text
+from zoning.messages import Message, choices_hint, shown
 from zoning.standards._tables import load
 from zoning.units import FloatArray, Range
 
@@ -14,18 +15,29 @@ __all__ = ["vs30"]
 
 Precision = TypeVar("Precision", bound=np.floating[Any])
 CITATIONS = {
-    "active": "Allen and Wald 2009, active crust",
-    "active-2007": "Wald and Allen 2007, active crust",
-    "stable": "Wald and Allen 2007, stable continent",
+    "active": Text("Allen and Wald 2009, active crust", "Allen 和 Wald（2009），构造活动区"),
+    "active-2007": Text("Wald and Allen 2007, active crust", "Wald 和 Allen（2007），构造活动区"),
+    "stable": Text("Wald and Allen 2007, stable continent", "Wald 和 Allen（2007），稳定大陆区"),
 }
 LOWEST_VS30_MPS = 180.0
 HIGHEST_VS30_MPS = 900.0
-_SLOPE = Range("The slope", 0.0, np.inf, "m/m")
+_SLOPE = Range(Text("The slope", "坡度"), 0.0, np.inf, "m/m")
 
 
 def citation(table: str) -> str:
+    return citation_words(table).en
+
+
+def citation_words(table: str) -> Text:
     if table not in CITATIONS:
-        raise InputError(f"{shown(table)} is not a slope table. {choices_hint(table, CITATIONS)}")
+        raise InputError(
+            Message(
+                "{given} is not a slope table. {hint}",
+                "{given}不是有效的坡度与 Vs30 对照表。{hint}",
+                given=shown(table),
+                hint=choices_hint(table, CITATIONS),
+            )
+        )
     return CITATIONS[table]
 
 

@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zoning.i18n import Text
 from zoning.levels import BASIC, FREQUENT, RARE, parse_level
 from zoning.standards import gb50011
 from zoning.standards.gb18306 import AMPLIFICATION, ZONE_TG_S, require_zone_tg
@@ -34,9 +35,13 @@ ZONING_MAP_LEVELS = (FREQUENT, BASIC, RARE)  # 10.5.3
 
 DEFAULT_VERTICAL_RATIO = 2 / 3  # 10.5.6
 NEAR_FIELD_VERTICAL_RATIO = 1.0
-VERTICAL_RATIO = Range("The vertical ratio (Tianjin 10.4.4)", 0.65, 1.0)
+VERTICAL_RATIO = Range(
+    Text("The vertical ratio (Tianjin 10.4.4)", "竖向与水平向地震动之比（天津规范 10.4.4）"),
+    0.65,
+    1.0,
+)
 TG_STEP_S = 0.05  # 10.4.3a
-_PGA_GAL = Range("PGA", 1.0, 3000.0, "gal")
+_PGA_GAL = Range(Text("PGA", "峰值加速度"), 1.0, 3000.0, "gal")
 _PLATEAU_START_S = 0.1
 _DECAY_EXPONENT = 0.9
 
@@ -60,7 +65,12 @@ FAULT_SEARCH_M = 500.0  # 11.1.1, 12.2.2c
 FORMULA_2_BELOW_M = 10.0  # 11.2.1b
 LIQUEFACTION_DEPTH_M = 30.0  # 7.2.4b, 11.2.1b
 _ZONE_FACTORS = (0.85, 1.00, 1.10)  # β0
-_TEST_DEPTH_M = Range("The test's depth (Tianjin 11.2.1b)", 0.0, LIQUEFACTION_DEPTH_M, "m")
+_TEST_DEPTH_M = Range(
+    Text("The test's depth (Tianjin 11.2.1b)", "标贯点深度（天津规范 11.2.1b）"),
+    0.0,
+    LIQUEFACTION_DEPTH_M,
+    "m",
+)
 
 
 def within(distance_m: ArrayLike, radius_m: float) -> BoolArray:

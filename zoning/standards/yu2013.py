@@ -7,6 +7,7 @@ The regions are `east`, `moderate`, `xinjiang` and `tibet`.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zoning.i18n import Text
 from zoning.standards._categories import Categories
 from zoning.standards._ellipse import Axis, through
 from zoning.standards._tables import load
@@ -15,17 +16,18 @@ from zoning.units import FloatArray, Range
 __all__ = ["acceleration_gal", "intensity", "velocity_cmps"]
 
 REGIONS = Categories(
-    "region of Yu 2013",
+    Text("region of Yu 2013", "衰减关系分区（俞言祥等 2013）"),
     {
         "east": "eastern 东部 东部强震",
         "moderate": "中强 中强地震",
         "xinjiang": "新疆",
         "tibet": "青藏",
     },
+    "东部强震区 中强地震区 新疆区 青藏区",
 )
 MAGNITUDE_SCALE = "Ms"
 HINGE_MAGNITUDE = 6.5  # A1 and B1 hold below it, A2 and B2 from it
-MAGNITUDE = Range("The magnitude", -3.0, 9.5)
+MAGNITUDE = Range(Text("The magnitude", "震级"), -3.0, 9.5)
 COEFFICIENTS = ("A1", "B1", "A2", "B2", "C", "D", "E", "sigma_lg")
 
 
