@@ -139,7 +139,7 @@ def test_six_rows_with_one_cause_are_told_once():
     assert one.text() == (
         "a.csv: 6 rows (2, 3, 4, 5, 6, ...) have the same problem. "
         "The first: lon: 'x2' is not a number.",
-        "a.csv：6 行（第 2、3、4、5、6 等）有同类问题。其中第一处：lon：“x2”不是数值。",
+        "a.csv：6 行（第 2、3、4、5、6 行等）有同类问题。其中第一处：lon：“x2”不是数值。",
     )
 
 
@@ -274,9 +274,6 @@ def test_a_level_is_spelt_out_and_named_only_where_gb_18306_names_it(level, en, 
 @pytest.mark.parametrize(
     "level", ["50y63", "50y10", "50y2", "1y0.01", "100y63", "100y1", "70y2.5", "1y0.2", "1y0.00001"]
 )
-def test_a_levels_words_parse_back(level, lang, request):
-    if level == "1y0.00001" or (level.startswith("1y") and lang == "en"):
-        reason = "parse_level reads neither '0.01% a year' nor '1e-05%'"
-        request.applymarker(pytest.mark.xfail(raises=InputError, reason=reason, strict=False))
+def test_a_levels_words_parse_back(level, lang):
     assert parse_level(level_words(level)(lang)) == level
     assert parse_level(level_words(level, named=False)(lang)) == level

@@ -20,7 +20,7 @@ _NOT_PROSE = re.compile(r"(?:^|\.)(?:Field|execute|executemany|executescript)$|^
 CHINESE = re.compile(r"[\u4e00-\u9fff]")
 PROSE = re.compile(r"(?<![\w<=\-./])[A-Za-z][a-z]+,? [a-z]{2,}(?![\w=\-(])")
 _FIELD = re.compile(r"\{[^{}]*\}")
-_NAMES_IN_CHINESE = re.compile(r"`[^`]*`|zoning [a-z0-9]+|dask \w+|pip install|gdal\w+")
+_NAMES_IN_CHINESE = re.compile(r"`[^`]*`|“[^”]*”|zoning [a-z0-9]+|dask \w+|pip install|gdal\w+")
 
 
 def fields_of(template):
@@ -89,7 +89,8 @@ def errors_in(source):
                 return
         if (words := _words(node)) is not None:
             own = lines[statement.lineno - 2 : statement.end_lineno]
-            if PROSE.search(words) and not any("# english:" in line for line in own):
+            is_prose = PROSE.search(words) and not words.startswith("zoning ")  # not a command
+            if is_prose and not any("# english:" in line for line in own):
                 yield node.lineno, f"is English only: {words[:60]!r}"
             return
         for child in children:

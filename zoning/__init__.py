@@ -100,5 +100,6 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
         if name == "standards":
             return import_module("zoning.standards")
         if name not in _HOMES:
+            # english: for programmers
             raise AttributeError(f"module 'zoning' has no attribute {name!r}")
         return getattr(import_module(f"zoning.{_HOMES[name]}"), name)

@@ -19,8 +19,8 @@ _NAMES = {
     RARE: Text("rare", "罕遇地震"),
     VERY_RARE: Text("very rare", "极罕遇地震"),
 }
-_IN_YEARS = Text("{percent:g}% in {years} years", "{years} 年超越概率 {percent:g}%")
-_A_YEAR = Text("{percent:g}% a year", "年超越概率 {percent:g}%")
+_IN_YEARS = Text("{percent}% in {years} years", "{years} 年超越概率 {percent}%")
+_A_YEAR = Text("{percent}% a year", "年超越概率 {percent}%")
 _NAMED = Text("{words} ({name})", "{words}（{name}）")
 
 _YEARS = r"(?<![0-9.])(?P<years>[0-9]{1,5})"
@@ -35,6 +35,7 @@ _SPELLINGS = tuple(
         (_YEARS, "(?:年|a|years?|yrs?)", _OF_EXCEEDANCE, "[,_(]?", _PERCENT, "%"),
         (r"(?<![0-9.])" + _PERCENT, "%", r"(?:in|/)", _YEARS, "(?:years?|yrs?|y|年|a)"),
         (_ANNUAL, _OF_EXCEEDANCE, _PERCENT, "%"),
+        (r"(?<![0-9.])" + _PERCENT, "%", "a", "year"),
         (_ANNUAL, _OF_EXCEEDANCE, r"(?:(?:1[×x])?10\^?|1e)[-−](?P<power>[1-5])"),
     )
 )
@@ -102,8 +103,8 @@ def level_words(level: str, *, named: bool = True) -> Text:
     >>> level_words("50y10").zh, level_words("100y2").en
     ('50 年超越概率 10%（基本地震）', '2% in 100 years')
     """
-    years, percent = split_level(level)
-    words = (_A_YEAR if years == 1 else _IN_YEARS).fill(years=years, percent=percent)
+    years, percent = level.split("y")
+    words = (_A_YEAR if years == "1" else _IN_YEARS).fill(years=years, percent=percent)
     return _NAMED.fill(words=words, name=_NAMES[level]) if named and level in _NAMES else words
 
 

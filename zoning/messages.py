@@ -4,6 +4,7 @@ A message is said in one language, to one reader: a Python program, a user of th
 the page, or the author of a study.toml. `str(message)` is English, for Python, on every system.
 """
 
+import logging
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -72,6 +73,10 @@ def as_message(words: Words) -> Message:
     return words if isinstance(words, Message) else Message("{words}", "{words}", words=words)
 
 
+def logged_message(record: logging.LogRecord) -> Message:
+    return record.msg if isinstance(record.msg, Message) else as_message(record.getMessage())
+
+
 def about(subject: Words, message: Words) -> Message:
     """Put the file, column or key that a message is about before it."""
     return Message("{subject}: {message}", "{subject}：{message}", subject=subject, message=message)
@@ -86,8 +91,9 @@ class _Shown(Message):
 def shown(value: object) -> Message:
     """Quote a user's value, cut short and on one line."""
     text = str(value)
-    quoted = repr(text if len(text) <= 40 else text[:37] + "...")
-    return _Shown("{quoted}", "{quoted}", quoted=Text(quoted, f"“{quoted[1:-1]}”"))
+    text = text if len(text) <= 40 else text[:37] + "..."
+    quoted, printable = repr(text), "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return _Shown("{quoted}", "{quoted}", quoted=Text(quoted, f"“{printable}”"))
 
 
 def listed(items: Iterable[object], en: str = ", ", zh: str = "、") -> Message:
@@ -192,17 +198,17 @@ class RowMessage(Message):
 
 def rows_message(first: Sequence[RowMessage], count: int) -> Message:
     """Say once what `count` rows have in common, with the first of them as the example."""
-    example = first[0]
+    example, is_row = first[0], first[0].counted in (ROW, LINE)
     numbers = listed(each.number for each in first[:MAX_ROWS_NAMED])
     return Message(
-        "{label}: {count:,} {records} ({numbers}, ...) have the same problem. The first: {cause}",
-        "{label}：{count:,} {records}（第 {numbers} 等）有同类问题。其中第一处：{cause}",
+        "{label}: {count:,} {records} ({numbers}{each}, ...) have the same problem. The first: "
+        "{cause}",
+        "{label}：{count:,} {records}（第 {numbers} {each}等）有同类问题。其中第一处：{cause}",
         label=example.label,
         count=count,
-        records=Text("rows", "行")
-        if example.counted in (ROW, LINE)
-        else Text("features", "个要素"),
+        records=Text("rows", "行") if is_row else Text("features", "个要素"),
         numbers=numbers,
+        each=Text("", "行" if is_row else "个"),
         cause=example.values["cause"],
     )
 

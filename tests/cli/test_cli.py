@@ -12,6 +12,7 @@ from PIL import Image
 
 import zoning
 from helpers import DATA, polygons, square
+from wording import english_in
 
 
 def test_query_json_has_the_contracts_keys_and_equals_the_library(run, example):
@@ -81,12 +82,22 @@ def test_build_info_batch_and_export_in_turn(run, tmp_path):
     result = run("batch", "s.gpkg", DATA / "inputs" / "gbk_title_row.csv", "-o", "out.csv")
     assert (result.status, result.out) == (0, "out.csv\n")
     assert "read as GB18030" in result.err
-    assert "3 rows, 3 outside_target_area" in result.err
+    assert "3 rows. Outside the target area: 3." in result.err
     run("export", "s.gpkg", "control_points", "-o", "points.csv")
     assert pd.read_csv(tmp_path / "points.csv", dtype=str)["id"][0] == "007"
 
 
 BAD_COMMANDS = {
+    "qurey example": "Did you mean query?",
+    "query": "STUDY is missing",
+    "query example --site-clas III": "Did you mean --site-class?",
+    "query example 117 39 40": "one argument too many",
+    "query example 117 39 --depth 3m": "--depth: needs a number",
+    "query example 117 39 --json=1": "takes no value",
+    "assess example -o a.gpkg --seed 0.5": "needs a whole number",
+    "batch example sites.csv": "--output is missing",
+    "batch example sites.csv -o out.csv --headers fr": "'fr'",
+    "serve tianjin --token short": "12 or more",
     "query nowhere 117 39": "is not a study",
     "query none.gpkg 117 39": "no such file",
     "query junk.gpkg 117 39": "is not a study",
@@ -154,6 +165,9 @@ def test_bad_input_gets_one_message_status_2_and_no_output(run, tmp_path, comman
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1), result.err
     assert result.err.startswith("error: ")
     assert words in result.err
+    chinese = run(*shlex.split(command), "--lang", "zh")
+    assert (chinese.status, chinese.out, chinese.err.count("\n")) == (2, "", 1)
+    assert (chinese.err[:3], english_in(chinese.err)) == ("错误：", []), chinese.err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
@@ -195,6 +209,13 @@ def test_a_windows_code_page_neither_crashes_nor_garbles_json(code_page):
         json.loads(in_a_new_process(*query, "--json", PYTHONIOENCODING=code_page).stdout)["town"]
         == "广州"
     )
+
+
+def test_text_piped_under_code_page_936_has_no_escapes():
+    check = [sys.executable, "-m", "zoning", "check", "example", "--lang", "zh"]
+    done = subprocess.run(check, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "gbk"})
+    text = done.stdout.decode("gbk")
+    assert (" km^2（占目标区" in text, "\\" in text) == (True, False)
 
 
 def test_every_public_name_exists():

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -20,6 +21,7 @@ import pytest
 import zoning
 from clicking import AWKWARD, awkward_study
 from helpers import at, polygons, square
+from wording import CHINESE, english_in
 from zoning.render.page.tiles import online_tiles
 from zoning.web import api
 from zoning.web.limits import Limits
@@ -47,6 +49,9 @@ def upload(client, content=SITES, name="sites.csv", **parameters):
 
 def refusal(response):
     assert tempfile.gettempdir() not in response.text
+    english, chinese = (response.json()[key] for key in ("detail", "detail_zh"))
+    assert (bool(CHINESE.search(chinese)), english_in(chinese)) == (True, []), chinese
+    assert re.findall(r"--[a-z]|study\.toml|zoning [a-z]+`", english + chinese) == []
     return response.status_code, response.json()["code"], response.json()["detail"]
 
 
@@ -63,7 +68,7 @@ def test_a_sites_motions_come_as_a_zip_with_their_advice(client, example):
     assert summary["pga_g"] == example.query(117.7125, 39.028).levels["50y10"].pga_g
     assert "tg_not_matched" in [n["code"] for n in json.loads(response.headers["Zoning-Advice"])]
     status, _, detail = refusal(client.get("/api/v1/motions", params={**asked, "lat": 39.1}))
-    assert (status, "zoning synthesize --pga" in detail) == (422, True)
+    assert (status, "spectrum" in detail) == (422, True)
 
 
 @pytest.mark.parametrize(
@@ -118,6 +123,8 @@ def test_a_batch_is_the_commands_file(client, example, tmp_path):
     counts = example.batch(sites, tmp_path / "out.csv", site_class="III", columns={"lon": "东边"})
     assert (done["rows"], done["statuses"]) == (2, counts)
     assert "gb18030" in " ".join(done["remarks"]).lower()
+    assert len(done["remarks_zh"]) == len(done["remarks"])
+    assert english_in(" ".join(done["remarks_zh"])) == []
     assert client.get(f"/api/v1/batch/{done['id']}").content == (tmp_path / "out.csv").read_bytes()
 
 
@@ -282,3 +289,12 @@ def test_amap_is_corrected_by_name_or_address_and_a_guess_is_reported(caplog):
         "https://webst0{s}.is.autonavi.com/t?x={x}&y={y}&z={z}", None, None
     ).is_gcj02
     assert "taken to be in gcj02" in caplog.text
+
+
+def test_downloads_can_have_chinese_headers(client):
+    files = {"file": ("场点.csv", "经度,纬度\n117.7125,39.028\n".encode())}
+    done = client.post("/api/v1/batch", params={"headers": "zh"}, files=files).json()
+    layer = client.get("/api/v1/layers/control_points", params={"format": "csv", "headers": "zh"})
+    for response in (client.get(f"/api/v1/batch/{done['id']}"), layer):
+        header = response.text.splitlines()[0]
+        assert ("峰值加速度" in header, "pga_g" in header) == (True, False)

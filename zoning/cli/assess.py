@@ -3,34 +3,64 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import zoning
-from zoning.cli import options
+from zoning.cli import language, options
+from zoning.cli.help import CommandHelp
 from zoning.cli.log import print_messages_at_once
 from zoning.cli.options import text_option
+from zoning.i18n import Text
 
-_STAGES = {"motions": "Sets of motions", "boreholes": "Boreholes"}
+_STAGES = {
+    "motions": Text("Sets of motions", "合成时程"),
+    "boreholes": Text("Boreholes", "钻孔土层反应"),
+}
+_PROGRESS = Text("{stage}: {done} of {total}", "{stage}：已完成 {done}，共 {total}")
 _LINES_A_STAGE = 10
+
+
+HELP = CommandHelp(
+    Text(
+        "Compute control points and motions from sources and boreholes.",
+        "由震源模型和钻孔计算控制点参数和地震动时程。",
+    ),
+    ("zoning assess example -o assessed.gpkg",),
+    Text(
+        "It follows Tianjin 9.4 to 10.4. If it is interrupted, the same command goes on from where "
+        "it stopped.",
+        "按天津规范 9.4～10.4 计算。中断后重新运行同一命令即可继续。",
+    ),
+)
 
 
 def run(
     study: options.StudyName,
-    output: Annotated[Path, options.output_option("NEW.gpkg", "The study with its results.")],
-    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the phases.")] = 0,
+    output: Annotated[
+        Path,
+        options.output_option(
+            "NEW.gpkg", Text("The study with its results.", "含计算结果的新项目。")
+        ),
+    ],
+    seed: Annotated[
+        int, options.text_option("--seed", "N", Text("Picks the phases.", "随机相位的种子。"))
+    ] = 0,
     workers: Annotated[
-        int | None, text_option("--workers", "N", "Threads; by default, one a core.")
+        int | None,
+        text_option(
+            "--workers",
+            "N",
+            Text("Threads; by default, one a core.", "线程数，默认每个处理器核心一个。"),
+        ),
     ] = None,
     scheduler: Annotated[
-        str | None, text_option("--scheduler", "ADDRESS", "Shake the boreholes on a Dask cluster.")
+        str | None,
+        text_option(
+            "--scheduler",
+            "ADDRESS",
+            Text("Shake the boreholes on a Dask cluster.", "在 Dask 集群上计算各钻孔的土层反应。"),
+        ),
     ] = None,
+    lang: options.Language = None,
 ) -> None:
-    """From sources and boreholes to control points and time histories (Tianjin 9.4 to 10.4).
-
-    If it is interrupted, the same command goes on from where it stopped.
-
-    Example: zoning assess example -o assessed.gpkg
-    """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TaskID
 
@@ -41,11 +71,12 @@ def run(
         def show(stage: str, done: int, total: int) -> None:
             if stage not in tasks:
                 print_messages_at_once(logging.INFO)
-                tasks[stage] = bar.add_task(_STAGES[stage], total=total)
+                tasks[stage] = bar.add_task(language.say(_STAGES[stage]), total=total)
             bar.update(tasks[stage], completed=done)
             is_due = done == total or done % max(total // _LINES_A_STAGE, 1) == 0
             if is_due and not console.is_terminal:
-                print(f"{_STAGES[stage]}: {done} of {total}", file=sys.stderr, flush=True)
+                line = _PROGRESS.fill(stage=_STAGES[stage], done=done, total=total)
+                print(language.say(line), file=sys.stderr, flush=True)
 
         zoning.assess_study(
             study, output, seed=seed, workers=workers, scheduler=scheduler, progress=show

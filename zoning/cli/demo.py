@@ -2,17 +2,25 @@ from pathlib import Path
 from typing import Annotated
 
 import zoning
-from zoning.cli import options
+from zoning.cli import language, options
+from zoning.cli.help import CommandHelp
+from zoning.i18n import Text
+
+HELP = CommandHelp(
+    Text(
+        "Try it on the bundled data: answers, a batch, Vs30 and maps.",
+        "用内置数据演示查询、批量查询、Vs30 估计和制图。",
+    ),
+    ("zoning demo -o demo",),
+)
 
 
 def run(
-    output: Annotated[Path, options.output_option("DIR", "Where to write.")] = Path("demo"),
+    output: Annotated[
+        Path, options.output_option("DIR", Text("Where to write.", "输出文件夹。"))
+    ] = Path("demo"),
     lang: options.Language = None,
 ) -> None:
-    """Answer real places, join a batch, estimate Vs30 and draw maps, from the bundled data.
-
-    Example: zoning demo -o demo
-    """
-    paths = zoning.run_demo(output, lang=options.language(lang))
+    paths = zoning.run_demo(output, lang=language.current())
     print((output / "answers.txt").read_text(encoding="utf-8-sig"))
     options.print_paths(paths)

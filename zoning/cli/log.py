@@ -5,7 +5,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from zoning.cli import language
+from zoning.i18n import Text
+from zoning.messages import Message, about, logged_message
+
 _log = logging.getLogger("zoning")
+
+_NOTE, _WARNING, _ERROR = Text("note", "说明"), Text("warning", "警告"), Text("error", "错误")
 
 
 class HeldMessages(logging.Handler):
@@ -15,12 +21,16 @@ class HeldMessages(logging.Handler):
         super().__init__()
         self.lines: dict[str, None] = {}
         self.is_holding = True
+        self._lang = language.current()  # a message may come from another thread
 
     def emit(self, record: logging.LogRecord) -> None:
-        kind = "warning" if record.levelno >= logging.WARNING else "note"
-        self.lines[f"{kind}: {record.getMessage()}"] = None
+        kind = _WARNING if record.levelno >= logging.WARNING else _NOTE
+        self.lines[about(kind, logged_message(record)).say(self._lang, "command")] = None
         if not self.is_holding:
             self.print()
+
+    def replace_by_error(self, message: Message) -> None:
+        self.lines = {language.say(about(_ERROR, message)): None}
 
     def print(self) -> None:
         for line in self.lines:

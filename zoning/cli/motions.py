@@ -1,21 +1,42 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import zoning
-from zoning.cli import options, site
+from zoning.cli import language, options, site
+from zoning.cli.help import CommandHelp
+from zoning.i18n import Text
+
+HELP = CommandHelp(
+    Text("Write a site's time histories, by the ratio method.", "按比值法输出场地地震动时程。"),
+    ("zoning motions example 117.7125 39.028 --level 50y10 --period 1.2 -o motions",),
+)
 
 
 def run(
     study: options.StudyName,
-    level: Annotated[str, typer.Option("--level", metavar="L", help="Such as 50y10.")],
-    output: Annotated[Path, options.output_option("DIR", "A folder for the motions and a plot.")],
+    level: Annotated[
+        str,
+        options.text_option(
+            "--level", "L", Text("Such as 50y10.", "概率水准，如 50y10（50 年超越概率 10%）。")
+        ),
+    ],
+    output: Annotated[
+        Path,
+        options.output_option(
+            "DIR", Text("A folder for the motions and a plot.", "存放时程和图件的文件夹。")
+        ),
+    ],
     lon: site.Lon = None,
     lat: site.Lat = None,
     period: Annotated[
         float | None,
-        options.text_option("--period", "S", "Rank by the fit at this period (结构自振周期)."),
+        options.text_option(
+            "--period",
+            "S",
+            Text(
+                "Rank by the fit at this period.", "结构自振周期（s），按该周期处的拟合程度排序。"
+            ),
+        ),
     ] = None,
     site_class: options.SiteClass = None,
     crs: options.Crs = None,
@@ -26,13 +47,9 @@ def run(
     as_json: options.AsJson = False,
     lang: options.Language = None,
 ) -> None:
-    """Write a site's time histories (场地地震动时程), by the ratio method of Tianjin 10.5.5.
-
-    Example: zoning motions example 117.7125 39.028 --level 50y10 --period 1.2 -o motions
-    """
     from zoning.render.motions.text import site_motions_text
 
-    lang = options.language(lang)
+    lang = language.current()
     summary = zoning.write_motions(
         study,
         output,

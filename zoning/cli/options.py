@@ -1,85 +1,168 @@
 """Arguments that several commands share, and their printing."""
 
 import json
-import locale
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from zoning.cli import language
+from zoning.cli.help import packed
+from zoning.i18n import Text
 
-def text_option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+
+def argument(metavar: str, help: Text) -> Any:
+    return typer.Argument(metavar=metavar, help=packed(help))
 
 
-def output_option(metavar: str, help: str) -> Any:
-    return typer.Option("--output", "-o", metavar=metavar, help=help)
+def text_option(flags: str, metavar: str, help: Text, **more: Any) -> Any:
+    """`flags` has the option's names, with spaces between them. A switch has no `metavar`."""
+    return typer.Option(*flags.split(), metavar=metavar or None, help=packed(help), **more)
+
+
+def output_option(metavar: str, help: Text) -> Any:
+    return text_option("--output -o", metavar, help)
 
 
 StudyName = Annotated[
     str,
-    typer.Argument(
-        metavar="STUDY",
-        help="A .gpkg, a study.toml, or guangdong, tianjin, example or guangdong-illustrative.",
+    argument(
+        "STUDY",
+        Text(
+            "A .gpkg, a study.toml, or guangdong, tianjin, example or guangdong-illustrative.",
+            "项目：.gpkg 文件、study.toml，或内置的 guangdong、tianjin、example、"
+            "guangdong-illustrative。",
+        ),
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with numbers unrounded.")]
+AsJson = Annotated[
+    bool,
+    text_option(
+        "--json", "", Text("Print JSON, with numbers unrounded.", "输出 JSON，数值不经舍入。")
+    ),
+]
 Language = Annotated[
-    str | None, text_option("--lang", "zh|en", "Language. By default, the system's.")
+    str | None,
+    text_option(
+        "--lang",
+        "zh|en",
+        Text("Language. By default, the system's.", "语言，默认与系统一致。"),
+        callback=language.checked,
+    ),
+]
+Headers = Annotated[
+    str | None,
+    text_option(
+        "--headers",
+        "zh|en",
+        Text(
+            "With zh: Chinese column names and values, and in a workbook a sheet that explains "
+            "them.",
+            "取 zh 时，列名和取值均用中文；工作簿另附“说明”工作表。",
+        ),
+    ),
 ]
 Rules = Annotated[
     str | None,
-    text_option("--rules", "NAME", "Use tianjin, guangdong or gb18306 in place of the study's."),
+    text_option(
+        "--rules",
+        "NAME",
+        Text(
+            "Use tianjin, guangdong or gb18306 in place of the study's.",
+            "改用 tianjin、guangdong 或 gb18306 的取值规则。",
+        ),
+    ),
 ]
 Crs = Annotated[
     str | None,
     text_option(
         "--crs",
         "CRS",
-        "The input's coordinate system: EPSG:4548; xian80:117 (a datum and central meridian); "
-        "gcj02 (Amap) or bd09 (Baidu).",
+        Text(
+            "The input's coordinate system: EPSG:4548; xian80:117 (a datum and central meridian); "
+            "gcj02 (Amap) or bd09 (Baidu).",
+            "输入的坐标系，如 EPSG:4548、xian80:117（基准和中央经线）、gcj02（高德）或 "
+            "bd09（百度）。",
+        ),
     ),
 ]
 Angles = Annotated[
     str | None,
-    text_option("--angles", "decimal|packed", "With packed, 116.2430 is 116°24′30″ (度.分秒)."),
+    text_option(
+        "--angles",
+        "decimal|packed",
+        Text(
+            "With packed, 116.2430 is 116°24′30″.",
+            "角度的写法。取 packed（度.分秒）时，116.2430 表示 116°24′30″。",
+        ),
+    ),
 ]
 Layer = Annotated[
-    str | None, text_option("--layer", "NAME", "The input's layer, KML folder or file in a zip.")
+    str | None,
+    text_option(
+        "--layer",
+        "NAME",
+        Text(
+            "The input's layer, KML folder or file in a zip.",
+            "输入文件的图层、KML 文件夹或压缩包内的文件。",
+        ),
+    ),
 ]
 SiteClass = Annotated[
-    str | None, text_option("--site-class", "C", "Site class (场地类别): I0, I1, II, III or IV.")
+    str | None,
+    text_option(
+        "--site-class",
+        "C",
+        Text("Site class: I0, I1, II, III or IV.", "场地类别：I0、I1、II、III 或 IV。"),
+    ),
 ]
 Depth = Annotated[
-    float, text_option("--depth", "M", "Use control-point values at this depth, not the surface.")
+    float,
+    text_option(
+        "--depth",
+        "M",
+        Text(
+            "Use control-point values at this depth, not the surface.",
+            "采用控制点在此深度（m）的结果，默认为地表。",
+        ),
+    ),
 ]
 Category = Annotated[
-    str | None, text_option("--category", "A|B|C|D", "Guangdong: building category (设防类别).")
+    str | None,
+    text_option(
+        "--category",
+        "A|B|C|D",
+        Text("Guangdong: building category.", "广东：设防类别，甲、乙、丙、丁。"),
+    ),
 ]
 HazardZone = Annotated[
-    str | None, text_option("--hazard-zone", "I|II|III", "Guangdong: hazard zone (危险性分区).")
+    str | None,
+    text_option("--hazard-zone", "I|II|III", Text("Guangdong: hazard zone.", "广东：危险性分区。")),
 ]
 A10 = Annotated[
-    float | None, text_option("--a10", "G", "Guangdong: basic PGA in place of the zoning map's.")
+    float | None,
+    text_option(
+        "--a10",
+        "G",
+        Text(
+            "Guangdong: basic PGA in place of the zoning map's.",
+            "广东：基本峰值加速度（g），代替区划图的取值。",
+        ),
+    ),
 ]
 Vse = Annotated[
-    float | None, text_option("--vse", "MPS", "Guangdong: equivalent shear-wave velocity.")
+    float | None,
+    text_option(
+        "--vse",
+        "MPS",
+        Text("Guangdong: equivalent shear-wave velocity.", "广东：等效剪切波速（m/s）。"),
+    ),
 ]
 Overburden = Annotated[
-    float | None, text_option("--overburden", "M", "Guangdong: overburden (覆盖层厚度).")
+    float | None,
+    text_option("--overburden", "M", Text("Guangdong: overburden.", "广东：覆盖层厚度（m）。")),
 ]
-
-
-def language(given: str | None) -> str:
-    from zoning.errors import require_language
-
-    if given is not None:
-        return require_language(given.lower())
-    settings = [os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG")]
-    system = next(filter(None, settings), None) or locale.setlocale(locale.LC_CTYPE)
-    return "zh" if system.lower().startswith(("zh", "chinese")) else "en"
 
 
 def print_json(value: object) -> None:

@@ -1,5 +1,18 @@
 import zoning
-from zoning.cli import options, site
+from zoning.cli import language, options, site
+from zoning.cli.help import CommandHelp
+from zoning.i18n import Text
+
+HELP = CommandHelp(
+    Text(
+        "Give one site's design ground motion, and what governs it.",
+        "查询一个场点的设计地震动参数及其取值来源。",
+    ),
+    (
+        "zoning query example 117.7125 39.03 --site-class III",
+        "zoning query guangdong --town 汕头 --category B --hazard-zone II",
+    ),
+)
 
 
 def run(
@@ -22,16 +35,10 @@ def run(
     as_json: options.AsJson = False,
     lang: options.Language = None,
 ) -> None:
-    """Give one site's design ground motion, and what governed each value.
-
-    \b
-    Examples: zoning query example 117.7125 39.03 --site-class III
-              zoning query guangdong --town 汕头 --category B --hazard-zone II
-    """
     from zoning.api import engine_of
     from zoning.render.text.terminal import answer_text
 
-    lang = options.language(lang)
+    lang = language.current()
     opened = zoning.open_study(study, rules=rules)
     answer = opened.query(**site.query_keywords(locals()))
     if as_json:

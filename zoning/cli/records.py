@@ -3,10 +3,24 @@
 from typing import Annotated
 
 from zoning.cli.options import text_option
+from zoning.i18n import Text
 
 Unit = Annotated[
-    str | None, text_option("--unit", "U", "The record's unit, if it does not say: g, gal, m/s2.")
+    str | None,
+    text_option(
+        "--unit",
+        "U",
+        Text(
+            "The record's unit, if it does not say: g, gal, m/s2.",
+            "记录未注明单位时给出：g、gal 或 m/s2。",
+        ),
+    ),
 ]
 TimeStep = Annotated[
-    float | None, text_option("--dt", "S", "The record's time step, if it does not say.")
+    float | None,
+    text_option(
+        "--dt",
+        "S",
+        Text("The record's time step, if it does not say.", "记录未注明时间步长时给出（s）。"),
+    ),
 ]

@@ -2,12 +2,36 @@ from pathlib import Path
 from typing import Annotated
 
 import zoning
-from zoning.cli import options, site
+from zoning.cli import language, options, site
+from zoning.cli.help import CommandHelp
+from zoning.i18n import Text
+
+HELP = CommandHelp(
+    Text(
+        "Write a site's brief report, or the whole study's tables.",
+        "生成场地简要报告，或整个项目的成果图表。",
+    ),
+    (
+        "zoning report example 117.7125 39.028 --site-class IV --lang zh -o report.docx",
+        "zoning report example --lang zh -o study.docx",
+    ),
+    Text(
+        "A site's report (Tianjin 12.2.2d) has its map, parameters, spectra, clauses and sources. "
+        "With no site, the report has the study's tables and figures.",
+        "场地简要报告（天津规范 12.2.2 d）包括位置图、参数、反应谱、依据的条文和数据来源。"
+        "不给出场点时，输出整个项目的成果图表。",
+    ),
+)
 
 
 def run(
     study: options.StudyName,
-    output: Annotated[Path, options.output_option("OUT", "A .docx or a printable .html.")],
+    output: Annotated[
+        Path,
+        options.output_option(
+            "OUT", Text("A .docx or a printable .html.", "输出文件：.docx 或可打印的 .html。")
+        ),
+    ],
     lon: site.Lon = None,
     lat: site.Lat = None,
     site_class: options.SiteClass = None,
@@ -25,14 +49,6 @@ def run(
     rules: options.Rules = None,
     lang: options.Language = None,
 ) -> None:
-    """Write a site's brief report (Tianjin 12.2.2d): map, parameters, spectra, clauses, sources.
-
-    With no site, write the whole study's tables and figures.
-
-    \b
-    Examples: zoning report example 117.7125 39.028 --site-class IV --lang zh -o report.docx
-              zoning report example --lang zh -o study.docx
-    """
     asked = site.query_keywords(locals())
     opened = zoning.open_study(study, rules=rules)
-    print(zoning.write_report(opened, output, lang=options.language(lang), **asked))
+    print(zoning.write_report(opened, output, lang=language.current(), **asked))

@@ -1,59 +1,127 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import zoning
-from zoning.cli import options, records
+from zoning.cli import language, options, records
+from zoning.cli.help import CommandHelp
 from zoning.cli.options import text_option
+from zoning.i18n import Text
 
-_PROFILE = "thickness_m, vs_mps, density_t_m3 and soil. The last row is the half-space."
+HELP = CommandHelp(
+    Text(
+        "Run a 1-D equivalent-linear site response (Tianjin 10.3).",
+        "一维等效线性化土层地震反应计算（天津规范 10.3）。",
+    ),
+    ("zoning response profile.csv motion_1.csv --curves curves.csv --pga 0.2 -o response",),
+)
 
 
 def run(
-    profile: Annotated[Path, typer.Argument(metavar="PROFILE", help=_PROFILE)],
+    profile: Annotated[
+        Path,
+        options.argument(
+            "PROFILE",
+            Text(
+                "thickness_m, vs_mps, density_t_m3 and soil. The last row is the half-space.",
+                "土层模型表格：厚度、剪切波速、密度、土类。末行为半空间。",
+            ),
+        ),
+    ],
     motion: Annotated[
-        Path, typer.Argument(metavar="MOTION", help="The bedrock outcrop motion, not halved.")
+        Path,
+        options.argument(
+            "MOTION",
+            Text(
+                "The bedrock outcrop motion, not halved.",
+                "自由基岩表面的地震动时程，幅值不必减半。",
+            ),
+        ),
     ],
     curves: Annotated[
         Path | None,
-        text_option("--curves", "CURVES", "soil, strain, modulus_ratio and damping, as decimals."),
+        text_option(
+            "--curves",
+            "CURVES",
+            Text(
+                "soil, strain, modulus_ratio and damping, as decimals.",
+                "土动力非线性曲线：土类、剪应变、剪切模量比、阻尼比，均以小数表示。",
+            ),
+        ),
     ] = None,
-    pga: Annotated[float | None, text_option("--pga", "G", "Scale the motion to this PGA.")] = None,
+    pga: Annotated[
+        float | None,
+        text_option(
+            "--pga", "G", Text("Scale the motion to this PGA.", "将时程调整到此峰值加速度（g）。")
+        ),
+    ] = None,
     unit: records.Unit = None,
     dt: records.TimeStep = None,
     water_depth: Annotated[
-        float | None, text_option("--water-depth", "M", "For soil that has no tested curves.")
+        float | None,
+        text_option(
+            "--water-depth",
+            "M",
+            Text(
+                "For soil that has no tested curves.", "地下水位埋深（m），用于没有试验曲线的土类。"
+            ),
+        ),
     ] = None,
     depth: Annotated[
-        list[float] | None, text_option("--depth", "M", "Also the motion here. Repeatable.")
+        list[float] | None,
+        text_option(
+            "--depth",
+            "M",
+            Text("Also the motion here. Repeatable.", "同时输出此深度（m）的时程。可多次给出。"),
+        ),
     ] = None,
     period: Annotated[
         list[float] | None,
-        text_option("--period", "S", "In place of 100 from 0.04 to 6 s. Repeatable."),
+        text_option(
+            "--period",
+            "S",
+            Text(
+                "In place of 100 from 0.04 to 6 s. Repeatable.",
+                "反应谱的周期（s），默认为 0.04～6 s 的 100 个点。可多次给出。",
+            ),
+        ),
     ] = None,
     modulus: Annotated[
-        str, typer.Option("--modulus", metavar="seed|shake91", help="The complex modulus.")
+        str,
+        options.text_option(
+            "--modulus", "seed|shake91", Text("The complex modulus.", "复剪切模量的形式。")
+        ),
     ] = "seed",
     strain_ratio: Annotated[
-        float, typer.Option("--strain-ratio", metavar="R", help="Effective over peak strain.")
+        float,
+        options.text_option(
+            "--strain-ratio",
+            "R",
+            Text("Effective over peak strain.", "等效剪应变与最大剪应变之比。"),
+        ),
     ] = 0.65,
     no_split: Annotated[
-        bool, typer.Option("--no-split", help="Keep thick layers whole, as SHAKE does.")
+        bool,
+        options.text_option(
+            "--no-split",
+            "",
+            Text("Keep thick layers whole, as SHAKE does.", "不细分厚层（与 SHAKE 相同）。"),
+        ),
     ] = False,
     output: Annotated[
-        Path | None, options.output_option("DIR", "A folder for the motions, strains and a plot.")
+        Path | None,
+        options.output_option(
+            "DIR",
+            Text(
+                "A folder for the motions, strains and a plot.", "存放时程、剪应变和图件的文件夹。"
+            ),
+        ),
     ] = None,
     as_json: options.AsJson = False,
     lang: options.Language = None,
 ) -> None:
-    """Run a one-dimensional equivalent-linear site response (土层地震反应; Tianjin 10.3).
-
-    Example: zoning response profile.csv motion_1.csv --curves curves.csv --pga 0.2 -o response
-    """
     from zoning.render.motions.text import response_text
 
-    lang = options.language(lang)
+    lang = language.current()
     summary = zoning.site_response(
         profile,
         motion,

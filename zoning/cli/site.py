@@ -3,18 +3,35 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
+from zoning.cli import options
 from zoning.cli.options import text_option
+from zoning.i18n import Text
 
 Lon = Annotated[
-    str | None, typer.Argument(metavar="LON", help="Degrees, 117°42′30″, or an easting.")
+    str | None,
+    options.argument(
+        "LON",
+        Text("Degrees, 117°42′30″, or an easting.", "经度（十进制度或 117°42′30″），或东坐标。"),
+    ),
 ]
-Lat = Annotated[str | None, typer.Argument(metavar="LAT", help="Degrees, 39°1′30″, or a northing.")]
+Lat = Annotated[
+    str | None,
+    options.argument(
+        "LAT", Text("Degrees, 39°1′30″, or a northing.", "纬度（十进制度或 39°1′30″），或北坐标。")
+    ),
+]
 Parcel = Annotated[
-    Path | None, text_option("--parcel", "FILE", "A GIS file of one polygon, as the site.")
+    Path | None,
+    text_option(
+        "--parcel",
+        "FILE",
+        Text("A GIS file of one polygon, as the site.", "按地块查询：含一个面的 GIS 文件。"),
+    ),
 ]
-Town = Annotated[str | None, text_option("--town", "NAME", "Guangdong: a town, as the site.")]
+Town = Annotated[
+    str | None,
+    text_option("--town", "NAME", Text("Guangdong: a town, as the site.", "广东：按城镇名查询。")),
+]
 _PLACE = ("lon", "lat", "crs", "angles", "parcel", "layer", "town")
 _OPTIONS = ("site_class", "category", "hazard_zone", "a10", "vse", "overburden")
 

@@ -3,10 +3,30 @@
 from typing import Annotated
 
 from zoning.cli.options import text_option
+from zoning.i18n import Text
 
-_NAMES = "tianditu, tianditu-satellite, osm, amap, or an address with {z}/{x}/{y}"
-Tiles = Annotated[str | None, text_option("--tiles", "NAME", f"An online base map: {_NAMES}.")]
-TilesKey = Annotated[str | None, text_option("--tiles-key", "KEY", "Its key, as Tianditu needs.")]
+Tiles = Annotated[
+    str | None,
+    text_option(
+        "--tiles",
+        "NAME",
+        Text(
+            "An online base map: tianditu, tianditu-satellite, osm, amap, or a tile address.",
+            "在线底图：tianditu（天地图）、tianditu-satellite、osm、amap（高德），或瓦片地址。",
+        ),
+    ),
+]
+TilesKey = Annotated[
+    str | None,
+    text_option(
+        "--tiles-key", "KEY", Text("Its key, as Tianditu needs.", "在线底图的密钥，天地图需要。")
+    ),
+]
 TilesCrs = Annotated[
-    str | None, text_option("--tiles-crs", "CRS", "For an address: cgcs2000 or gcj02.")
+    str | None,
+    text_option(
+        "--tiles-crs",
+        "CRS",
+        Text("For an address: cgcs2000 or gcj02.", "自定义底图的坐标系：cgcs2000 或 gcj02。"),
+    ),
 ]

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from zoning.errors import InputError
-from zoning.levels import parse_level, sort_levels
-from zoning.messages import shown
+from zoning.levels import level_words, parse_level, sort_levels
+from zoning.messages import Message, shown
 from zoning.standards import tianjin
 from zoning.units import DEPTH_M, TG_S
 
@@ -35,7 +35,12 @@ class Override(BaseModel):
     @model_validator(mode="after")
     def _has_a_value(self) -> Self:
         if self.pga_g is None and self.tg_s is None:
-            raise InputError("an override needs pga_g, tg_s or both.")
+            raise InputError(
+                Message(
+                    "an override needs pga_g, tg_s or both.",
+                    "人工取值应至少给出 pga_g、tg_s 中的一个。",
+                )
+            )
         return self
 
     @property
@@ -63,7 +68,13 @@ class AssessmentSettings(BaseModel):
     @classmethod
     def _enough(cls, count: int) -> int:
         if count < tianjin.MIN_MOTIONS:
-            raise InputError(f"Tianjin 10.2.4a needs at least {tianjin.MIN_MOTIONS} motions.")
+            raise InputError(
+                Message(
+                    "Tianjin 10.2.4a needs at least {count} motions.",
+                    "天津规范 10.2.4 a) 要求不少于 {count} 组时程。",
+                    count=tianjin.MIN_MOTIONS,
+                )
+            )
         return count
 
     @field_validator("depths_m")
@@ -76,7 +87,14 @@ class AssessmentSettings(BaseModel):
     def _one_each(cls, overrides: list[Override]) -> list[Override]:
         keys = [each.key for each in overrides]
         for borehole, level, _ in (key for key in keys if keys.count(key) > 1):
-            raise InputError(f"{shown(borehole)} is overridden twice at {level}. Keep one.")
+            raise InputError(
+                Message(
+                    "{borehole} is overridden twice at {level}. Keep one.",
+                    "钻孔{borehole}在 {level} 有两个人工取值，请保留一个。",
+                    borehole=shown(borehole),
+                    level=level_words(level),
+                )
+            )
         return overrides
 
     def over(self, base: Self, has_own_boreholes: bool) -> Self:

@@ -8,11 +8,12 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from zoning.errors import InputError, refuse_all
+from zoning.i18n import Text
 from zoning.io.files import limits
 from zoning.io.files.text import decode, read_bytes
 from zoning.io.tables.table import ReadOptions
 from zoning.io.tables.values import plain
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, about, choices_hint, shown
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import AssessmentSettings, Override
 from zoning.study.layers import INPUT_LAYERS, LAYERS
@@ -23,7 +24,9 @@ from zoning.study.settings import (
     StudySettings,
     lower_keys,
     portable_path,
+    unknown_word,
 )
+from zoning.validation import invalid_value
 
 # What a base's [hazard] says of its own inputs does not hold for those that replace them.
 _DESCRIBED_BY = {
@@ -71,7 +74,7 @@ class LayerSource(Section):
     @classmethod
     def _known_caveats(cls, caveats: list[str]) -> list[str]:
         for caveat in set(caveats) - set(LAYER_CAVEATS):
-            raise InputError(f"{shown(caveat)} is unknown. {choices_hint(caveat, LAYER_CAVEATS)}")
+            raise InputError(unknown_word(caveat, LAYER_CAVEATS))
         return caveats
 
     def read_options(self) -> ReadOptions:
@@ -106,10 +109,21 @@ class StudyConfig(StudySettings):
         for name, source in layers.items():
             if name not in INPUT_LAYERS:
                 raise InputError(
-                    f"{shown(name)} is not a layer. {choices_hint(name, INPUT_LAYERS)}"
+                    Message(
+                        "{name} is not a layer. {hint}",
+                        "{name}不是图层名。{hint}",
+                        name=shown(name),
+                        hint=choices_hint(name, INPUT_LAYERS),
+                    )
                 )
             if len(source.path) > 1 and not LAYERS[name].is_raster:
-                raise InputError(f"{name} takes one file; only a raster may be several tiles.")
+                raise InputError(
+                    Message(
+                        "{name} takes one file; only a raster may be several tiles.",
+                        "{name} 只能给一个文件；仅栅格图层可以分幅给出。",
+                        name=name,
+                    )
+                )
         return layers
 
     def with_settings_from(self, base: StudySettings) -> "StudyConfig":
@@ -145,7 +159,7 @@ def _merged(section: str, keys: dict[str, Any]) -> BaseModel:
     try:
         return _SECTIONS[section].model_validate(keys)
     except ValidationError as error:
-        raise InputError(f"{section}: {_explain(error.errors()[0])}") from None
+        raise InputError(about(section, _explain(error.errors()[0]))) from None
 
 
 def read_config(path: Path) -> tuple[StudyConfig, str]:
@@ -155,16 +169,13 @@ def read_config(path: Path) -> tuple[StudyConfig, str]:
     try:
         document = tomllib.loads(_with_plain_punctuation(text))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f'{path.name}: {error}. Put text in straight quotation marks ("), '
-            "and write the folders of a path with /."
-        ) from None
+        raise InputError(about(path.name, _syntax_error(error))) from None
     try:
         if "name" not in map(str.lower, document):
             document["name"] = path.resolve().parent.name
         return StudyConfig.model_validate(document), text
     except ValidationError as error:
-        refuse_all([f"{path.name}: {_explain(problem)}" for problem in error.errors()])
+        refuse_all([about(path.name, _explain(problem)) for problem in error.errors()])
         raise
 
 
@@ -173,27 +184,54 @@ def _with_plain_punctuation(text: str) -> str:
     return _STRING_OR_WIDE_MARK.sub(lambda match: match[1] or plain(match[0]) or " ", text)
 
 
-def _explain(problem: Any) -> str:
+def _syntax_error(error: tomllib.TOMLDecodeError) -> Message:
+    found = re.search(r"line (\d+), column (\d+)", str(error))
+    where = f"第 {found[1]} 行第 {found[2]} 列" if found else "文件末尾"
+    is_repeated = re.search("overwrite|twice|[Dd]uplicate", str(error))
+    return Message(
+        '{cause}. Put text in straight quotation marks ("), and write the folders of a path '
+        "with /.",
+        '{cause}。文字请写在英文直引号（"）中，路径中的目录用 / 分隔。',
+        cause=Text(str(error), where + ("的键或表重复出现" if is_repeated else "的写法有误")),
+    )
+
+
+def _explain(problem: Any) -> Message:
     place = ".".join(map(str, problem["loc"]))
     if problem["type"] == "extra_forbidden":
         return _explain_unknown_key(problem["loc"])
     if problem["type"] == "missing":
-        example = ' Add a line such as rules = "tianjin".' if place == "rules" else " Add it."
-        return f"{place} is missing.{example}"
-    cause = problem["msg"].removeprefix("Value error, ").removesuffix(".")
-    return f"{place}: {cause}." if place else f"{cause}."
+        example = Text(
+            'Add a line such as rules = "tianjin".', '请添加一行，如 rules = "tianjin"。'
+        )
+        remedy = example if place == "rules" else Text("Add it.", "请补充。")
+        return Message(
+            "{key} is missing. {remedy}", "缺少 {key}。{remedy}", key=place, remedy=remedy
+        )
+    return about(place, invalid_value(problem)) if place else invalid_value(problem)
 
 
-def _explain_unknown_key(path: tuple[Any, ...]) -> str:
+def _explain_unknown_key(path: tuple[Any, ...]) -> Message:
     """In TOML a key belongs to the last [table] above it, so one is easily in the wrong table."""
     place, key = ".".join(map(str, path)), str(path[-1])
     if len(path) == 1 or (len(path) == 2 and path[0] in _SECTIONS):
         homes = {name: [*section.model_fields] for name, section in _SECTIONS.items()}
         for table, keys in {**homes, "layers": INPUT_LAYERS}.items():
             if key in keys:
-                return f"{place} belongs under the line [{table}]. Move it there."
+                return Message(
+                    "{key} belongs under the line [{table}]. Move it there.",
+                    "{key} 应写在 [{table}] 一行之下，请移到该处。",
+                    key=place,
+                    table=table,
+                )
         if key in StudyConfig.model_fields:
-            return f"{place} belongs above the first line in square brackets. Move it there."
+            return Message(
+                "{key} belongs above the first line in square brackets. Move it there.",
+                "{key} 应写在第一个方括号标题之前，请移到该处。",
+                key=place,
+            )
     model = StudyConfig if len(path) == 1 else _SECTIONS.get(path[0], LayerSource)
-    known = (Override if "overrides" in path else model).model_fields
-    return f"{place} is not a setting. {choices_hint(key, known)}"
+    hint = choices_hint(key, (Override if "overrides" in path else model).model_fields)
+    return Message(
+        "{key} is not a setting. {hint}", "{key} 不是有效的设置项。{hint}", key=place, hint=hint
+    )

@@ -1,6 +1,7 @@
 """The settings that are stored with a study."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ from zoning.errors import InputError
 from zoning.hazard.scales import SCALES
 from zoning.io.tables.values import plain
 from zoning.levels import parse_level
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, shown
 from zoning.notes.citations import TIANJIN_TITLE
 from zoning.standards import gb18306, slope, tianjin, yu2013
 from zoning.study.assessment_settings import AssessmentSettings
@@ -26,14 +27,31 @@ _MIN_RADIUS_M, _MAX_RADIUS_M = 10, 10_000
 def lower_keys(table: dict[str, Any]) -> dict[str, Any]:
     lowered = {key.lower(): value for key, value in table.items()}
     if len(lowered) < len(table):
-        raise InputError("a key is given twice, in different letter cases. Remove one.")
+        raise InputError(
+            Message(
+                "a key is given twice, in different letter cases. Remove one.",
+                "同一个键以不同的大小写出现了两次，请删去一个。",
+            )
+        )
     return lowered
+
+
+def unknown_word(word: object, choices: Iterable[str]) -> Message:
+    hint = choices_hint(str(word), choices)
+    return Message(
+        "{word} is unknown. {hint}", "无法识别{word}。{hint}", word=shown(word), hint=hint
+    )
 
 
 def portable_path(path: str) -> str:
     # In "data\new.csv", TOML has already read \n as a line break.
     if re.search(r"[\x00-\x1f]", path) or not path.strip():
-        raise InputError("a path is empty, or has a backslash. Write its folders with /.")
+        raise InputError(
+            Message(
+                "a path is empty, or has a backslash. Write its folders with /.",
+                "路径为空或含有反斜杠。目录请用 / 分隔。",
+            )
+        )
     return path.strip().replace("\\", "/")
 
 
@@ -70,7 +88,13 @@ class HazardSettings(Section):
         if model.strip().lower() == _BUILT_IN:
             return f"{_BUILT_IN}:{yu2013.REGIONS.name(region)}"
         if not Path(name).suffix:
-            raise InputError(f'{shown(name)} is not a file. Give one, or such as "yu2013:east".')
+            raise InputError(
+                Message(
+                    '{name} is not a file. Give one, or such as "yu2013:east".',
+                    '{name}不是文件。请给出衰减关系系数表，或写作 "yu2013:east" 等。',
+                    name=shown(name),
+                )
+            )
         return portable_path(name)
 
     @field_validator("attenuation_scale", "source_scale", "catalogue_scale")
@@ -87,7 +111,10 @@ class HazardSettings(Section):
     def _only_for_a_table(self) -> Self:
         if self.built_in_region and (self.attenuation_region or self.attenuation_scale):
             raise InputError(
-                "attenuation_region and attenuation_scale describe a table. Remove them."
+                Message(
+                    "attenuation_region and attenuation_scale describe a table. Remove them.",
+                    "attenuation_region 和 attenuation_scale 只适用于衰减关系系数表，请删去。",
+                )
             )
         return self
 
@@ -110,7 +137,12 @@ class SiteRuleSettings(Section):
         if isinstance(table, cls):
             return table
         if not isinstance(table, dict):
-            raise InputError("is a table. Write the line [site_rule], with its keys under it.")
+            raise InputError(
+                Message(
+                    "is a table. Write the line [site_rule], with its keys under it.",
+                    "应为表。请单独写一行 [site_rule]，再把各键写在其下。",
+                )
+            )
         return lower_keys(table)
 
     @field_validator("radii_m", mode="before")
@@ -120,16 +152,33 @@ class SiteRuleSettings(Section):
             return None
         is_list = isinstance(radii_m, list | tuple) and len(radii_m) > 0
         if not is_list or any(type(each) not in (int, float) for each in radii_m):
-            raise InputError("needs a list of numbers, in metres. Write such as [200, 700].")
+            raise InputError(
+                Message(
+                    "needs a list of numbers, in metres. Write such as [200, 700].",
+                    "应为以米计的数值列表，如 [200, 700]。",
+                )
+            )
         for radius_m in radii_m:
             if not _MIN_RADIUS_M <= radius_m <= _MAX_RADIUS_M:
                 raise InputError(
-                    f"{radius_m:g} is not from {_MIN_RADIUS_M} to {_MAX_RADIUS_M:,}. "
-                    "Give each radius in metres, such as [200, 700]."
+                    Message(
+                        "{radius_m:g} is not from {low} to {high:,}. Give each radius in metres, "
+                        "such as [200, 700].",
+                        "{radius_m:g} 不在 {low}～{high:,} 的范围内。半径应以米计，如 [200, 700]。",
+                        radius_m=radius_m,
+                        low=_MIN_RADIUS_M,
+                        high=_MAX_RADIUS_M,
+                    )
                 )
         radii_m = [round(each, 3) for each in radii_m]
         if radii_m != (rising := sorted(set(radii_m))):
-            raise InputError(f"each radius must be larger than the one before. Write {rising}.")
+            raise InputError(
+                Message(
+                    "each radius must be larger than the one before. Write {rising}.",
+                    "半径应由小到大且不重复，请写作 {rising}。",
+                    rising=rising,
+                )
+            )
         return radii_m
 
     @field_validator("pick", mode="before")
@@ -139,7 +188,7 @@ class SiteRuleSettings(Section):
             return None
         word = plain(pick).lower()
         if (word := _PICKS_IN_CHINESE.get(word, word)) not in PICKS:
-            raise InputError(f"{shown(pick)} is unknown. {choices_hint(word, PICKS)}")
+            raise InputError(unknown_word(pick, PICKS))
         return word
 
     @field_validator("standard", mode="before")
@@ -148,15 +197,24 @@ class SiteRuleSettings(Section):
         if name is None:
             return None
         if not isinstance(name, str) or not name.strip():
-            raise InputError("needs the standard's name, in quotation marks. Or remove the line.")
+            raise InputError(
+                Message(
+                    "needs the standard's name, in quotation marks. Or remove the line.",
+                    "应为标准的名称，写在英文引号中；也可删去此行。",
+                )
+            )
         return " ".join(name.split())
 
     @model_validator(mode="after")
     def _true_citation(self) -> Self:
         if self.standard in TIANJIN_TITLE and not self.is_tianjin:
             raise InputError(
-                "Tianjin's standard takes the highest values within 200 m, or else 700 m. "
-                "Name the standard that these settings come from, or remove the line standard."
+                Message(
+                    "Tianjin's standard takes the highest values within 200 m, or else 700 m. Name "
+                    "the standard that these settings come from, or remove the line standard.",
+                    "天津规范取 200 m（如无则 700 m）内的最高值，与此设置不符。"
+                    "请写明此设置所依据的标准，或删去 standard 一行。",
+                )
             )
         return self
 
@@ -206,7 +264,12 @@ class StudySettings(Section):
     def _within_the_standards(self) -> Self:
         slope.citation(self.vs30_table)
         if self.near_field and self.vertical_ratio is not None:
-            raise InputError("near_field and vertical_ratio set the same thing. Remove one.")
+            raise InputError(
+                Message(
+                    "near_field and vertical_ratio set the same thing. Remove one.",
+                    "near_field 和 vertical_ratio 都用于设定竖向比值，请删去一个。",
+                )
+            )
         tianjin.VERTICAL_RATIO.require(self.vertical_to_horizontal)
         return self
 

@@ -9,14 +9,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response, UploadFile
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
-from starlette.exceptions import HTTPException
 
 from zoning._version import __version__
 from zoning.analysis.derived import find_layer
 from zoning.api import Study, engine_of
+from zoning.i18n import Text
 from zoning.io.files.limits import tightened
 from zoning.io.tables.columns import column_choices
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, shown
 from zoning.notes.motions import ADVICE
 from zoning.render.motions.site import write_motions
 from zoning.render.report.api import write_report
@@ -25,7 +25,8 @@ from zoning.web import parameters
 from zoning.web.files import Workspace, attachment, safe_name, zipped
 from zoning.web.jobs import Jobs, gathered_messages
 from zoning.web.limits import Limits
-from zoning.web.problems import Problem
+from zoning.web.parameters import described
+from zoning.web.problems import Problem, Refusal
 from zoning.web.schemas import SiteAnswer
 from zoning.web.sites import SiteAnswers
 
@@ -34,10 +35,25 @@ _USUAL_FORMATS = {VectorLayer: "geojson", TableLayer: "csv", RasterLayer: "tif"}
 
 
 class BatchDone(BaseModel):
-    id: str = Field(description="Download the result from /api/v1/batch/{id}.")
+    id: str = Field(
+        description=described(
+            Text(
+                "Download the result from /api/v1/batch/{id}.", "结果可从 /api/v1/batch/{id} 下载。"
+            )
+        )
+    )
     rows: int
-    statuses: dict[str, int] = Field(description="The number of rows with each status.")
-    remarks: list[str] = Field(description="How the file was read, and what was doubtful.")
+    statuses: dict[str, int] = Field(
+        description=described(Text("The number of rows with each status.", "各状态的行数。"))
+    )
+    remarks: list[str] = Field(
+        description=described(
+            Text("How the file was read, and any warnings.", "文件的读取方式和警告（英文）。")
+        )
+    )
+    remarks_zh: list[str] = Field(
+        description=described(Text("The same in Chinese.", "同上，中文。"))
+    )
 
 
 def _public_info(study: Study) -> dict[str, Any]:
@@ -49,43 +65,78 @@ def _public_info(study: Study) -> dict[str, Any]:
 
 
 def api_routes(study: Study, jobs: Jobs, workspace: Workspace, limits: Limits) -> APIRouter:
-    api = APIRouter(prefix=PREFIX, responses={"4XX": {"model": Problem, "description": "Refused"}})
+    api = APIRouter(
+        prefix=PREFIX,
+        responses={
+            "4XX": {"model": Problem, "description": described(Text("Refused", "请求被拒绝"))}
+        },
+    )
     sites, info = SiteAnswers(study), _public_info(study)
 
-    @api.get("/health", summary="Is the server up?", openapi_extra={"security": []})
+    @api.get(
+        "/health",
+        summary=" ".join(Text("Is the server up?", "服务是否正常")),
+        openapi_extra={"security": []},
+    )
     async def health() -> Response:
         return JSONResponse({"status": "ok", "version": __version__})
 
     @api.get(
-        "/site", summary="One site's design ground motion", responses={200: {"model": SiteAnswer}}
+        "/site",
+        summary=" ".join(Text("One site's design ground motion", "一个场点的设计地震动参数")),
+        description=described(Text("The answer, with numbers unrounded.", "数值不经舍入。")),
+        responses={200: {"model": SiteAnswer}},
     )
     async def site(asked: Annotated[parameters.Site, Query()]) -> Response:
-        """The object that `zoning query --json` prints. Numbers are not rounded."""
         return JSONResponse(sites.answer(asked.given()))
 
-    @api.get("/study", summary="The study's settings, layers and caveats, and the server's limits")
+    @api.get(
+        "/study",
+        summary=" ".join(
+            Text(
+                "The study's settings, layers and caveats, and the server's limits",
+                "项目的设置、图层和说明，以及服务的限值",
+            )
+        ),
+    )
     async def describe() -> Response:
         return JSONResponse({**info, "limits": asdict(limits)})
 
-    @api.get("/layers", summary="The study's layers, by name")
+    @api.get("/layers", summary=" ".join(Text("The study's layers, by name", "项目的各图层")))
     async def layers() -> Response:
         return JSONResponse(info["layers"])
 
-    @api.get("/layers/{name}", summary="Download a layer", response_class=Response)
+    @api.get(
+        "/layers/{name}",
+        summary=" ".join(Text("Download a layer", "下载图层")),
+        response_class=Response,
+    )
     async def layer(name: str, asked: Annotated[parameters.Layer, Query()]) -> Response:
         if name not in (names := dict.fromkeys([*info["layers"], *info["derived_layers"]])):
             hint = choices_hint(name, names)
-            raise HTTPException(404, f"The study has no layer {shown(name)}. {hint}")
+            raise Refusal(
+                404,
+                Message(
+                    "The study has no layer {name}. {hint}",
+                    "本项目没有图层{name}。{hint}",
+                    name=shown(name),
+                    hint=hint,
+                ),
+            )
 
         def export(own: Study) -> Response:
             suffix = asked.format or _USUAL_FORMATS[type(find_layer(engine_of(own), name))]
             with workspace.scratch() as folder:
-                own.export(name, folder / f"{name}.{suffix}")
+                own.export(name, folder / f"{name}.{suffix}", headers=asked.headers)
                 return attachment(folder / f"{name}.{suffix}")
 
         return await jobs.run(jobs.documents, export)
 
-    @api.get("/report", summary="Download a site's brief report", response_class=Response)
+    @api.get(
+        "/report",
+        summary=" ".join(Text("Download a site's brief report", "下载场地简要报告")),
+        response_class=Response,
+    )
     async def report(asked: Annotated[parameters.Report, Query()]) -> Response:
         def write(own: Study) -> Response:
             name = "场地简要报告" if asked.lang == "zh" else "site-report"
@@ -95,9 +146,18 @@ def api_routes(study: Study, jobs: Jobs, workspace: Workspace, limits: Limits) -
 
         return await jobs.run(jobs.documents, write)
 
-    @api.get("/motions", summary="Download a site's time histories", response_class=Response)
+    @api.get(
+        "/motions",
+        summary=" ".join(Text("Download a site's time histories", "下载场地地震动时程")),
+        description=described(
+            Text(
+                "A zip file. Its advice is also in the header Zoning-Advice.",
+                "压缩包。其中的建议同时列于响应头 Zoning-Advice。",
+            )
+        ),
+        response_class=Response,
+    )
     async def motions(asked: Annotated[parameters.Motions, Query()]) -> Response:
-        """A zip of what `zoning motions` writes. Its advice is also in the header Zoning-Advice."""
 
         def write(own: Study) -> Response:
             name = "场地地震动时程" if asked.lang == "zh" else "site-motions"
@@ -111,12 +171,20 @@ def api_routes(study: Study, jobs: Jobs, workspace: Workspace, limits: Limits) -
 
         return await jobs.run(jobs.documents, write)
 
-    @api.post("/batch", summary="Upload a file of sites")
+    @api.post(
+        "/batch",
+        summary=" ".join(Text("Upload a file of sites", "上传场点文件")),
+        description=described(
+            Text(
+                "A shapefile comes zipped. The options fill the file's empty cells.",
+                "Shapefile 请压缩后上传。各选项用于文件中的空白单元格。",
+            )
+        ),
+    )
     async def batch(file: UploadFile, asked: Annotated[parameters.Batch, Query()]) -> BatchDone:
-        """As `zoning batch`. A shapefile comes zipped. The options fill the file's empty cells."""
         options = {**asked.given("format", "column"), "columns": column_choices(asked.column)}
 
-        def answer(own: Study) -> tuple[Path, dict[str, int], list[str]]:
+        def answer(own: Study) -> tuple[Path, dict[str, int], list[Message]]:
             with workspace.scratch() as folder, gathered_messages() as said:
                 upload = folder / safe_name(file.filename or "")
                 with upload.open("wb") as stream:
@@ -127,12 +195,20 @@ def api_routes(study: Study, jobs: Jobs, workspace: Workspace, limits: Limits) -
                 return output.replace(workspace.new_folder() / output.name), counts, said
 
         output, counts, said = await jobs.run(jobs.batches, answer)
-        said = [workspace.without_paths(line) for line in said]
+        texts = [workspace.without_paths(message) for message in said]
         return BatchDone(
-            id=workspace.keep(output), rows=sum(counts.values()), statuses=counts, remarks=said
+            id=workspace.keep(output),
+            rows=sum(counts.values()),
+            statuses=counts,
+            remarks=[text.en for text in texts],
+            remarks_zh=[text.zh for text in texts],
         )
 
-    @api.get("/batch/{id}", summary="Download a batch's result", response_class=Response)
+    @api.get(
+        "/batch/{id}",
+        summary=" ".join(Text("Download a batch's result", "下载批量查询的结果")),
+        response_class=Response,
+    )
     async def result(id: str) -> Response:
         return attachment(workspace.kept(id))
 

@@ -13,10 +13,12 @@ from urllib.parse import quote
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from fastapi import Response
-from starlette.exceptions import HTTPException
 
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.web.limits import Limits
+from zoning.web.problems import Refusal
 
 _MEDIA_TYPES = {
     ".csv": "text/csv; charset=utf-8",
@@ -71,8 +73,10 @@ class Workspace:
         folder.mkdir()
         return folder
 
-    def without_paths(self, text: str) -> str:
-        return re.sub(rf"{re.escape(str(self._folder))}(?:[/\\]\w{{32}})?[/\\]?", "", text)
+    def without_paths(self, message: Message) -> Text:
+        """Word a message for the page, which must not learn the server's folders."""
+        folder = re.compile(rf"{re.escape(str(self._folder))}(?:[/\\]\w{{32}})?[/\\]?")
+        return Text(*(folder.sub("", text) for text in message.text("page")))
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -80,7 +84,7 @@ class Workspace:
         try:
             yield folder
         except InputError as error:
-            raise InputError(self.without_paths(str(error))) from None
+            raise InputError(self.without_paths(error.message)) from None
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
@@ -95,7 +99,13 @@ class Workspace:
     def kept(self, key: str) -> Path:
         self._forget_old()
         if key not in self._kept:
-            raise HTTPException(404, "There is no such result, or it has expired. Upload again.")
+            raise Refusal(
+                404,
+                Text(
+                    "There is no such result, or it has expired. Upload again.",
+                    "结果不存在或已过期，请重新上传。",
+                ),
+            )
         return self._kept[key].path
 
     def _forget_old(self) -> None:

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from starlette.exceptions import HTTPException
-
 from zoning.api import Study, engine_of
+from zoning.messages import Message, logged_message
+from zoning.web.problems import Refusal
 
 Result = TypeVar("Result")
 
@@ -38,8 +38,13 @@ class Jobs:
 
     async def run(self, lane: Lane, work: Callable[[Study], Result]) -> Result:
         if self._count >= self._most:
-            raise HTTPException(
-                429, f"The server has {self._most} heavy jobs in hand. Try again shortly."
+            raise Refusal(
+                429,
+                Message(
+                    "The server has {count} heavy jobs in hand. Try again shortly.",
+                    "服务器正在处理 {count} 项耗时任务，请稍后再试。",
+                    count=self._most,
+                ),
             )
         self._count += 1
         try:
@@ -55,16 +60,17 @@ class Jobs:
 class _ThreadLog(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
-        self.lines: list[str] = []
+        self.lines: list[Message] = []
         self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread and record.getMessage() not in self.lines:
-            self.lines.append(record.getMessage())
+        message = logged_message(record)
+        if record.thread == self._thread and message not in self.lines:
+            self.lines.append(message)
 
 
 @contextmanager
-def gathered_messages() -> Iterator[list[str]]:
+def gathered_messages() -> Iterator[list[Message]]:
     """Gather what the library says on this thread, such as the encoding that it guessed."""
     handler, log = _ThreadLog(), logging.getLogger("zoning")
     log.addHandler(handler)

@@ -16,7 +16,7 @@ from starlette.exceptions import HTTPException
 from zoning.analysis.zonation.map_data import MapData
 from zoning.api import Study, engine_of
 from zoning.levels import BASIC
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, shown
 from zoning.render.maps.themes import THEMES, levels_of, themes_for
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.page.document import page_html, to_json
@@ -28,6 +28,7 @@ from zoning.rules.sites import parse_options
 from zoning.web import parameters
 from zoning.web.jobs import Jobs
 from zoning.web.limits import Limits
+from zoning.web.problems import Refusal
 
 _STATIC = Path(__file__).parent / "static"
 _FILES = {
@@ -36,7 +37,7 @@ _FILES = {
     "swagger.css": _STATIC / "swagger" / "swagger-ui.css",
 }
 # Fetched only by a browser that finds no Chinese font on its own machine.
-_FONT_CSS = (
+_FONT_CSS = (  # english: CSS
     '@font-face { font-family: "Zoning CJK"; font-display: swap; unicode-range: U+2E80-FFFF; '
     'src: local("Noto Sans CJK SC"), url(static/font.otf); }'
 )
@@ -141,7 +142,15 @@ def page_routes(
     ) -> Response:
         names = [each["name"] for each in served["themes"]]
         if name not in names:
-            raise HTTPException(404, f"{shown(name)} is not a map. {choices_hint(name, names)}")
+            raise Refusal(
+                404,
+                Message(
+                    "{name} is not a map. {hint}",
+                    "没有图件{name}。{hint}",
+                    name=shown(name),
+                    hint=choices_hint(name, names),
+                ),
+            )
         return _json(request, await maps.packed(name, asked))
 
     return pages

@@ -5,22 +5,36 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
+
 # Not PROJ strings or WKT, which can name files on the server.
 _PLAIN_CRS = re.compile(
     r"(?i)(?:EPSG:)?[0-9]{4,5}|(?:cgcs2000|xian80|beijing54)(?::[0-9.]{2,12})?|wgs84|gcj-?02|bd-?09"
 )
+_HEADERS = Text("With zh: Chinese column names and values.", "取 zh 时，列名和取值均用中文。")
 
 
 def _plain_crs(crs: str) -> str:
     if not _PLAIN_CRS.fullmatch(crs):
-        raise ValueError(
-            "use an EPSG code, such as EPSG:4548; a name such as xian80:117; or gcj02 or bd09"
+        raise InputError(
+            Message(
+                "use an EPSG code, such as EPSG:4548; a name such as xian80:117; or gcj02 or bd09.",
+                "请使用 EPSG 代码（如 EPSG:4548）、基准和中央经线（如 xian80:117），或 gcj02、"
+                "bd09。",
+            )
         )
     return crs
 
 
-def _text(description: str) -> Any:
-    return Field(None, description=description, max_length=200)
+def described(text: Text) -> str:
+    """The API's document has one description of each thing, so it gives both languages."""
+    return f"{text.en}  \n{text.zh}"
+
+
+def _text(about: Text) -> Any:
+    return Field(None, description=described(about), max_length=200)
 
 
 class Strict(BaseModel):
@@ -28,10 +42,21 @@ class Strict(BaseModel):
 
 
 class Choices(Strict):
-    site_class: str | None = _text("场地类别: I0, I1, II, III or IV.")
-    category: str | None = _text("Guangdong: building category (设防类别), A to D.")
-    hazard_zone: str | None = _text("Guangdong: hazard zone (危险性分区), I to III.")
-    depth_m: float = Field(0.0, description="Use control-point values at this depth.")
+    site_class: str | None = _text(
+        Text("Site class: I0, I1, II, III or IV.", "场地类别：I0、I1、II、III 或 IV。")
+    )
+    category: str | None = _text(
+        Text("Guangdong: building category, A to D.", "广东：设防类别，甲～丁。")
+    )
+    hazard_zone: str | None = _text(
+        Text("Guangdong: hazard zone, I to III.", "广东：危险性分区，I～III。")
+    )
+    depth_m: float = Field(
+        0.0,
+        description=described(
+            Text("Use control-point values at this depth.", "采用控制点在此深度（m）的结果。")
+        ),
+    )
 
     def given(self, *left_out: str) -> dict[str, Any]:
         """Return the keywords for the library. As in a form, an empty value is one not given."""
@@ -41,18 +66,48 @@ class Choices(Strict):
 
 class Options(Choices):
     crs: Annotated[str, AfterValidator(_plain_crs)] | None = _text(
-        "The input's system: an EPSG code, xian80:117, gcj02 or bd09. By default CGCS2000."
+        Text(
+            "The input's system: an EPSG code, xian80:117, gcj02 or bd09. By default CGCS2000.",
+            "输入的坐标系：EPSG 代码、xian80:117、gcj02 或 bd09。默认为 CGCS2000。",
+        )
     )
-    angles: str | None = _text("With packed, 116.2430 is 116°24′30″ (度.分秒).")
-    a10: float | None = Field(None, description="Guangdong: basic PGA in g, in place of the map's.")
-    vse: float | None = Field(None, description="Guangdong: equivalent shear-wave velocity, m/s.")
-    overburden: float | None = Field(None, description="Guangdong: overburden (覆盖层厚度), m.")
+    angles: str | None = _text(
+        Text(
+            "With packed, 116.2430 is 116°24′30″.",
+            "取 packed（度.分秒）时，116.2430 表示 116°24′30″。",
+        )
+    )
+    a10: float | None = Field(
+        None,
+        description=described(
+            Text(
+                "Guangdong: basic PGA in g, in place of the map's.",
+                "广东：基本峰值加速度（g），代替区划图的取值。",
+            )
+        ),
+    )
+    vse: float | None = Field(
+        None,
+        description=described(
+            Text("Guangdong: equivalent shear-wave velocity, m/s.", "广东：等效剪切波速（m/s）。")
+        ),
+    )
+    overburden: float | None = Field(
+        None, description=described(Text("Guangdong: overburden, m.", "广东：覆盖层厚度（m）。"))
+    )
 
 
 class Site(Options):
-    lon: str | None = _text("Longitude, as 117.7125 or 117°42′45″; or the easting.")
-    lat: str | None = _text("Latitude; or the northing.")
-    town: str | None = _text("Guangdong: a town, in place of lon and lat.")
+    lon: str | None = _text(
+        Text(
+            "Longitude, as 117.7125 or 117°42′45″; or the easting.",
+            "经度，如 117.7125 或 117°42′45″；或东坐标。",
+        )
+    )
+    lat: str | None = _text(Text("Latitude; or the northing.", "纬度，或北坐标。"))
+    town: str | None = _text(
+        Text("Guangdong: a town, in place of lon and lat.", "广东：城镇名，代替经纬度。")
+    )
 
 
 class Report(Site):
@@ -61,25 +116,60 @@ class Report(Site):
 
 
 class Motions(Site):
-    level: str = Field(description="Such as 50y10.", max_length=200)
-    period_s: float | None = Field(None, description="Rank by the fit at this period (自振周期).")
+    level: str = Field(
+        description=described(Text("Such as 50y10.", "概率水准，如 50y10。")), max_length=200
+    )
+    period_s: float | None = Field(
+        None,
+        description=described(
+            Text("Rank by the fit at this period.", "结构自振周期（s），按该周期处的拟合程度排序。")
+        ),
+    )
     lang: Literal["en", "zh"] = "en"
 
 
 class Batch(Options):
+    headers: Literal["en", "zh"] = Field("en", description=described(_HEADERS))
     format: Literal["csv", "xlsx", "gpkg", "geojson", "parquet"] = "csv"
-    encoding: str | None = _text("The file's encoding, such as gb18030.")
-    sheet: str | None = _text("The workbook's sheet.")
-    layer: str | None = _text("The GIS file's layer.")
-    header_row: str | None = _text("The header's row, or its first and last, such as 2-3.")
-    column: list[str] = Field([], description="NAME=HEADER, such as lon=东经. Repeatable.")
+    encoding: str | None = _text(
+        Text("The file's encoding, such as gb18030.", "文件的编码，如 gb18030。")
+    )
+    sheet: str | None = _text(Text("The workbook's sheet.", "工作表。"))
+    layer: str | None = _text(Text("The GIS file's layer.", "GIS 文件的图层。"))
+    header_row: str | None = _text(
+        Text(
+            "The header's row, or its first and last, such as 2-3.",
+            "表头所在的行；多行表头写作 2-3。",
+        )
+    )
+    column: list[str] = Field(
+        [],
+        description=described(
+            Text(
+                "NAME=HEADER, such as lon=东经. Repeatable.",
+                "指定某一列，如 lon=东经。可多次给出。",
+            )
+        ),
+    )
 
 
 class Layer(Strict):
+    headers: Literal["en", "zh"] = Field("en", description=described(_HEADERS))
     format: Literal["geojson", "gpkg", "csv", "xlsx", "parquet", "tif"] | None = Field(
-        None, description="By default geojson; csv for a table, tif for a raster."
+        None,
+        description=described(
+            Text(
+                "By default geojson; csv for a table, tif for a raster.",
+                "默认为 geojson；表格为 csv，栅格为 tif。",
+            )
+        ),
     )
 
 
 class Map(Choices):
-    level: str | None = _text("Such as 50y10. One that the map lacks gives its default.")
+    level: str | None = _text(
+        Text(
+            "Such as 50y10. One that the map lacks gives its default.",
+            "概率水准，如 50y10。图件没有该水准时取其默认值。",
+        )
+    )

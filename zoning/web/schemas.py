@@ -2,14 +2,26 @@
 
 from pydantic import BaseModel, Field
 
+from zoning.i18n import Text
+from zoning.web.parameters import described
+
 
 class Level(BaseModel):
-    pga_g: float = Field(description="峰值加速度, in g.")
-    tg_s: float = Field(description="特征周期, in s.")
-    pga_source: str = Field(description="What governs: a control point's id, zoning_map, ...")
+    pga_g: float = Field(description=described(Text("PGA, in g.", "峰值加速度（g）。")))
+    tg_s: float = Field(description=described(Text("Tg, in s.", "特征周期（s）。")))
+    pga_source: str = Field(
+        description=described(
+            Text(
+                "What governs: a control point's id, zoning_map, ...",
+                "取值来源：控制点编号、zoning_map（区划图）等。",
+            )
+        )
+    )
     tg_source: str
     alpha_max: float
-    vertical_pga_g: float | None = Field(None, description="Under the Tianjin rules.")
+    vertical_pga_g: float | None = Field(
+        None, description=described(Text("Under the Tianjin rules.", "仅天津规则给出。"))
+    )
 
 
 class ControlPoint(BaseModel):
@@ -18,13 +30,24 @@ class ControlPoint(BaseModel):
 
 
 class Note(BaseModel):
-    code: str = Field(description="Stable. The sentences may improve.")
+    code: str = Field(
+        description=described(
+            Text("Stable. The sentences may improve.", "代码固定不变，文字可能改进。")
+        )
+    )
     message: str
     message_zh: str
 
 
 class Finding(BaseModel):
-    verdict: str = Field(description="possible, not_expected or not_assessed.")
+    verdict: str = Field(
+        description=described(
+            Text(
+                "possible, not_expected or not_assessed.",
+                "possible（可能）、not_expected（可不考虑）或 not_assessed（未评价）。",
+            )
+        )
+    )
     reasons: list[str]
     grade: str | None = None
     borehole: str | None = None
@@ -35,7 +58,7 @@ class Finding(BaseModel):
 
 class NearbyFault(BaseModel):
     name: str
-    distance_m: float = Field(description="To its trace.")
+    distance_m: float = Field(description=described(Text("To its trace.", "至断层迹线的距离。")))
     verdict: str
     reasons: list[str]
     band_width_m: float | None = None
@@ -45,30 +68,70 @@ class NearbyFault(BaseModel):
 
 
 class Geohazards(BaseModel):
-    levels: dict[str, dict[str, Finding]] = Field(description="By level, then by hazard.")
+    levels: dict[str, dict[str, Finding]] = Field(
+        description=described(Text("By level, then by hazard.", "先按概率水准，再按灾害类型。"))
+    )
     fault_rupture: Finding
     faults: list[NearbyFault]
     notes: list[Note]
 
 
 class SiteAnswer(BaseModel):
-    lon: float = Field(description="CGCS2000, whatever the request's system.")
+    lon: float = Field(
+        description=described(
+            Text(
+                "CGCS2000, whatever the request's system.",
+                "无论请求采用何种坐标系，均为 CGCS2000。",
+            )
+        )
+    )
     lat: float
     depth_m: float
-    status: str = Field(description="ok, or the code of the gravest note.")
+    status: str = Field(
+        description=described(
+            Text("ok, or the code of the most severe note.", "ok，或最重要的一条说明的代码。")
+        )
+    )
     rule: str = Field(
-        description="within_200m or another of the study's radii; zoning_map; or guangdong."
+        description=described(
+            Text(
+                "within_200m or another of the study's radii; zoning_map; or guangdong.",
+                "within_200m 或项目的其他半径；zoning_map；或 guangdong。",
+            )
+        )
     )
     site_class: str
     site_class_source: str
     intensity: int | None = Field(description="基本烈度.")
-    control_points: list[ControlPoint] = Field(description="Those used, nearest first.")
-    levels: dict[str, Level] = Field(description="By level, such as 50y10. The answer itself.")
-    national: dict[str, Level] = Field(description="GB 18306's four levels.")
-    control_levels: dict[str, Level] = Field(description="The highest control-point values.")
+    control_points: list[ControlPoint] = Field(
+        description=described(Text("Those used, nearest first.", "采用的控制点，由近及远。"))
+    )
+    levels: dict[str, Level] = Field(
+        description=described(
+            Text(
+                "By level, such as 50y10. The answer itself.",
+                "查询结果，按概率水准（如 50y10）给出。",
+            )
+        )
+    )
+    national: dict[str, Level] = Field(
+        description=described(Text("GB 18306's four levels.", "GB 18306 的四个概率水准。"))
+    )
+    control_levels: dict[str, Level] = Field(
+        description=described(Text("The highest control-point values.", "控制点的最高值。"))
+    )
     notes: list[Note]
-    geohazards: Geohazards | None = Field(description="Null if the study has nothing to assess by.")
-    town: str | None = Field(None, description="This and the rest: under the Guangdong rules.")
+    geohazards: Geohazards | None = Field(
+        description=described(
+            Text("Null if the study has nothing to assess by.", "项目没有可供评价的资料时为空。")
+        )
+    )
+    town: str | None = Field(
+        None,
+        description=described(
+            Text("This and the rest: under the Guangdong rules.", "此项及以下各项仅广东规则给出。")
+        ),
+    )
     tg_zone: int | None = None
     hazard_zone: str | None = None
     category: str | None = None
