@@ -133,7 +133,7 @@ def test_rows_in_neighbouring_zones_each_take_their_own(example, tmp_path, caplo
     assert shapely.get_coordinates(found.geometry) == pytest.approx(np.array([SITE] * 3), abs=1e-9)
     assert found["status"][3] == "bad_location"
     assert "zone 39 and CGCS2000 / 3-degree Gauss-Kruger zone 40" in caplog.text
-    assert "--crs xian80" in caplog.text
+    assert 'crs="xian80"' in caplog.text
 
 
 @pytest.mark.parametrize(("crs", "code"), [("西安80", 2363), ("beijing54", 2415)])
@@ -184,12 +184,12 @@ def test_ways_to_lay_out_a_position(example, tmp_path, text, options):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("经度(度分秒),纬度(度分秒)\n117.4230,39.0130", "--angles packed"),
-        ("经度(GCJ-02),纬度(GCJ-02)\n117.71,39.03", "--crs gcj02"),
-        ("名称,百度坐标,\n,经度,纬度\n甲,117.71,39.03", "--crs bd09"),
-        ("经度,纬度,坐标系\n117.71,39.03,高德", "--crs gcj02"),
-        ("坐标系：1980西安坐标系\nX,Y\n4321518.126,39561339.069", "--crs xian80"),
-        ("X,Y\n4321518.126,39561339.069\n注：北京54坐标", "--crs beijing54"),
+        ("经度(度分秒),纬度(度分秒)\n117.4230,39.0130", 'angles="packed"'),
+        ("经度(GCJ-02),纬度(GCJ-02)\n117.71,39.03", 'crs="gcj02"'),
+        ("名称,百度坐标,\n,经度,纬度\n甲,117.71,39.03", 'crs="bd09"'),
+        ("经度,纬度,坐标系\n117.71,39.03,高德", 'crs="gcj02"'),
+        ("坐标系：1980西安坐标系\nX,Y\n4321518.126,39561339.069", 'crs="xian80"'),
+        ("X,Y\n4321518.126,39561339.069\n注：北京54坐标", 'crs="beijing54"'),
     ],
 )
 def test_a_sheet_that_speaks_of_another_system_is_asked_about(example, tmp_path, text, words):
@@ -243,10 +243,10 @@ def test_a_polygon_with_swapped_axes_in_the_far_west_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("lon", "lat", "crs", "cause"),
     [
-        (*gcj02.to_gcj02(*SITE), None, "--crs gcj02"),
-        (*gcj02.to_bd09(*SITE), None, "--crs bd09"),
-        (*SITE, "gcj02", "--crs cgcs2000"),
-        (117.4230, 39.0130, None, "--angles packed"),
+        (*gcj02.to_gcj02(*SITE), None, 'crs="gcj02"'),
+        (*gcj02.to_bd09(*SITE), None, 'crs="bd09"'),
+        (*SITE, "gcj02", 'crs="cgcs2000"'),
+        (117.4230, 39.0130, None, 'angles="packed"'),
         (*gauss_kruger_metres(*SITE, 117), "EPSG:4547", "3° further east"),
         (113.25, 23.1, None, "right study"),
     ],

@@ -94,7 +94,7 @@ def test_a_prj_with_a_chinese_name_in_gbk(example, tmp_path):
 def test_a_real_shapefile_with_no_features(example, testdata, tmp_path):
     path = testdata / "shapefiles" / "cgcs2000_empty" / "QSJX_Buffer.shp"
     assert example.batch(path, tmp_path / "out.csv") == {}
-    with pytest.raises(InputError, match=r"QSJX_Buffer\.shp: has no features"):
+    with pytest.raises(InputError, match=r"QSJX_Buffer\.shp: has no rows of data"):
         make_study(tmp_path, target_area=json.dumps(str(path)))
 
 

@@ -113,7 +113,7 @@ def test_what_was_understood_is_said(run):
 )
 def test_another_code_page_is_asked_for_not_garbled(tmp_path, name, encoding):
     text = f"name,lon,lat\n{name},117.71,39.03\n"
-    with pytest.raises(InputError, match="--encoding"):
+    with pytest.raises(InputError, match="`encoding`"):
         read(tmp_path, text, encoding)
     options = ReadOptions(encoding=encoding)
     assert read_table(tmp_path / "in.csv", [], options).frame["name"][0] == name

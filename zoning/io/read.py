@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates.locations import LOCATION_FIELDS
 from zoning.io.files import archives, limits
 from zoning.io.files.read_log import log_reading
@@ -14,6 +15,8 @@ from zoning.io.tables.columns import Field
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.workbooks import XLS_MARK
 from zoning.io.vector import dxf, gis_files, kml
+from zoning.io.wording import refusal
+from zoning.messages import Message, Words, by_reader, listed, option
 
 _DELIMITED = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -22,12 +25,21 @@ _ARCHIVES = (".zip", ".kmz")
 PARQUET = (".parquet", ".geoparquet")
 _LAYERS = (*_VECTORS, ".kml", ".dxf", *PARQUET)
 READ_SUFFIXES = (*_DELIMITED, *_WORKBOOKS, *_LAYERS, *_ARCHIVES)
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj")
 _REMEDIES = {
-    ".dwg": "Save it from CAD as .dxf.",
-    ".et": "Save it from WPS as .xlsx.",
-    ".mdb": "Export the layer from ArcGIS as a shapefile or a file geodatabase.",
-    **dict.fromkeys((".rar", ".7z"), "Unpack it, or pack it again as .zip."),
-    **dict.fromkeys((".dbf", ".shx", ".prj"), "Give the .shp file beside it."),
+    ".dwg": Text("Save it from CAD as .dxf.", "请在 CAD 中另存为 .dxf。"),
+    ".et": Text("Save it from WPS as .xlsx.", "请在 WPS 中另存为 .xlsx。"),
+    ".mdb": Text(
+        "Export the layer from ArcGIS as a shapefile or a file geodatabase.",
+        "请在 ArcGIS 中将图层导出为 Shapefile 或文件地理数据库。",
+    ),
+    **dict.fromkeys(
+        (".rar", ".7z"),
+        Text("Unpack it, or pack it again as .zip.", "请先解压，或重新压缩为 .zip。"),
+    ),
+    **dict.fromkeys(
+        _SHAPEFILE_PARTS, Text("Give the .shp file beside it.", "请改用同名的 .shp 文件。")
+    ),
 }
 
 
@@ -36,10 +48,31 @@ def read_table(path: Path, fields: Sequence[Field], options: ReadOptions) -> Tab
     require_file(path)
     suffix = path.suffix.lower()
     if path.is_dir() and any(path.rglob("*.parquet")) and suffix not in READ_SUFFIXES:
-        raise InputError(f"{path.name}: a folder of Parquet can go to .parquet or to a new folder.")
+        raise refusal(
+            path.name,
+            Text(
+                "a folder of Parquet can go to .parquet or to a new folder.",
+                "Parquet 文件夹的结果只能输出为 .parquet 文件或新文件夹。请修改输出名称。",
+            ),
+        )
     if suffix not in READ_SUFFIXES:
-        remedy = _REMEDIES.get(suffix, f"Save it as one of: {', '.join(READ_SUFFIXES)}.")
-        raise InputError(f"{path.name}: this kind of file is not read. {remedy}")
+        remedy: Words = _REMEDIES.get(suffix) or Message(
+            "Save it as one of: {kinds}.",
+            "请另存为下列格式之一：{kinds}。",
+            kinds=listed(READ_SUFFIXES),
+        )
+        if suffix in _SHAPEFILE_PARTS:
+            pack = Text(
+                "Pack all the shapefile's files in one .zip.",
+                "请将 Shapefile 的各个文件一起压缩为 .zip 后上传。",
+            )
+            remedy = by_reader(remedy, page=pack)
+        raise refusal(
+            path.name,
+            Message(
+                "this kind of file is not read. {remedy}", "不支持此类文件。{remedy}", remedy=remedy
+            ),
+        )
     if suffix != ".gdb":  # of which only one layer is read
         limits.FILE_BYTES.require(
             path.name, sum(p.stat().st_size for p in gis_files.files_of(path))
@@ -49,7 +82,12 @@ def read_table(path: Path, fields: Sequence[Field], options: ReadOptions) -> Tab
     if suffix in (*_DELIMITED, *_WORKBOOKS):
         return _read_sheet(path, fields, options)
     if options.header_row is not None:
-        raise InputError(f"{path.name}: is not a sheet, and has no header row. Leave that out.")
+        cause = Message(
+            "is not a sheet, and has no header row. Leave out {row}.",
+            "不是表格文件，没有表头行。请去掉 {row}。",
+            row=option("--header-row", page=Text("that option", "该参数")),
+        )
+        raise refusal(path.name, cause)
     if suffix == ".kml":
         return kml.read_kml(path, options)
     if suffix == ".dxf":
@@ -77,9 +115,17 @@ def _read_sheet(path: Path, fields: Sequence[Field], options: ReadOptions) -> Ta
 def _read_packed(path: Path, fields: Sequence[Field], options: ReadOptions) -> Table:
     kinds = (_LAYERS, (*_WORKBOOKS, ".csv", ".tsv"), (".txt",))
     with archives.unpacked(path, kinds, options.layer) as (inner, layer):
-        log_reading(path.name, f"{inner.name} is read from it.")
+        log_reading(
+            path.name, Message("{name} is read from it.", "读取其中的 {name}。", name=inner.name)
+        )
         try:
             table = read_table(inner, fields, replace(options, layer=layer))
         except InputError as error:
-            raise InputError(f"{path.name}, {error}") from None
-    return replace(table, label=f"{path.name}, {table.label}")
+            raise InputError(
+                _inside(path, error.message), [_inside(path, cause) for cause in error.causes]
+            ) from None
+    return replace(table, label=_inside(path, table.label))
+
+
+def _inside(archive: Path, words: Words) -> Message:
+    return listed([archive.name, words], ", ", "，")

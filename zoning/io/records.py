@@ -7,9 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
-from zoning.errors import InputError
+from zoning.errors import InputError, refuse_all
+from zoning.i18n import Text
 from zoning.io.files.text import read_text
-from zoning.messages import choices_hint, shown
+from zoning.io.wording import refusal
+from zoning.messages import (
+    LINE,
+    Message,
+    RowMessage,
+    Words,
+    choices_hint,
+    listed,
+    option,
+    place_in,
+    shown,
+)
 from zoning.units import GAL_PER_G, PGA_G, FloatArray, Range
 
 G_PER_UNIT = {
@@ -20,8 +32,8 @@ G_PER_UNIT = {
     "mm/s2": 0.1 / GAL_PER_G,
 }
 # Any record in g that is read as gal falls below this.
-_PEAK_G = Range("the peak", 0.002, PGA_G.high, "g")
-_TIME_STEP_S = Range("the time step", 0.0005, 0.05, "s")
+_PEAK_G = Range(Text("the peak", "峰值"), 0.002, PGA_G.high, "g")
+_TIME_STEP_S = Range(Text("the time step", "时间步长"), 0.0005, 0.05, "s")
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?"
 # Fortran leaves no space before a minus sign when a number fills its field.
@@ -84,24 +96,35 @@ def read_record(
     header, body = lines[:first], [line for line in lines[first:] if not line.text.startswith("#")]
     name = path.name
     _require_acceleration(name, header)
-    rows = [_numbers(name, line) for line in body]
+    rows = _numbers(name, body)
     if sum(map(len, rows)) < 2 or (len(rows) < 2 and len(rows[0]) == 2):
-        raise InputError(f"{name}: has too few samples. Is it an AT2 file or columns of numbers?")
+        raise refusal(
+            name,
+            Text(
+                "has too few samples. Is it an AT2 file or columns of numbers?",
+                "采样点过少。请确认文件是 AT2 格式或成列的数值。",
+            ),
+        )
 
     count, steps = _stated_sampling(header)
     width = len(rows[0])
     if width > 2 and (count is None or count[1] == len(rows)):
-        raise InputError(
-            f"{name}, line {body[0].number}: has {width} columns. "
-            "Keep only the time and one component of acceleration."
+        cause = Message(
+            "has {width} columns. Keep only the time and one component of acceleration.",
+            "有 {width} 列。请只保留时间和一个分量的加速度。",
+            width=width,
         )
+        raise refusal(place_in(name, LINE, body[0].number), cause)
     if width <= 2:
         _require_width(name, body, rows)
     if width == 1 and len(rows) > 10 and len(rows) - rows[0][0] in (1, 2):
-        raise InputError(
-            f"{name}, line {body[0].number}: {rows[0][0]:g} looks like the number of samples. "
-            "Write such a header as NPTS=..., DT=..., or remove it."
+        cause = Message(
+            "{value:g} looks like the number of samples. "
+            "Write such a header as NPTS=..., DT=..., or remove it.",
+            "{value:g} 像是采样点数。请将此类文件头写成 NPTS=..., DT=... 的形式，或将其删去。",
+            value=rows[0][0],
         )
+        raise refusal(place_in(name, LINE, body[0].number), cause)
     if width == 2:
         steps.append((body[1].number, _even_step_s(name, header, body, [row[0] for row in rows])))
         rows = [row[1:] for row in rows]
@@ -114,10 +137,13 @@ def read_record(
     accel_g = values * G_PER_UNIT[unit]
     peak = np.abs(accel_g).argmax()
     if _PEAK_G.excludes(np.abs(accel_g[peak])):
-        raise InputError(
-            f"{name}, line {line_of[peak]}: read in {unit}, "
-            + _PEAK_G.complaint(abs(accel_g[peak]))
+        cause = Message(
+            "read in {unit}, {complaint}",
+            "按单位 {unit} 读取时，{complaint}",
+            unit=unit,
+            complaint=_PEAK_G.complaint(abs(accel_g[peak])),
         )
+        raise refusal(place_in(name, LINE, line_of[peak]), cause)
     accel_g.flags.writeable = False
     return Record(accel_g, _time_step_s(name, steps, time_step_s))
 
@@ -127,28 +153,43 @@ def _require_acceleration(name: str, header: list[_Line]) -> None:
         names_quantity = line is header[-1] or re.search("time (?:series|history)", line.text)
         is_other = _OTHER_QUANTITY.search(line.text) and not _ACCELERATION.search(line.text)
         if names_quantity and is_other:
-            raise InputError(
-                f"{name}, line {line.number}: this is velocity or displacement. "
-                "Use the record of acceleration."
+            cause = Text(
+                "this is velocity or displacement. Use the record of acceleration.",
+                "这是速度或位移记录。请改用加速度记录。",
             )
+            raise refusal(place_in(name, LINE, line.number), cause)
 
 
-def _numbers(name: str, line: _Line) -> list[float]:
-    if not line.is_numbers:
-        raise InputError(
-            f"{name}, line {line.number}: {shown(line.text)} is not a row of numbers. "
-            "Mend it, or keep only one record in the file."
-        )
-    return [float(cell.replace("d", "e")) for cell in line.cells]
+def _numbers(name: str, body: list[_Line]) -> list[list[float]]:
+    cause = Text(
+        "{text} is not a row of numbers. Correct it, or keep only one record in the file.",
+        "{text}不是一行数值。请更正，或在文件中只保留一条记录。",
+    )
+    refuse_all(
+        [
+            RowMessage(name, LINE, line.number, Message(*cause, text=shown(line.text)))
+            for line in body
+            if not line.is_numbers
+        ]
+    )
+    return [[float(cell.replace("d", "e")) for cell in line.cells] for line in body]
 
 
 def _require_width(name: str, body: list[_Line], rows: list[list[float]]) -> None:
-    for line, row in zip(body, rows, strict=True):
-        if len(row) != len(rows[0]):
-            raise InputError(
-                f"{name}, line {line.number}: has {len(row)} columns, but line {body[0].number} "
-                f"has {len(rows[0])}. Mend the row."
+    cause = Text(
+        "has {own} columns, but line {first} has {width}. Correct the row.",
+        "有 {own} 列，而第 {first} 行有 {width} 列。请更正。",
+    )
+    first, width = body[0].number, len(rows[0])
+    refuse_all(
+        [
+            RowMessage(
+                name, LINE, line.number, Message(*cause, own=len(row), first=first, width=width)
             )
+            for line, row in zip(body, rows, strict=True)
+            if len(row) != width
+        ]
+    )
 
 
 def _stated_sampling(header: list[_Line]) -> tuple[tuple[int, int] | None, list[tuple[int, float]]]:
@@ -168,10 +209,14 @@ def _stated_sampling(header: list[_Line]) -> tuple[tuple[int, int] | None, list[
 def _counted(name: str, values: FloatArray, line: int, count: int) -> FloatArray:
     # Some programs fill out the last row with zeros.
     if count < 2 or values.size < count or values[count:].any():
-        raise InputError(
-            f"{name}, line {line}: states {count} samples, but the file holds {values.size}. "
-            "Get a complete copy, or correct the header."
+        cause = Message(
+            "states {count} samples, but the file holds {size}. "
+            "Get a complete copy, or correct the header.",
+            "注明有 {count} 个采样点，而文件中有 {size} 个。请换用完整的文件，或更正文件头。",
+            count=count,
+            size=values.size,
         )
+        raise refusal(place_in(name, LINE, line), cause)
     return values[:count]
 
 
@@ -190,28 +235,45 @@ def _even_step_s(name: str, header: list[_Line], body: list[_Line], times: list[
         allowed_s = min(last_digit_s, 0.3 * step_s) + 0.01 * step_s
         is_odd = (off_grid_s > allowed_s) & (off_grid_s == off_grid_s.max())
     if is_odd.any():
-        at = is_odd.argmax()
-        raise InputError(
-            f"{name}, line {body[at].number}: the time {times[at]:g} breaks an even, rising step. "
-            "The first column must be time; resample an uneven record."
+        cause = Text(
+            "the time {time:g} breaks an even, rising step. "
+            "The first column must be time; resample an uneven record.",
+            "时间 {time:g} 不符合等步长递增。第一列应为时间；步长不等的记录请先重采样。",
+        )
+        refuse_all(
+            [
+                RowMessage(name, LINE, body[at].number, Message(*cause, time=times[at]))
+                for at in np.flatnonzero(is_odd)
+            ]
         )
     return float(f"{step_s:.12g}")
 
 
 def _time_step_s(name: str, stated: list[tuple[int, float]], given: float | None) -> float:
-    steps = [(f"{name}, line {line}", step) for line, step in stated]
+    steps: list[tuple[Words, float]] = [(place_in(name, LINE, line), step) for line, step in stated]
     if given is not None:
         steps.append((name, given))
     if not steps:
-        raise InputError(f"{name}: does not state its time step. Give it, in seconds (--dt).")
+        cause = Message(
+            "does not state its time step. Give it, in seconds ({dt}).",
+            "未注明时间步长。请用 {dt} 给出，单位为秒。",
+            dt=option("--dt", "time_step_s"),
+        )
+        raise refusal(name, cause)
     place, step_s = steps[0]
     if not _TIME_STEP_S.low <= step_s <= _TIME_STEP_S.high:
-        raise InputError(f"{place}: {_TIME_STEP_S.complaint(step_s)}")
+        raise refusal(place, _TIME_STEP_S.complaint(step_s))
     for _, other_s in steps[1:]:
         if not abs(other_s / step_s - 1) <= 0.001:
-            raise InputError(
-                f"{place}: the time step is {step_s:g} s, but is also given as {other_s:g} s. "
-                "Correct one of them."
+            raise refusal(
+                place,
+                Message(
+                    "the time step is {step:g} s, but is also given as {other:g} s. "
+                    "Correct one of them.",
+                    "时间步长为 {step:g} s，但另一处给出的是 {other:g} s。请更正其中之一。",
+                    step=step_s,
+                    other=other_s,
+                ),
             )
     return step_s
 
@@ -221,8 +283,8 @@ def _unit_name(text: str) -> str:
 
 
 def _unit(name: str, header: list[_Line], given: str | None) -> str:
-    units = [
-        (f"{name}, line {line.number}", _unit_name(found))
+    units: list[tuple[Words, str]] = [
+        (place_in(name, LINE, line.number), _unit_name(found))
         for line in header
         for found in _STATED_UNIT.findall(line.text)
     ]
@@ -230,16 +292,33 @@ def _unit(name: str, header: list[_Line], given: str | None) -> str:
         known = _unit_name(unicodedata.normalize("NFKC", given).lower().strip())
         if known not in G_PER_UNIT:
             hint = choices_hint(given, G_PER_UNIT)
-            raise InputError(f"{shown(given)} is not a unit of acceleration. {hint}")
+            raise InputError(
+                Message(
+                    "{given} is not a unit of acceleration. {hint}",
+                    "{given}不是加速度单位。{hint}",
+                    given=shown(given),
+                    hint=hint,
+                )
+            )
         units.append((name, known))
     if not units:
-        raise InputError(
-            f"{name}: does not state its unit. Give it (--unit): {', '.join(G_PER_UNIT)}."
+        cause = Message(
+            "does not state its unit. Give it ({unit}): {units}.",
+            "未注明单位。请用 {unit} 给出：{units}。",
+            unit=option("--unit"),
+            units=listed(G_PER_UNIT),
         )
+        raise refusal(name, cause)
     place, unit = units[0]
     for _, other in units[1:]:
         if G_PER_UNIT[other] != G_PER_UNIT[unit]:
-            raise InputError(
-                f"{place}: the unit is {unit}, but is also given as {other}. Correct one of them."
+            raise refusal(
+                place,
+                Message(
+                    "the unit is {unit}, but is also given as {other}. Correct one of them.",
+                    "单位为 {unit}，但另一处给出的是 {other}。请更正其中之一。",
+                    unit=unit,
+                    other=other,
+                ),
             )
     return unit

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.tables.values import NUMBER, parse_number, plain
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, shown
 from zoning.units import FloatArray
 
 DECIMAL, PACKED = "decimal", "packed"
-ANGLES_FLAG = "--angles packed (`angles` in study.toml)"
 
 _PART = r"([0-9]{1,3}(?:\.[0-9]+)?)"
 _MARKED = re.compile(rf"([+-]?){_PART}(?:[°度:](?:{_PART}(?:['分:](?:{_PART}[\"秒]?)?)?)?)?")
@@ -23,14 +23,25 @@ _HEMISPHERES = {
     "lat": {"北纬": 1, "南纬": -1, "N": 1, "S": -1},
 }
 _HEMISPHERES[""] = _HEMISPHERES["lon"] | _HEMISPHERES["lat"]
-_WHAT = {"lon": "longitude", "lat": "latitude", "": "coordinate"}
+_WHAT = {
+    "lon": Text("longitude", "经度"),
+    "lat": Text("latitude", "纬度"),
+    "": Text("coordinate", "坐标"),
+}
 
 
 def parse_notation(angles: str | None) -> str | None:
     notation = None if angles is None else plain(angles).lower()
     if notation not in (None, DECIMAL, PACKED):
         hint = choices_hint(str(angles), (DECIMAL, PACKED))
-        raise InputError(f"{shown(angles)} is not a way to write angles. {hint}")
+        raise InputError(
+            Message(
+                "{given} is not a way to write angles. {hint}",
+                "无法识别角度格式{given}。{hint}",
+                given=shown(angles),
+                hint=hint,
+            )
+        )
     return notation
 
 
@@ -79,8 +90,13 @@ def parse_angle(cell: object, axis: str) -> float:
             degrees = sum(part / 60**place for place, part in enumerate(parts))
             return -degrees if sign < 0 or match[1] == "-" else degrees
     raise InputError(
-        f"{shown(cell)} is not a {_WHAT[axis]}. Write degrees, as 39.025 or 39°1′30″, "
-        "with minutes and seconds under 60."
+        Message(
+            "{cell} is not a {what}. "
+            "Write degrees, as 39.025 or 39°1′30″, with minutes and seconds under 60.",
+            "{cell}不是有效的{what}。请写成 39.025 或 39°1′30″ 的形式，分、秒应小于 60。",
+            cell=shown(cell),
+            what=_WHAT[axis],
+        )
     )
 
 

@@ -14,14 +14,12 @@ from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.io.coordinates import gcj02
 from zoning.io.coordinates.gauss_kruger import BEIJING_54, CGCS2000, XIAN_80, Datum
-from zoning.messages import shown
+from zoning.io.coordinates.names import crs_name as crs_name
+from zoning.io.wording import refusal
+from zoning.messages import Message, Words, by_reader, option, shown
 from zoning.units import BoolArray, FloatArray, ObjectArray
 
 LON_LAT = "EPSG:4490"
-CRS_REMEDY = (
-    "Name its coordinate system with --crs (`crs` in study.toml), such as EPSG:4490 for "
-    "longitude and latitude, or EPSG:4548 for CGCS2000 Gauss-Krüger on the meridian 117° E."
-)
 GCJ_02, BD_09 = "GCJ-02", "BD-09"
 _OFFSETS = {
     GCJ_02: (gcj02.to_gcj02, gcj02.from_gcj02),
@@ -41,37 +39,22 @@ _CHINA_BOUNDS = (73.0, 3.0, 136.0, 54.0)
 _ZONE_MARGIN_DEG = 6.0
 # A straight 100 m edge bends by under 0.3 mm when reprojected at China's latitudes.
 _LONGEST_EDGE_M = 100.0
-_SIX_DEGREE_MERIDIANS = "|".join(map(str, range(75, 136, 6)))
-# Parts of the EPSG's names, and what a Chinese surveyor says for each.
-_NAMES_IN_CHINESE = (
-    (re.compile(r"^China Geodetic Coordinate System 2000"), "CGCS2000"),
-    (re.compile(r"^Xian 1980"), "西安 80"),
-    (re.compile(r"^Beijing 1954"), "北京 54"),
-    (re.compile(r"^New Beijing"), "新北京 54"),
-    (re.compile(r"^GCJ-02$"), "GCJ-02（高德、腾讯）"),
-    (re.compile(r"^BD-09$"), "BD-09（百度）"),
-    (re.compile(r"^(?:unknown|unnamed|undefined)$", re.IGNORECASE), "自定义坐标系"),
-    (re.compile(r"/ 3-degree Gauss-Kruger"), "3°带"),
-    # Any other meridian is a local projection's, in no zone.
-    (re.compile(rf"/ Gauss-Kruger(?= zone| CM (?:{_SIX_DEGREE_MERIDIANS})E)"), "6°带"),
-    (re.compile(r"/ Gauss-Kruger"), "高斯投影"),
-    (re.compile(r" CM ([0-9.]+)E$"), r" 中央经线 \1°"),
-    (re.compile(r"(?<=°带) zone ([0-9]+)$"), r" 带号 \1"),
-    (re.compile(r"/ UTM zone ([0-9]+[NS])$"), r"UTM \1 带"),
-    (re.compile(r"/ Pseudo-Mercator$"), "Web 墨卡托"),
-)
 
 
-def crs_name(crs: CRS | str) -> Text:
-    """Name a system for people. A string is a stored `crs.name`.
-
-    >>> crs_name(CRS("EPSG:2384")).zh
-    '西安 80 3°带 中央经线 117°'
-    """
-    name = chinese = crs if isinstance(crs, str) else crs.name
-    for pattern, words in _NAMES_IN_CHINESE:
-        chinese = pattern.sub(words, chinese)
-    return Text(name, chinese)
+def crs_remedy() -> Message:
+    return by_reader(
+        Message(
+            "Name its coordinate system with {crs}, such as EPSG:4490 for longitude and latitude, "
+            "or EPSG:4548 for CGCS2000 Gauss-Krüger on the meridian 117° E.",
+            "请用 {crs} 指定坐标系：经纬度为 EPSG:4490，CGCS2000 3°带 中央经线 117° 为 EPSG:4548。",
+            crs=option("--crs"),
+        ),
+        page=Text(
+            "Set its coordinate system in a GIS and export it again; keep a shapefile's .prj with "
+            "it.",
+            "请在 GIS 软件中定义坐标系后重新导出；Shapefile 须连同 .prj 文件一起打包。",
+        ),
+    )
 
 
 @lru_cache
@@ -95,9 +78,15 @@ def _by_nickname(text: str) -> Any:
     if match[2] is None:
         return datum.degrees
     if not _CHINA_BOUNDS[0] <= float(match[2]) <= _CHINA_BOUNDS[2]:
-        raise InputError(
-            f"{shown(text)}: {match[2]} is not a meridian in China. Give the central meridian "
-            "in degrees, such as cgcs2000:117, and not the zone number."
+        raise refusal(
+            shown(text),
+            Message(
+                "{meridian} is not a meridian in China. Give the central meridian in degrees, such "
+                "as cgcs2000:117, and not the zone number.",
+                "{meridian} 不是中国范围内的经线。"
+                "请给出中央经线的度数（如 cgcs2000:117），而不是带号。",
+                meridian=match[2],
+            ),
         )
     return datum.on_meridian(float(match[2]))
 
@@ -112,24 +101,44 @@ def parse_crs(crs: Any) -> CRS:
         parsed = CRS.from_user_input(_by_nickname(crs) if isinstance(crs, str) else crs).to_2d()
     except (CRSError, UnicodeError):
         raise InputError(
-            f"{shown(crs)} is not a coordinate system. Use an EPSG code, such as EPSG:4548; "
-            "a datum and central meridian, such as cgcs2000:117; or gcj02 or bd09."
+            Message(
+                "{given} is not a coordinate system. Use an EPSG code, such as EPSG:4548; a datum "
+                "and central meridian, such as cgcs2000:117; or gcj02 or bd09.",
+                "无法识别坐标系{given}。"
+                "请使用 EPSG 代码（如 EPSG:4548）、基准和中央经线（如 cgcs2000:117），"
+                "或 gcj02、bd09。",
+                given=shown(crs),
+            )
         ) from None
     if not (parsed.is_geographic or parsed.is_projected):
-        raise InputError(f"{shown(parsed.name)} is not tied to the Earth. {CRS_REMEDY}")
+        raise InputError(
+            Message(
+                "{name} is not tied to the Earth. {remedy}",
+                "{name}是独立坐标系，无法换算为经纬度。{remedy}",
+                name=shown(parsed.name),
+                remedy=crs_remedy(),
+            )
+        )
     return parsed
 
 
-def settle_crs(label: str, declared: Any, given: Any) -> CRS:
+def settle_crs(label: Words, declared: Any, given: Any) -> CRS:
     """Return the system that the user gave, or else the one that the file declares."""
     if given is not None:
         return parse_crs(given)
     if declared is None:
-        raise InputError(f"{label}: does not say its coordinate system (no .prj?). {CRS_REMEDY}")
+        raise refusal(
+            label,
+            Message(
+                "does not say its coordinate system (no .prj?). {remedy}",
+                "未注明坐标系（是否缺少 .prj 文件？）。{remedy}",
+                remedy=crs_remedy(),
+            ),
+        )
     try:
         return parse_crs(declared)
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise refusal(label, error.message) from None
 
 
 def has_old_datum(crs: CRS) -> bool:
@@ -161,8 +170,15 @@ def is_lon_lat(crs: CRS) -> bool:
 def _transformer(source: CRS, target: CRS) -> Transformer:
     try:
         return Transformer.from_crs(source, target, always_xy=True)
-    except ProjError as error:
-        raise InputError(f"Cannot convert {source.name} to {target.name}: {error}") from None
+    except ProjError:
+        raise InputError(
+            Message(
+                "Cannot convert {source} to {target}. Check the coordinate system.",
+                "无法从 {source} 转换到 {target}。请核对坐标系。",
+                source=crs_name(source),
+                target=crs_name(target),
+            )
+        ) from None
 
 
 def _convert(

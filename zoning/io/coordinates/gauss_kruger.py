@@ -9,6 +9,10 @@ from pyproj import CRS
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
+from zoning.i18n import Text
+from zoning.io.coordinates.names import crs_name
+from zoning.io.wording import both, setting
+from zoning.messages import Message, Words, about, by_reader, sentences
 from zoning.units import FloatArray, IntArray, ObjectArray
 
 _log = logging.getLogger(__name__)
@@ -42,6 +46,7 @@ class Datum:
         if meridian_deg in MERIDIANS_DEG:
             return CRS.from_epsg(self.first_meridian + MERIDIANS_DEG.index(int(meridian_deg)))
         conversion = TransverseMercatorConversion(0, meridian_deg, FALSE_EASTING_M)
+        # english: a stored name, in the form that the EPSG uses
         name = f"{self.name} / Gauss-Kruger CM {meridian_deg:g}E"
         projected = ProjectedCRS(conversion, name, geodetic_crs=CRS.from_epsg(self.degrees))
         return CRS(projected.to_wkt())  # the subclass breaks `to_2d`
@@ -66,22 +71,47 @@ def zone_of_system(crs: CRS) -> int:
     """Return the zone number that a system expects before its eastings, or 0."""
     projection = (crs.source_crs or crs if crs.is_bound else crs).coordinate_operation
     values = {term.name: term.value for term in projection.params} if projection else {}
+    # english: the name of a parameter in PROJ
     zone, within_m = divmod(float(values.get("False easting", 0)), ZONE_STEP_M)
     return int(zone) if within_m == FALSE_EASTING_M and zone >= SIX_DEGREE_ZONES[0] else 0
 
 
-def report_zones(label: str, zones: list[int], datum: Datum | None) -> None:
+def report_zones(label: Words, zones: list[int], datum: Datum | None) -> None:
     """`datum` is None if the user named none."""
-    names = " and ".join((datum or CGCS2000).zone(zone).name for zone in zones)
-    text = f"read as {names}, from the zone number before the easting."
-    if datum is None:
-        text += " If the datum is older, give --crs xian80 or beijing54 (`crs` in study.toml)."
-    if _LIKE_WEB_MERCATOR & set(zones):
-        text += " If these are Web Mercator metres, give --crs EPSG:3857."
-    _log.warning("%s: %s", label, text)
+    names = both(crs_name((datum or CGCS2000).zone(zone)) for zone in zones)
+    reading = Message(
+        "read as {names}, from the zone number before the easting.",
+        "根据东坐标前的带号，按 {names} 读取。",
+        names=names,
+    )
+    if_older = by_reader(
+        Message(
+            "If the datum is older, give {xian} or beijing54.",
+            "若为西安 80 或北京 54 坐标，请指定 {xian} 或 beijing54。",
+            xian=setting("--crs", "xian80"),
+        ),
+        page=Text(
+            "If the datum is older, convert the coordinates to CGCS2000 first.",
+            "若为西安 80 或北京 54 坐标，请先转换为 CGCS2000。",
+        ),
+    )
+    if_web = by_reader(
+        Message(
+            "If these are Web Mercator metres, give {crs}.",
+            "若为 Web 墨卡托坐标，请指定 {crs}。",
+            crs=setting("--crs", "EPSG:3857"),
+        ),
+        page=Text(
+            "If these are Web Mercator metres, convert them to degrees first.",
+            "若为 Web 墨卡托坐标，请先转换为经纬度。",
+        ),
+    )
+    is_like_web = _LIKE_WEB_MERCATOR & set(zones)
+    text = sentences(reading, None if datum else if_older, if_web if is_like_web else None)
+    _log.warning(about(label, text))
 
 
-def system_of_shapes(label: str, shapes: ObjectArray, datum: Datum | None) -> CRS | None:
+def system_of_shapes(label: Words, shapes: ObjectArray, datum: Datum | None) -> CRS | None:
     """Return, and report, the one zone whose number every vertex carries."""
     zones = np.unique(zone_numbers(*shapely.get_coordinates(shapes).T)).tolist()
     if len(zones) != 1 or not zones[0]:

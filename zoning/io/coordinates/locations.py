@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates import crs as systems
 from zoning.io.coordinates import gauss_kruger
 from zoning.io.coordinates.angles import PACKED, parse_notation
@@ -20,11 +20,14 @@ from zoning.io.coordinates.diagnose import (
     refuse_unheeded_system,
     why_impossible,
 )
+from zoning.io.coordinates.names import crs_name
 from zoning.io.coordinates.positions import COORDINATE_FIELDS, choose_pair, read_points
 from zoning.io.files.read_log import log_reading
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import Table
 from zoning.io.tables.values import RowErrors
+from zoning.io.wording import column_name, refusal
+from zoning.messages import Message, about, option
 from zoning.units import FloatArray, ObjectArray
 
 _log = logging.getLogger(__name__)
@@ -32,7 +35,23 @@ _log = logging.getLogger(__name__)
 LOCATION_FIELDS = (*COORDINATE_FIELDS, Field("wkt", ""))
 _POLYGON_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
-_MAX_REPAIRS_NAMED = 10
+_SHAPES_IN_CHINESE = {
+    "Point": "点",
+    "MultiPoint": "多点",
+    "LineString": "线",
+    "LinearRing": "线",
+    "MultiLineString": "多部件线",
+    "Polygon": "面",
+    "MultiPolygon": "多部件面",
+}
+# By a word in the reason that GEOS gives.
+_DEFECTS_IN_CHINESE = {
+    "intersection": "边界自相交",
+    "Hole": "内环位置有误",
+    "few": "顶点过少",
+    "Nested": "外环相互嵌套",
+    "disconnected": "内部不连通",
+}
 
 
 @dataclass(frozen=True)
@@ -77,10 +96,13 @@ def locate(
         system = systems.settle_crs(table.label, table.frame.crs, given)
         declared = table.frame.crs
         if declared is not None and not system.equals(declared, ignore_axis_order=True):
-            _log.warning(
-                "%s: declares %s, but is read as %s, as told.",
-                *(table.label, declared.name, system.name),
+            overridden = Message(
+                "declares {declared}, but is read as {given}, as told.",
+                "文件注明的坐标系为 {declared}，现按指定的 {given} 读取。",
+                declared=crs_name(declared),
+                given=crs_name(system),
             )
+            _log.warning(about(table.label, overridden))
         shapes = table.frame.geometry.to_numpy()
         _refuse_packed_shapes(table, notation)
         located = _from_shapes(
@@ -88,7 +110,14 @@ def locate(
         )
     elif "wkt" in columns and (texts := _texts(table, columns["wkt"])).any():
         # Beside a parcel's outline, lon and lat are only its label point.
-        log_reading(table.label, f"shapes from the column {columns['wkt']}.")
+        log_reading(
+            table.label,
+            Message(
+                "shapes from the column {name}.",
+                "几何图形取自{name}列。",
+                name=column_name(columns["wkt"]),
+            ),
+        )
         _refuse_packed_shapes(table, notation)
         if given is None:
             refuse_unheeded_system(table, [columns["wkt"]])
@@ -105,11 +134,13 @@ def locate(
             points.lon, points.lat, no_polygons, points.errors, points.source_crs, points.misread
         )
     if systems.has_old_datum(located.source_crs):
-        _log.warning(
-            "%s: %s was converted without local datum parameters; positions may be off by tens "
-            "of metres or more.",
-            *(table.label, located.source_crs.name),
+        shifted = Message(
+            "{crs} was converted without local datum parameters; positions may be off by tens of "
+            "metres or more.",
+            "{crs} 坐标转换时未使用当地的转换参数，位置可能偏差数十米以上。",
+            crs=crs_name(located.source_crs),
         )
+        _log.warning(about(table.label, shifted))
     return located
 
 
@@ -126,10 +157,13 @@ def _parse_wkt(texts: ObjectArray) -> ObjectArray:
 
 def _refuse_packed_shapes(table: Table, notation: str | None) -> None:
     if notation == PACKED:
-        raise InputError(
-            f"{table.label}: holds shapes, and packed angles are read only from coordinate "
-            "columns. Leave out --angles."
+        cause = Message(
+            "holds shapes, and packed angles are read only from coordinate columns. "
+            "Leave out {angles}.",
+            "内容为几何图形，而度.分秒格式只适用于坐标列。请去掉 {angles}。",
+            angles=option("--angles", page=Text("the way to write angles", "角度格式参数")),
         )
+        raise refusal(table.label, cause)
 
 
 def _from_shapes(
@@ -147,22 +181,17 @@ def _from_shapes(
         crs = (
             gauss_kruger.system_of_shapes(table.label, shapes, None if is_assumed else datum) or crs
         )
-    log_reading(table.label, f"geometry in {crs.name}.")
+    log_reading(
+        table.label, Message("geometry in {crs}.", "几何图形的坐标系为 {crs}。", crs=crs_name(crs))
+    )
     kinds = shapely.get_type_id(shapes)
     # A GIS often stores a point as a multipoint of one.
     is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
     is_polygon = np.isin(kinds, _POLYGON_TYPES) & ~shapely.is_empty(shapes)
     if wants_lines:
         is_point[:], is_polygon = False, np.isin(kinds, _LINE_TYPES) & ~shapely.is_empty(shapes)
-    remedy = "Give a line." if wants_lines else "Give one point, or a polygon."
-    errors: RowErrors = {}
-    for row in map(int, np.flatnonzero(~is_point & ~is_polygon)):
-        shape = shapes[row]
-        errors[row] = (
-            "has no geometry that can be read. Draw it, or remove the row."
-            if shape is None or shape.is_empty
-            else f"is a {shape.geom_type}. {remedy}"
-        )
+    unusable = np.flatnonzero(~is_point & ~is_polygon).tolist()
+    errors: RowErrors = {row: _why_unusable(shapes[row], wants_lines) for row in unusable}
 
     west, south, east, north = shapely.bounds(shapes).T
     lon, lat = systems.to_lon_lat(west, south, crs)
@@ -173,7 +202,9 @@ def _from_shapes(
     # Bounds pass over a NaN.
     vertices, owner = shapely.get_coordinates(shapes, return_index=True)
     for row in map(int, np.unique(owner[np.isnan(vertices).any(axis=1)])):
-        errors[row] = "has a coordinate that is not a number. Redraw it."
+        errors[row] = Message(
+            "has a coordinate that is not a number. Redraw it.", "有坐标不是数值。请重新绘制。"
+        )
         is_point[row] = is_polygon[row] = False
     misread = np.flatnonzero((is_point | is_polygon) & ~is_placed).tolist()
     x, y = np.where(corner_fits, (east, north), (west, south))
@@ -189,18 +220,56 @@ def _from_shapes(
     for row in map(int, np.flatnonzero(is_polygon)[~shapely.is_valid(shapes[is_polygon])]):
         if polygons[row].is_empty:
             polygons[row] = None
-            what = "line with no length" if wants_lines else "polygon with no area"
-            errors[row] = f"is a {what}. Redraw it."
+            errors[row] = (
+                Message("is a line with no length. Redraw it.", "线的长度为零。请重新绘制。")
+                if wants_lines
+                else Message("is a polygon with no area. Redraw it.", "面的面积为零。请重新绘制。")
+            )
         else:
             fixed.append(row)
-    for row in fixed[:_MAX_REPAIRS_NAMED]:
-        reason = shapely.is_valid_reason(shapes[row])
-        _log.warning("%s: an invalid polygon was repaired (%s).", table.where(row), reason)
-    if len(fixed) > _MAX_REPAIRS_NAMED:
-        _log.warning("%s: %s invalid polygons in all were repaired.", table.label, len(fixed))
+    if fixed:
+        _warn_of_repairs(table, fixed, shapes[fixed[0]])
     is_point &= is_placed
     lon, lat = np.where(is_point, (lon, lat), np.nan)
     return Locations(lon, lat, polygons, errors, crs, set(misread))
+
+
+def _why_unusable(shape: shapely.Geometry | None, wants_lines: bool) -> Message:
+    if shape is None or shape.is_empty:
+        return Message(
+            "has no geometry that can be read. Draw it, or remove the row.",
+            "没有可读取的几何图形。请补画，或删除该条记录。",
+        )
+    kind = Text(shape.geom_type, _SHAPES_IN_CHINESE.get(shape.geom_type, "几何集合"))
+    if wants_lines:
+        return Message("is a {kind}. Give a line.", "几何类型为{kind}。请改为线。", kind=kind)
+    return Message(
+        "is a {kind}. Give one point, or a polygon.",
+        "几何类型为{kind}。请改为单个点或面。",
+        kind=kind,
+    )
+
+
+def _warn_of_repairs(table: Table, rows: list[int], first: shapely.Geometry) -> None:
+    english = shapely.is_valid_reason(first)
+    defect = next((zh for word, zh in _DEFECTS_IN_CHINESE.items() if word in english), "图形无效")
+    reason = Text(english, defect + "".join(re.findall(r"\[.*", english)))  # with its position
+    if len(rows) == 1:
+        one = Message(
+            "an invalid polygon was repaired ({reason}).",
+            "已修复无效的面（{reason}）。",
+            reason=reason,
+        )
+        _log.warning(about(table.where(rows[0]), one))
+        return
+    many = Message(
+        "{count:,} invalid polygons were repaired ({rows}). The first: {reason}.",
+        "已修复 {count:,} 个无效的面（{rows}）。其中第一处：{reason}。",
+        count=len(rows),
+        rows=table.names_of(rows),
+        reason=reason,
+    )
+    _log.warning(about(table.label, many))
 
 
 def repaired(polygons: ObjectArray) -> ObjectArray:

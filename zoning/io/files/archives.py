@@ -10,10 +10,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from zoning.errors import InputError
+from zoning.errors import InputError, system_cause
+from zoning.i18n import Text
 from zoning.io.files import limits
 from zoning.io.files.text import detect_encoding
-from zoning.messages import choices_hint, shown
+from zoning.io.wording import choose_layer, refusal
+from zoning.messages import Message, by_reader, choices_hint, first_few, shown
 
 ZIP_MARK = b"PK\x03\x04"
 _HAS_PASSWORD, _NAMES_IN_UTF8 = 0x1, 0x800
@@ -31,15 +33,19 @@ def require_bounded(label: str, archive: zipfile.ZipFile) -> None:
         # The other methods are rare, and Python unpacks them with no bound on memory.
         is_usual = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         if member.flag_bits & _HAS_PASSWORD or not is_usual:
-            raise InputError(
-                f"{label}: has a password, or an unusual compression. Unpack it yourself first."
+            raise refusal(
+                label,
+                Text(
+                    "has a password, or an unusual compression. Unpack it yourself first.",
+                    "已加密，或压缩方式不常见。请先自行解压。",
+                ),
             )
         one_more = copy.copy(member)
         one_more.file_size += 1
         with archive.open(one_more) as stream:
             size = sum(map(len, iter(lambda: stream.read(_CHUNK_BYTES), b"")))
         if size != member.file_size:
-            raise zipfile.BadZipFile("a part is not the size that it claims")
+            raise zipfile.BadZipFile("a part is not the size that it claims")  # english: a detail
 
 
 def _name_of(label: str, member: zipfile.ZipInfo) -> PurePosixPath:
@@ -49,7 +55,14 @@ def _name_of(label: str, member: zipfile.ZipInfo) -> PurePosixPath:
         name = raw.decode(detect_encoding(raw), errors="replace")
     path = PurePosixPath(name.replace("\\", "/"))
     if path.is_absolute() or ".." in path.parts or re.match("[A-Za-z]:", name):
-        raise InputError(f"{label}: holds {shown(name)}, which points outside it. Pack it again.")
+        raise refusal(
+            label,
+            Message(
+                "holds {name}, which points outside it. Pack it again.",
+                "其中的{name}指向压缩包之外。请重新压缩。",
+                name=shown(name),
+            ),
+        )
     return path
 
 
@@ -72,11 +85,20 @@ def _choose(
     if len(likeliest) == 1:
         return likeliest[0], layer
     if not likeliest:
-        raise InputError(f"{label}: holds no table or GIS layer that is read. Check what it holds.")
-    raise InputError(
-        f"{label}: holds {len(likeliest)} layers. Choose one with --layer (`layer` in study.toml). "
-        f"{choices_hint(layer or '', map(str, likeliest))}"
+        raise refusal(
+            label,
+            Text(
+                "holds no table or GIS layer that is read. Check what it holds.",
+                "其中没有可读取的表格或 GIS 图层。请检查压缩包的内容。",
+            ),
+        )
+    paths = list(map(str, likeliest))
+    cause = Message("holds {count} layers.", "含有 {count} 个图层。", count=len(paths))
+    hint = by_reader(
+        choices_hint(layer or "", paths),
+        page=Message("They are: {paths}.", "现有：{paths}。", paths=first_few(paths)),
     )
+    raise refusal(label, cause, choose_layer(), hint)
 
 
 def safe_name(name: str) -> str:
@@ -125,8 +147,12 @@ def unpacked(
             ValueError,
             RuntimeError,
         ) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(
-                f"{path.name}: cannot be unpacked ({cause}). Pack it again as a .zip."
-            ) from None
+            cause = Message(
+                "cannot be unpacked ({cause}). Pack it again as a .zip.",
+                "无法解压（{cause}）。请重新压缩为 .zip 文件。",
+                cause=system_cause(error)
+                if isinstance(error, OSError)
+                else Text(str(error), "文件已损坏或不是压缩包"),
+            )
+            raise refusal(path.name, cause) from None
         yield target, layer

@@ -8,7 +8,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from zoning.errors import InputError, OutputError
+from zoning.errors import OutputError, system_cause
+from zoning.i18n import Text
+from zoning.io.wording import refusal
+from zoning.messages import Message, about, listed
 
 # Files that other programs keep beside a dataset, and that would misdescribe its replacement.
 _STALE_BESIDE_SHAPEFILE = (".qix", ".sbn", ".sbx", ".prj", ".cpg", ".qpj")
@@ -19,13 +22,26 @@ _ABANDONED_AFTER_S = 24 * 3600
 def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
     for source in inputs:
         if output.exists() and source.exists() and output.samefile(source):
-            raise InputError(f"{output}: is an input of this command. Choose another output name.")
+            raise refusal(
+                str(output),
+                Text(
+                    "is an input of this command. Choose another output name.",
+                    "是本次的输入文件，不能覆盖。请换一个输出文件名。",
+                ),
+            )
 
 
 def require_suffix(output: Path, suffixes: Iterable[str]) -> str:
     allowed = list(suffixes)
     if output.suffix.lower() not in allowed:
-        raise InputError(f"{output.name}: the output's name must end in {', '.join(allowed)}.")
+        raise refusal(
+            output.name,
+            Message(
+                "the output's name must end in {suffixes}.",
+                "输出文件的扩展名应为 {suffixes}。请修改文件名。",
+                suffixes=listed(allowed),
+            ),
+        )
     return output.suffix.lower()
 
 
@@ -45,8 +61,15 @@ def staged_folder(folder: Path, inputs: Sequence[Path] = ()) -> Iterator[Path]:
         _move_into_place(work, folder, inputs)
     except OSError as error:
         raise OutputError(
-            f"{folder}: cannot write here ({error.strerror or error}). "
-            "Check that it is a folder that you may write to, and that the disk is not full."
+            about(
+                str(folder),
+                Message(
+                    "cannot write here ({cause}). Check that it is a folder that you may write to, "
+                    "and that the disk is not full.",
+                    "无法写入（{cause}）。请确认这是有写入权限的文件夹，且磁盘未满。",
+                    cause=system_cause(error),
+                ),
+            )
         ) from None
     finally:
         _discard(work)
@@ -86,7 +109,9 @@ def _is_shp(path: Path) -> bool:
 def staged_new_folder(output: Path) -> Iterator[Path]:
     """Yield an empty folder that becomes `output`, whole or not at all."""
     if output.exists():
-        raise InputError(f"{output}: already exists. Name a new folder.")
+        raise refusal(
+            str(output), Text("already exists. Name a new folder.", "已存在。请指定一个新文件夹。")
+        )
     with staged_folder(output.parent) as staging:
         (folder := staging.parent / "folder").mkdir()
         yield folder
@@ -136,7 +161,12 @@ def _stale_beside(target: Path) -> list[Path]:
 
 def _require_replaceable(target: Path) -> None:
     if target.is_dir():
-        raise OutputError(f"{target}: is a folder. Give the name of a file.")
+        raise OutputError(
+            about(
+                str(target),
+                Text("is a folder. Give the name of a file.", "是文件夹。请给出文件名。"),
+            )
+        )
     # SQLite would replay another program's pending log into the new file, and corrupt it.
     for ending in ("-wal", "-journal"):
         log = target.with_name(target.name + ending)
@@ -146,8 +176,24 @@ def _require_replaceable(target: Path) -> None:
 
 def cut_short(path: Path) -> OutputError:
     """GDAL reports no failure of the writes that it makes on closing, so its files are checked."""
-    return OutputError(f"{path.name}: was not written in full. Check that the disk is not full.")
+    return OutputError(
+        about(
+            path.name,
+            Text(
+                "was not written in full. Check that the disk is not full.",
+                "未能完整写入。请检查磁盘是否已满。",
+            ),
+        )
+    )
 
 
 def _in_use(target: Path) -> OutputError:
-    return OutputError(f"{target}: cannot be replaced. Close the program that has it open.")
+    return OutputError(
+        about(
+            str(target),
+            Text(
+                "cannot be replaced. Close the program that has it open.",
+                "无法覆盖。请关闭正在使用该文件的程序。",
+            ),
+        )
+    )

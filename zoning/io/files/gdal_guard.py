@@ -13,7 +13,10 @@ from urllib.parse import quote
 from pyogrio.util import vsi_path
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files.text import first_bytes
+from zoning.io.wording import EXPORT_AGAIN, refusal
+from zoning.messages import Message
 
 SQLITE_MARK = b"SQLite format 3\0"
 # Each has a NUL, at which GDAL stops looking for another format's keywords.
@@ -26,13 +29,26 @@ _SELF_CONTAINED_TABLE = re.compile(
     r"""create\s+virtual\s+table\s+(?:"(?:[^"]|"")*"|'[^']*'|\w+)\s+using\s+(?:rtree|fts[345])\s*\(""",
     re.IGNORECASE,
 )
-NOT_WHAT_IT_SAYS = "it is damaged, or not the kind of file that its name says."
 
 
-def refers_elsewhere(label: str, how: str) -> InputError:
-    return InputError(
-        f"{label}: {how}, and references to other files or to the network are not followed. "
-        "Export the data itself from a GIS, as a GeoPackage or a GeoTIFF."
+def not_what_it_says(label: str) -> InputError:
+    cause = Text(
+        "it is damaged, or not the kind of file that its name says.",
+        "文件已损坏，或实际格式与扩展名不符。",
+    )
+    return refusal(label, cause, EXPORT_AGAIN)
+
+
+def refers_elsewhere(label: str, how: Text) -> InputError:
+    return refusal(
+        label,
+        Message(
+            "{how}, and references to other files or to the network are not followed. "
+            "Export the data itself from a GIS, as a GeoPackage or a GeoTIFF.",
+            "{how}，而本软件不读取对其他文件或网络的引用。"
+            "请在 GIS 软件中将数据本身导出为 GeoPackage 或 GeoTIFF。",
+            how=how,
+        ),
     )
 
 
@@ -43,7 +59,13 @@ def is_taken_literally(path: Path) -> bool:
 
 def require_literal(path: Path) -> Path:
     if not is_taken_literally(path):
-        raise InputError(f"{path.name}: GDAL misreads a path with ! or ; in it. Rename it.")
+        raise refusal(
+            path.name,
+            Text(
+                "GDAL misreads a path with ! or ; in it. Rename it.",
+                "路径中含有 ! 或 ;，GDAL 无法正确读取。请改名。",
+            ),
+        )
     return path.absolute()
 
 
@@ -54,7 +76,7 @@ def require_vector_format(path: Path) -> None:
     else:
         is_genuine = re.match(_VECTOR_MARKS[suffix], first_bytes(path), re.DOTALL) is not None
     if not is_genuine:
-        raise InputError(f"{path.name}: {NOT_WHAT_IT_SAYS} Export it again from its program.")
+        raise not_what_it_says(path.name)
     if suffix == ".gpkg":
         require_self_contained_database(path)
 
@@ -69,14 +91,19 @@ def read_only(path: Path) -> str:
 
 def require_self_contained_database(path: Path) -> None:
     """A virtual table can stand for any other file; a spatial index is the usual, harmless one."""
+    # english: SQL
     query = "SELECT sql FROM sqlite_master WHERE type = 'table' AND NOT ifnull(rootpage, 0) > 0"
     try:
         with closing(sqlite3.connect(read_only(path), timeout=1, uri=True)) as database:
             definitions = [str(sql) for (sql,) in database.execute(query)]
     except (sqlite3.Error, UnicodeError):
-        raise InputError(
-            f"{path.name}: cannot be opened; it is damaged or locked. "
-            "Close the program that has it open, or copy it again."
+        raise refusal(
+            path.name,
+            Text(
+                "cannot be opened; it is damaged or locked. "
+                "Close the program that has it open, or copy it again.",
+                "无法打开，文件已损坏或被锁定。请关闭正在使用该文件的程序，或重新复制。",
+            ),
         ) from None
     if not all(map(_SELF_CONTAINED_TABLE.match, definitions)):
-        raise refers_elsewhere(path.name, "has a virtual table")
+        raise refers_elsewhere(path.name, Text("has a virtual table", "含有虚拟表"))

@@ -11,6 +11,8 @@ from typing import Any
 
 import pyogrio.core
 
+from zoning.i18n import Text
+from zoning.messages import Message, about, listed
 from zoning.process_state import collected_warnings
 
 _log = logging.getLogger(__name__)
@@ -26,8 +28,15 @@ def logged_gdal_warnings(label: str) -> Iterator[None]:
     with collected_warnings(RuntimeWarning, UserWarning) as collected:
         yield
     texts = dict.fromkeys(str(each) for each in collected if isinstance(each, RuntimeWarning))
-    for text in list(texts)[:_MAX_LOGGED]:
-        _log.warning("%s: %s", label, _FOLDERS.sub("", text))
+    alike: dict[str, list[str]] = {}
+    for text in texts:  # a warning about each feature differs only in its numbers
+        alike.setdefault(re.sub(r"[0-9]+", "", text), []).append(_FOLDERS.sub("", text))
+    lead_in = Text("", "GDAL 读取时发出警告，请核对数据是否完整、正确。警告原文：")
+    for first, *others in list(alike.values())[:_MAX_LOGGED]:
+        more = Message(
+            " (and {count:,} more like it)", "（另有 {count:,} 条同类警告）", count=len(others)
+        )
+        _log.warning(about(label, listed([lead_in, first, more if others else ""], "", "")))
 
 
 def call_gdal(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:

@@ -6,10 +6,23 @@ import os
 import re
 from pathlib import Path
 
-from zoning.errors import InputError
+from zoning.errors import InputError, system_cause
+from zoning.i18n import Text
 from zoning.io.files import limits
 from zoning.io.files.read_log import log_reading
-from zoning.messages import shown
+from zoning.io.wording import refusal
+from zoning.messages import (
+    ROW,
+    Message,
+    Words,
+    about,
+    by_reader,
+    listed,
+    option,
+    place_in,
+    sentences,
+    shown,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -22,19 +35,54 @@ _MARKS = (
 )
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _SAMPLE_LENGTH = 5_000_000
-ENCODING_REMEDY = "Save it as UTF-8, or name its encoding (--encoding; `encoding` in study.toml)."
+
+
+def encoding_remedy() -> Message:
+    return by_reader(
+        Message(
+            "Save it as UTF-8, or name its encoding ({encoding}).",
+            "请另存为 UTF-8 编码，或用 {encoding} 指定编码。",
+            encoding=option("--encoding"),
+        ),
+        page=Text(
+            'Save it as UTF-8 (in Excel, "CSV UTF-8").',
+            "请另存为 UTF-8 编码（在 Excel 中选“CSV UTF-8”）。",
+        ),
+    )
+
+
+def wrong_encoding(label: str, row: int, tried: Words) -> InputError:
+    cause = Message("not {tried} text.", "不是 {tried} 编码的文本。", tried=tried)
+    return refusal(place_in(label, ROW, row), cause, encoding_remedy())
 
 
 def require_file(path: Path) -> None:
     if re.match(r"/vsi|[a-z][a-z0-9+]+:/", path.as_posix(), re.IGNORECASE):
         raise InputError(
-            f"{shown(path.as_posix())} is a network address or a GDAL virtual path, which is "
-            "never opened. Download or unpack the file, and give its own path."
+            Message(
+                "{path} is a network address or a GDAL virtual path, which is never opened. "
+                "Download or unpack the file, and give its own path.",
+                "{path}是网络地址或 GDAL 虚拟路径，本软件不会打开。"
+                "请先下载或解压，再给出文件本身的路径。",
+                path=shown(path.as_posix()),
+            )
         )
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-        raise InputError(f"{path}: there is no such file. Check the name and the folder.")
+        raise refusal(
+            str(path),
+            Text(
+                "there is no such file. Check the name and the folder.",
+                "文件不存在。请核对文件名和所在文件夹。",
+            ),
+        )
     if not (path.is_file() or path.is_dir()):
-        raise InputError(f"{path.name}: is a device or a pipe. Save the data to a file.")
+        raise refusal(
+            path.name,
+            Text(
+                "is a device or a pipe. Save the data to a file.",
+                "是设备或管道。请先将数据保存为文件。",
+            ),
+        )
 
 
 def first_bytes(path: Path, count: int = 1024) -> bytes:
@@ -43,8 +91,20 @@ def first_bytes(path: Path, count: int = 1024) -> bytes:
         with path.open("rb") as stream:
             return stream.read(count)
     except OSError as error:
-        remedy = "Name a file in it." if path.is_dir() else "Close any program that holds it."
-        raise InputError(f"{path.name}: cannot be read ({error.strerror}). {remedy}") from None
+        remedy = (
+            Text("Name a file in it.", "请指定其中的文件。")
+            if path.is_dir()
+            else Text("Close any program that holds it.", "请关闭正在使用该文件的程序。")
+        )
+        raise refusal(
+            path.name,
+            Message(
+                "cannot be read ({cause}). {remedy}",
+                "无法读取（{cause}）。{remedy}",
+                cause=system_cause(error),
+                remedy=remedy,
+            ),
+        ) from None
 
 
 def read_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
@@ -59,7 +119,11 @@ def require_encoding(encoding: str) -> str:
         "a".encode(encoding)
     except (LookupError, ValueError):
         raise InputError(
-            f"{shown(encoding)} is not an encoding. Try utf-8, gb18030 or utf-16."
+            Message(
+                "{name} is not an encoding. Try utf-8, gb18030 or utf-16.",
+                "无法识别编码{name}。请尝试 utf-8、gb18030 或 utf-16。",
+                name=shown(encoding),
+            )
         ) from None
     return encoding
 
@@ -112,23 +176,52 @@ def decode(label: str, data: bytes, encoding: str | None) -> tuple[str, str]:
         text = data.decode(used)
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        tried = used if encoding else " or ".join(dict.fromkeys(["UTF-8", used.upper()]))
-        raise InputError(f"{label}, row {line}: not {tried} text. {ENCODING_REMEDY}") from None
+        tried = [used] if encoding else dict.fromkeys(["UTF-8", used.upper()])
+        raise wrong_encoding(label, line, listed(tried, " or ", " 或 ")) from None
     if encoding is None and used == "gb18030":
-        sample = shown(" ".join(re.findall(r"[^\x00-\x7f]+", text[:_SAMPLE_LENGTH])[:3]))
-        if _is_garbled(text):
-            raise InputError(
-                f"{label}: is not UTF-8, and as GB18030 it reads {sample}. {ENCODING_REMEDY} "
-                "If that text is right, the encoding is gb18030."
-            )
-        guess = f"not UTF-8; read as GB18030, in which it has {sample}."
-        if _could_be_korean(text):
-            _log.warning("%s: %s If that is garbled, name its encoding.", label, guess)
-        else:
-            log_reading(label, guess)
+        _report_gb18030(label, text)
     elif encoding is None and used not in {name for _, name in _MARKS}:
-        log_reading(label, f"not UTF-8; read as {used.upper()}.")
+        log_reading(
+            label,
+            Message(
+                "not UTF-8; read as {used}.",
+                "不是 UTF-8 编码，已按 {used} 读取。",
+                used=used.upper(),
+            ),
+        )
     return text.lstrip("\ufeff"), used.upper()
+
+
+def _report_gb18030(label: str, text: str) -> None:
+    sample = shown(" ".join(re.findall(r"[^\x00-\x7f]+", text[:_SAMPLE_LENGTH])[:3]))
+    if _is_garbled(text):
+        cause = Message(
+            "is not UTF-8, and as GB18030 it reads {sample}.",
+            "不是 UTF-8 编码，按 GB18030 读出的是{sample}。",
+            sample=sample,
+        )
+        if_right = Text(
+            "If that text is right, the encoding is gb18030.", "若这些文字无误，编码即为 gb18030。"
+        )
+        remedy = by_reader(sentences(encoding_remedy(), if_right), page=encoding_remedy())
+        raise refusal(label, cause, remedy)
+    guess = Message(
+        "not UTF-8; read as GB18030, in which it has {sample}.",
+        "不是 UTF-8 编码，已按 GB18030 读取，读出的文字如{sample}。",
+        sample=sample,
+    )
+    if _could_be_korean(text):
+        remedy = by_reader(
+            Message(
+                "If that is garbled, name its encoding ({encoding}).",
+                "若为乱码，请用 {encoding} 指定编码。",
+                encoding=option("--encoding"),
+            ),
+            page=Text("If that is garbled, save it as UTF-8.", "若为乱码，请另存为 UTF-8 编码。"),
+        )
+        _log.warning(about(label, sentences(guess, remedy)))
+    else:
+        log_reading(label, guess)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

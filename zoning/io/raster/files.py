@@ -9,6 +9,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files import limits
 from zoning.io.files.gdal_guard import (
     SQLITE_MARK,
@@ -16,6 +17,7 @@ from zoning.io.files.gdal_guard import (
     require_self_contained_database,
 )
 from zoning.io.files.text import first_bytes, require_file
+from zoning.io.wording import refusal
 from zoning.process_state import collected_warnings
 
 _DRIVERS = (
@@ -33,7 +35,7 @@ def open_raster(path: Path, table: str | None) -> Any:
     require_file(path)
     head = b"" if path.is_dir() else first_bytes(path)
     if b"<VRTDataset" in head:
-        raise refers_elsewhere(path.name, "is a virtual raster (VRT)")
+        raise refers_elsewhere(path.name, Text("is a virtual raster (VRT)", "是虚拟栅格（VRT）"))
     if head.startswith(SQLITE_MARK):
         require_self_contained_database(path)
     for sidecar in _sidecars(path):
@@ -58,8 +60,12 @@ def _open(path: Path, drivers: list[str], **options: str) -> Any:
             # `rasterio.open` takes only one driver.
             return DatasetReader(path.absolute(), driver=drivers, **options)
     except (RasterioError, UnicodeError):
-        raise InputError(
-            f"{path.name}: not a raster that can be read. Export it as GeoTIFF."
+        raise refusal(
+            path.name,
+            Text(
+                "not a raster that can be read. Export it as GeoTIFF.",
+                "无法作为栅格读取。请导出为 GeoTIFF。",
+            ),
         ) from None
 
 
@@ -84,9 +90,13 @@ def _require_plain_sidecar(path: Path) -> None:
     if is_auxiliary and (head.startswith(_ERDAS_MARK) or not head.upper().startswith(b"EHFA")):
         return  # GDAL passes over any that does not start as an ERDAS file does
     if not head.startswith(_TIFF_MARKS):
-        raise InputError(
-            f"{path.name}: is not the overview or mask that its name says, and could refer to "
-            "other files. Delete it."
+        raise refusal(
+            path.name,
+            Text(
+                "is not the overview or mask that its name says, and could refer to other files. "
+                "Delete it.",
+                "不是其扩展名所指的金字塔或掩膜文件，且可能引用其他文件。请删除该文件。",
+            ),
         )
     with _open(path, ["GTiff"]) as dataset:
         _refuse_outside_overviews(path, dataset)
@@ -94,4 +104,6 @@ def _require_plain_sidecar(path: Path) -> None:
 
 def _refuse_outside_overviews(path: Path, dataset: Any) -> None:
     if "OVERVIEW_FILE" in map(str.upper, dataset.tags(ns="OVERVIEWS")):
-        raise refers_elsewhere(path.name, "names another file for its overviews")
+        raise refers_elsewhere(
+            path.name, Text("names another file for its overviews", "其金字塔指向另一个文件")
+        )

@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates.crs import (
-    CRS_REMEDY,
+    crs_name,
+    crs_remedy,
     from_lon_lat,
     is_offset,
     is_possible,
@@ -23,6 +25,8 @@ from zoning.io.coordinates.crs import (
     to_lon_lat,
 )
 from zoning.io.files import limits
+from zoning.io.wording import refusal
+from zoning.messages import Message, Words
 from zoning.units import FloatArray, IntArray, ObjectArray, Range
 
 Cells = NDArray[np.float32]
@@ -30,6 +34,11 @@ _ALIGNMENT_TOLERANCE_CELLS = 0.05
 _MAX_OPEN_TILES = 32
 _SAMPLING_BLOCK = 512
 _MAX_CELLS_OUTLINED = 25_000_000
+_TITLES: dict[str, Words] = {
+    "dem": "DEM",
+    "vs30": "Vs30",
+    "vs30_corrected": Text("corrected Vs30", "Vs30（校正后）"),
+}
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,7 @@ class Grid:
         return slice(int(top), int(bottom)), slice(int(left), int(right))
 
     def patches(
-        self, within: shapely.Geometry, read_classes: Callable[[slice, slice], Cells], label: str
+        self, within: shapely.Geometry, read_classes: Callable[[slice, slice], Cells], label: Words
     ) -> tuple[ObjectArray, FloatArray]:
         """Outline, in longitude and latitude, the patches of one class round a shape."""
         from rasterio.features import shapes
@@ -79,8 +88,14 @@ class Grid:
         top, bottom, left, right = rows.start, rows.stop, columns.start, columns.stop
         if (right - left) * (bottom - top) > _MAX_CELLS_OUTLINED:
             raise InputError(
-                f"The area spans over {_MAX_CELLS_OUTLINED:,} cells of the {label} "
-                "raster. Use a smaller area or a coarser raster, or give the site class."
+                Message(
+                    "The area spans over {most:,} cells of the {label} raster. "
+                    "Use a smaller area or a coarser raster, or give the site class.",
+                    "该范围在 {label} 栅格上超过 {most:,} 个像元。"
+                    "请缩小范围、改用较粗的栅格，或直接给定场地类别。",
+                    most=_MAX_CELLS_OUTLINED,
+                    label=label,
+                )
             )
         found = []
         if left < right and top < bottom:
@@ -105,6 +120,11 @@ class RasterSource:
     table: str | None = None
     crs: Any = None
 
+    @property
+    def title(self) -> Words:
+        """Name it for people; the label may be a layer's key."""
+        return _TITLES.get(self.label, self.label)
+
     def open(self) -> "Mosaic":
         return Mosaic(self)
 
@@ -124,7 +144,10 @@ class Mosaic:
             starts = origins - (left, top)
             self._extents = np.hstack([starts, starts + [(g.width, g.height) for g in grids]])
             width, height = self._extents[:, 2:].max(axis=0)
-            limits.RASTER_CELLS.require(f"The {source.label} tiles", int(width) * int(height))
+            limits.RASTER_CELLS.require(
+                Message("The {label} tiles", "{label} 的各分幅合计", label=source.title),
+                int(width) * int(height),
+            )
         except BaseException:
             self.close()
             raise
@@ -168,22 +191,56 @@ class Mosaic:
     def _grid_of(self, index: int) -> Grid:
         dataset, name = self._dataset(index), self._name(index)
         if dataset.count != 1:
-            raise InputError(
-                f"{name}: has {dataset.count} bands, where one band of values is needed. "
-                "Export that band alone as GeoTIFF; a picture of the terrain will not do."
+            raise refusal(
+                name,
+                Message(
+                    "has {count} bands, where one band of values is needed. "
+                    "Export that band alone as GeoTIFF; a picture of the terrain will not do.",
+                    "有 {count} 个波段，而此处需要单波段的数值栅格。"
+                    "请将所需波段单独导出为 GeoTIFF；地形图片不能使用。",
+                    count=dataset.count,
+                ),
             )
         if dataset.transform.is_identity or dataset.transform.is_degenerate:
-            raise InputError(f"{name}: has no position on the ground. Georeference it in a GIS.")
+            raise refusal(
+                name,
+                Text(
+                    "has no position on the ground. Georeference it in a GIS.",
+                    "没有地理位置信息。请在 GIS 软件中进行地理配准。",
+                ),
+            )
         # No unit means metres, and each unit has several spellings.
         if (dataset.units[0] or "m")[0].lower() != (self.unit or "m")[0].lower():
-            raise InputError(f"{name}: has another unit than {self._name(0)}. Convert one of them.")
+            raise refusal(
+                name,
+                Message(
+                    "has another unit than {first}. Convert one of them.",
+                    "单位与 {first} 不同。请换算为同一单位。",
+                    first=self._name(0),
+                ),
+            )
         crs = settle_crs(name, dataset.crs.to_wkt() if dataset.crs else None, self._source.crs)
         if is_offset(crs):
-            raise InputError(f"{name}: a raster cannot be in {crs.name}. Warp it to CGCS2000.")
+            raise refusal(
+                name,
+                Message(
+                    "a raster cannot be in {crs}. Warp it to CGCS2000.",
+                    "栅格不能采用 {crs} 坐标。请重投影到 CGCS2000。",
+                    crs=crs_name(crs),
+                ),
+            )
         grid = Grid(crs, dataset.transform, dataset.height, dataset.width)
         centre = grid.to_lon_lat(np.array([grid.width / 2]), np.array([grid.height / 2]))
         if not is_possible(*centre, crs)[0]:
-            raise InputError(f"{name}: its coordinates do not fit {crs.name}. {CRS_REMEDY}")
+            raise refusal(
+                name,
+                Message(
+                    "its coordinates do not fit {crs}. {remedy}",
+                    "坐标与 {crs} 不符。{remedy}",
+                    crs=crs_name(crs),
+                    remedy=crs_remedy(),
+                ),
+            )
         return grid
 
     def _origin_on(self, first: Grid, grid: Grid, index: int) -> tuple[int, int]:
@@ -193,9 +250,15 @@ class Mosaic:
         origin = np.round(moved[0])
         is_aligned = np.abs(moved - corners - origin).max() < _ALIGNMENT_TOLERANCE_CELLS
         if not (is_aligned and first.crs.equals(grid.crs, ignore_axis_order=True)):
-            raise InputError(
-                f"{self._name(index)}: is not on the same grid as {self._name(0)}. Tiles must "
-                "share a coordinate system and cell size, and line up. Merge them in a GIS first."
+            raise refusal(
+                self._name(index),
+                Message(
+                    "is not on the same grid as {first}. Tiles must share a coordinate system and "
+                    "cell size, and line up. Merge them in a GIS first.",
+                    "与 {first} 的网格不一致。各分幅的坐标系和像元大小应相同，且相互对齐。"
+                    "请先在 GIS 软件中镶嵌。",
+                    first=self._name(0),
+                ),
             )
         return int(origin[0]), int(origin[1])
 
@@ -227,8 +290,12 @@ class Mosaic:
             else:
                 is_missing = dataset.read_masks(1, window=window) == 0
         except RasterioError:
-            raise InputError(
-                f"{self._name(index)}: is damaged or cut short. Download or export it again."
+            raise refusal(
+                self._name(index),
+                Text(
+                    "is damaged or cut short. Download or export it again.",
+                    "文件已损坏或不完整。请重新下载或导出。",
+                ),
             ) from None
         with np.errstate(over="ignore"):  # a float64 raster may fill with 1e308
             cells: Cells = stored.astype(np.float32)
@@ -270,4 +337,4 @@ class Mosaic:
         def classes(rows: slice, columns: slice) -> Cells:
             return classify(self.read(rows, columns).astype(np.float64)).astype(np.float32)
 
-        return self.grid.patches(within, classes, self._source.label)
+        return self.grid.patches(within, classes, self._source.title)

@@ -16,6 +16,8 @@ from rasterio.windows import Window
 from zoning.errors import InputError, OutputError
 from zoning.io.files.atomic import cut_short
 from zoning.io.raster.mosaic import Grid, RasterSource
+from zoning.io.wording import english_detail
+from zoning.messages import Message, about
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")
 NO_DATA = -9999.0
@@ -45,7 +47,12 @@ def _gdal_writing(path: Path | str) -> Iterator[None]:
     except Exception as error:
         if not _is_from_gdal(error):
             raise
-        raise OutputError(f"{Path(path).name}: could not be written ({error}).") from None
+        cause = Message(
+            "could not be written{detail}.",
+            "写入失败{detail}。请检查磁盘空间和写入权限。",
+            detail=english_detail(error),
+        )
+        raise OutputError(about(Path(path).name, cause)) from None
 
 
 def _profile(grid: Grid, dtype: str, bands: int) -> dict[str, Any]:
@@ -111,8 +118,13 @@ def add_to_geopackage(source: RasterSource, path: Path, table: str) -> None:
         grid, transform = mosaic.grid, mosaic.grid.transform
         if transform.b or transform.d or transform.a < 0:
             raise InputError(
-                f"The {table} raster is rotated, which a GeoPackage cannot hold. "
-                "Warp it to a north-up grid in a GIS."
+                Message(
+                    "The {table} raster is rotated, which a GeoPackage cannot hold. "
+                    "Warp it to a north-up grid in a GIS.",
+                    "{table} 栅格带有旋转，GeoPackage 无法保存。"
+                    "请在 GIS 软件中重采样为正北朝上的网格。",
+                    table=source.title,
+                )
             )
         is_south_up = transform.e > 0
         if is_south_up:
@@ -137,6 +149,7 @@ def add_to_geopackage(source: RasterSource, path: Path, table: str) -> None:
 
 def _record_no_data(path: Path, table: str) -> None:
     """GDAL can fail to, and then the empty tiles that it leaves out would read as 0."""
+    # english: SQL
     update = (
         "UPDATE gpkg_2d_gridded_coverage_ancillary SET data_null = ? WHERE tile_matrix_set_name = ?"
     )

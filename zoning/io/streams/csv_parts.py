@@ -1,6 +1,7 @@
 """Read a large CSV file a part at a time, to the same rows as reading it whole."""
 
 import re
+from collections import UserString
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,12 +12,13 @@ import pyarrow as pa
 
 from zoning.errors import InputError
 from zoning.io.files.read_log import held_read_log
-from zoning.io.files.text import ENCODING_REMEDY, decode, detect_encoding, first_bytes, require_file
+from zoning.io.files.text import decode, detect_encoding, first_bytes, require_file, wrong_encoding
 from zoning.io.read import landmarks_of
 from zoning.io.tables import sheets
 from zoning.io.tables.columns import Field
 from zoning.io.tables.headers import SEARCH_ROWS
 from zoning.io.tables.table import Part, ReadOptions, Table
+from zoning.messages import Message
 
 BYTES_A_PART = 8_000_000
 # A file's two ends hold its titles and its closing notes, so they take the careful reader.
@@ -153,9 +155,7 @@ class _CsvReader:
             text = block.decode(self._encoding)
         except UnicodeError as error:
             row = self._rows_read + block.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(
-                f"{label}, row {row}: not {self._encoding} text. {ENCODING_REMEDY}"
-            ) from None
+            raise wrong_encoding(label, row, self._encoding) from None
         try:
             rows = sheets.split_rows(label, text.rstrip("\x1a"), self._separator, self._rows_read)
         except InputError:
@@ -177,7 +177,11 @@ class _CsvReader:
         for row, cause in table.errors.items():
             if row >= skipped:  # parts share their columns, so a cell beyond them is kept here
                 cells = rows[table.row_numbers[row] - self._rows_read - 1]
-                errors[row - skipped] = f"{cause} The row is: {self._separator.join(cells)}"
+                # Not a `str`, which would make each row a cause of its own.
+                whole = UserString(self._separator.join(cells))
+                errors[row - skipped] = Message(
+                    "{cause} The row is: {row}", "{cause}该行内容：{row}", cause=cause, row=whole
+                )
         self._rows_read += len(rows)
         frame = table.frame.reindex(columns=self._names).iloc[skipped:].reset_index(drop=True)
         return replace(table, frame=frame, row_numbers=table.row_numbers[skipped:], errors=errors)

@@ -12,11 +12,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files.text import require_file
 from zoning.io.read import PARQUET
 from zoning.io.tables.table import Part, Table
 from zoning.io.vector.gis_files import damaged_parquet_refused, geo_metadata, plain_frame
+from zoning.io.wording import refusal
+from zoning.messages import MAX_ROWS_NAMED, Message, about, first_few
 
 _log = logging.getLogger(__name__)
 
@@ -76,9 +78,9 @@ def _regrouped(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> Iterator
 
 def _with_shapes(frame: pd.DataFrame, geo: dict[str, Any]) -> gpd.GeoDataFrame:
     name = geo["primary_column"]
-    about = geo["columns"][name]
+    column = geo["columns"][name]
     frame[name] = gpd.array.from_wkb(
-        frame[name], about.get("crs", "OGC:CRS84"), on_invalid="ignore"
+        frame[name], column.get("crs", "OGC:CRS84"), on_invalid="ignore"
     )
     return gpd.GeoDataFrame(frame, geometry=name)
 
@@ -94,16 +96,24 @@ def parquet_row_groups(path: Path) -> list[RowGroups] | None:
     for file in _parquet_files(path):
         jobs += (own := _row_groups_of(file, path))
         if _layout(own[0]) != _layout(jobs[0]):
-            raise InputError(
-                f"{own[0].label}: its columns or coordinate system differ from those of "
-                f"{jobs[0].label}. Write every file alike."
+            raise refusal(
+                own[0].label,
+                Message(
+                    "its columns or coordinate system differ from those of {first}. "
+                    "Write every file alike.",
+                    "列或坐标系与 {first} 不同。请使各文件保持一致。",
+                    first=jobs[0].label,
+                ),
             )
     if not jobs:
-        raise InputError(f"{path.name}: holds no Parquet file.")
+        raise refusal(
+            path.name, Text("holds no Parquet file.", "其中没有 Parquet 文件。请核对文件夹。")
+        )
     return jobs if _shapes(jobs[0].schema).get("encoding", "WKB") == "WKB" else None
 
 
 def _parquet_files(path: Path) -> Iterator[Path]:
+    others = []
     for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
         *folders, name = file.relative_to(path).parts or [file.name]
         if file.is_dir() or any(each[0] in "._" and "=" not in each for each in folders):
@@ -111,7 +121,22 @@ def _parquet_files(path: Path) -> Iterator[Path]:
         if file.suffix.lower() in PARQUET and (file == path or name[0] != "."):
             yield file
         elif name[0] not in "._":
-            _log.warning("%s: %s is not .parquet, and is left out.", path.name, name)
+            others.append(name)
+    if len(others) == 1:
+        one = Message(
+            "{name} is not .parquet, and is left out.",
+            "{name} 不是 .parquet 文件，未读取。",
+            name=others[0],
+        )
+        _log.warning(about(path.name, one))
+    elif others:
+        many = Message(
+            "{count:,} files are not .parquet, and are left out: {names}.",
+            "{count:,} 个文件不是 .parquet 文件，未读取：{names}。",
+            count=len(others),
+            names=first_few(others, MAX_ROWS_NAMED),
+        )
+        _log.warning(about(path.name, many))
 
 
 def _row_groups_of(file: Path, root: Path) -> list[RowGroups]:

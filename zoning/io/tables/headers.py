@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from zoning.errors import InputError
 from zoning.io.tables.columns import UNITS, Field, count_known, fold, is_known, unit_of
 from zoning.io.tables.values import as_text, plain
-from zoning.messages import shown
+from zoning.io.wording import refusal
+from zoning.messages import Message, shown
 
 Row = Sequence[Any]
 SEARCH_ROWS = 50
@@ -118,9 +118,16 @@ def stated_header(
     match = re.fullmatch(r"([0-9]{1,7})(?: *[-–~] *([0-9]{1,7}))?", plain(header_row))
     first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
     if not 1 <= first <= last <= len(rows) or not any(map(filled, rows[first - 1 : last])):
-        raise InputError(
-            f"{label}: {shown(header_row)} is not a filled row among its {len(rows)}. "
-            "Give the header's row number, such as 3, or its rows, such as 2-3."
+        raise refusal(
+            label,
+            Message(
+                "{given} is not a filled row among its {count}. "
+                "Give the header's row number, such as 3, or its rows, such as 2-3.",
+                "{given}不是有内容的行（共 {count} 行）。"
+                "请给出表头的行号（如 3）或起止行号（如 2-3）。",
+                given=shown(header_row),
+                count=len(rows),
+            ),
         )
     return _header_of(rows, first - 1, last, fields)
 

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError
+from zoning.errors import refuse_all
+from zoning.i18n import Text
 from zoning.io.files import limits
 from zoning.io.files.read_log import log_reading
 from zoning.io.files.text import decode, read_bytes
@@ -33,19 +34,32 @@ from zoning.io.tables.headers import (
 )
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.workbooks import read_sheets
-from zoning.messages import shown
+from zoning.io.wording import column_name, refusal
+from zoning.messages import (
+    ROW,
+    Message,
+    about,
+    by_reader,
+    first_few,
+    listed,
+    option,
+    place_in,
+    shown,
+)
 from zoning.process_state import shared_by_threads
 
 _log = logging.getLogger(__name__)
 
 _SEPARATORS = {
-    ",": "commas",
-    "\t": "tabs",
-    ";": "semicolons",
-    "|": "bars",
-    "，": "full-width commas",
-    " ": "spaces",
+    ",": Text("commas", "逗号"),
+    "\t": Text("tabs", "制表符"),
+    ";": Text("semicolons", "分号"),
+    "|": Text("bars", "竖线"),
+    "，": Text("full-width commas", "全角逗号"),
+    " ": Text("spaces", "空格"),
 }
+# The sheet that explains the columns of our own workbooks.
+_KEY_SHEET = "说明"
 _FOOTNOTE = re.compile(
     r"\s*(?:(?:附?注|备注|说明|(?:数据|资料)?来源|制表人?|填表人?|编制|校核|审核|单位|notes?|source)"
     r"\s*[0-9]?\s*[:：]|[-=`_*]{3,}\s*$)",
@@ -74,12 +88,26 @@ def read_delimited(path: Path, fields: Sequence[Field], options: ReadOptions) ->
 
 
 def log_text_reading(label: str, encoding: str, separator: str) -> None:
-    log_reading(label, f"{encoding} text, separated by {_SEPARATORS.get(separator, separator)}.")
+    log_reading(
+        label,
+        Message(
+            "{encoding} text, separated by {separator}.",
+            "{encoding} 编码的文本，以{separator}分隔。",
+            encoding=encoding,
+            separator=_SEPARATORS.get(separator) or column_name(separator),
+        ),
+    )
 
 
 def split_text(label: str, text: str, fields: Sequence[Field]) -> tuple[list[Row], str]:
     if re.match(r"\s*<(?:!doctype|html|table|\?xml|meta)", text[:100], re.IGNORECASE):
-        raise InputError(f"{label}: is really a web page. Open it, and save it as .xlsx.")
+        raise refusal(
+            label,
+            Text(
+                "is really a web page. Open it, and save it as .xlsx.",
+                "实际上是网页文件。请用 Excel 或 WPS 打开后另存为 .xlsx。",
+            ),
+        )
     declared = re.match(r"sep=(.)(?=[\r\n])", text)
     if declared and declared[1] not in '"\r':
         separator, text = declared[1], text[declared.end() :]
@@ -94,10 +122,12 @@ def split_rows(label: str, text: str, separator: str, rows_before: int = 0) -> l
         with _long_cells():
             rows.extend(_split(text, separator, strict=True))
     except csv.Error:
-        raise InputError(
-            f'{label}, row {rows_before + len(rows) + 1}: a quotation mark (") is not closed at '
-            "the end of its cell. Remove it, or save the file again from a spreadsheet."
-        ) from None
+        cause = Text(
+            'a quotation mark (") is not closed at the end of its cell. '
+            "Remove it, or save the file again from a spreadsheet.",
+            '单元格中的引号（"）不成对。请删去该引号，或用 Excel、WPS 重新保存文件。',
+        )
+        raise refusal(place_in(label, ROW, rows_before + len(rows) + 1), cause) from None
     return rows
 
 
@@ -145,18 +175,27 @@ def _check_short_rows(table: Table, lengths: Sequence[int], separator: str) -> T
     width = len(table.frame.columns)
     short = [at for at, length in enumerate(lengths) if length < width]
     if separator == " ":  # which cannot show which cell is the empty one
-        cause = "has fewer cells than the header. Separate the cells with commas."
+        cause = Message(
+            "has fewer cells than the header. Separate the cells with commas.",
+            "单元格数少于表头。请改用逗号分隔各单元格。",
+        )
         return replace(table, errors={**dict.fromkeys(short, cause), **table.errors})
     if short and not table.errors:
-        _log.warning(
-            "%s: has fewer cells than the header (%s such rows); the last are read as empty.",
-            *(table.where(short[0]), len(short)),
+        cause = Message(
+            "has fewer cells than the header ({count} such rows{rows}); the last are read as "
+            "empty.",
+            "单元格数少于表头（共 {count} 行{rows}），行末缺少的按空值读取。",
+            count=len(short),
+            rows=about("", table.names_of(short)) if len(short) > 1 else "",
         )
+        _log.warning(about(table.where(short[0]), cause))
     return table
 
 
 def read_workbook(path: Path, fields: Sequence[Field], options: ReadOptions) -> Table:
     sheets, sheet_count = read_sheets(path, options.sheet)
+    if any(any(map(filled, rows)) for name, rows in sheets.items() if name != _KEY_SHEET):
+        sheets.pop(_KEY_SHEET, None)
     known = {
         name: count_known(find_header(rows, fields).names, fields) for name, rows in sheets.items()
     }
@@ -164,10 +203,16 @@ def read_workbook(path: Path, fields: Sequence[Field], options: ReadOptions) -> 
         max(sheets, key=lambda name: (known[name], len(sheets[name])))
     ]
     if len(likely) > 1:
-        raise InputError(
-            f"{path.name}: the sheets {', '.join(map(shown, likely))} all hold such a table. "
-            "Choose one with --sheet (`sheet` in study.toml)."
+        cause = Message(
+            "the sheets {names} all hold such a table.",
+            "工作表{names}中都有此类表格。",
+            names=listed(map(shown, likely)),
         )
+        remedy = by_reader(
+            Message("Choose one with {sheet}.", "请用 {sheet} 指定一个。", sheet=option("--sheet")),
+            page=Text("Keep only the sheet that is needed.", "请只保留所需的工作表。"),
+        )
+        raise refusal(path.name, cause, remedy)
     label = path.name if sheet_count == 1 else f"{path.name} [{likely[0]}]"
     table = _to_table(label, sheets[likely[0]], fields, options, is_text=False)
     return replace(table, allows_decimal_comma=True, titles=(likely[0], *table.titles))
@@ -191,12 +236,17 @@ def _to_table(
     else:
         header = stated_header(label, rows, options.header_row, fields)
     if not header.names:
-        place = f" in its first {SEARCH_ROWS} rows" if any(map(filled, rows)) else ""
-        raise InputError(f"{label}: the file is empty{place}. It needs a header row and data.")
+        top = Message(" in its first {count} rows", "的前 {count} 行", count=SEARCH_ROWS)
+        cause = Message(
+            "the file is empty{place}. It needs a header row and data.",
+            "文件{place}没有内容。请填写表头和数据。",
+            place=top if any(map(filled, rows)) else "",
+        )
+        raise refusal(label, cause)
     first, last = header.start + 1, header.stop
-    log_reading(
-        label, "the header is in " + (f"rows {first}-{last}." if last > first else f"row {last}.")
-    )
+    several = Message("rows {first}-{last}", "第 {first}～{last} 行", first=first, last=last)
+    place = several if last > first else Message(*ROW, number=last)
+    log_reading(label, Message("the header is in {place}.", "表头在{place}。", place=place))
     _refuse_data_above(label, rows, header, options)
     kept, footnotes = _data_rows(label, rows, header, fields, is_end, shift)
     body = [rows[index] for index in kept]
@@ -204,13 +254,20 @@ def _to_table(
     # A stray separator shifts every later cell, so a row that is too long is not to be trusted.
     count = len(header.names)
     errors = {
-        position: f"has {len(row)} cells but the header has {count}. "
-        "Put quotation marks round any text that holds the separator."
+        position: Message(
+            "has {cells} cells but the header has {count}. "
+            "Put quotation marks round any text that holds the separator.",
+            "有 {cells} 个单元格，而表头只有 {count} 个。请给含分隔符的文字加上英文双引号。",
+            cells=len(row),
+            count=count,
+        )
         for position, row in enumerate(body)
         if len(row) > count and filled(row[count:])
     }
     columns: dict[str, Any] = {}
     groups: dict[str, str] = {}
+    repeated: dict[str, None] = {}
+    renamed: dict[int, str] = {}
     times_named = Counter(header.names)
     stacked = zip_longest(header.names, header.groups, *body, fillvalue="")
     for number, (name, group, *cells) in enumerate(stacked, start=1):
@@ -222,11 +279,12 @@ def _to_table(
         name = name or f"column_{number}"
         if name in columns:
             if is_ours:
-                raise InputError(f"{label}: two columns are named {shown(name)}. Rename one.")
+                repeated[name] = None
             name = unused_name(name, columns, "_2")
-            log_reading(label, f"column {number} repeats a name, and is called {name}.")
+            renamed[number] = name
         columns[name] = pd.array(cells, dtype="str") if is_text else _typed(cells)
         groups |= {name: group} if group else {}
+    _report_repeated_names(label, list(repeated), renamed)
     return Table(
         pd.DataFrame(columns),
         label,
@@ -236,6 +294,35 @@ def _to_table(
         titles=_texts(rows[: header.start]),
         footnotes=footnotes,
     )
+
+
+def _report_repeated_names(label: str, ours: list[str], renamed: dict[int, str]) -> None:
+    """Refuse the repeated names that we read. Any other has been given a new name."""
+    twice = Text(
+        "two columns are named {name}. Rename one.", "有两列都名为{name}。请将其中一列改名。"
+    )
+    refuse_all([about(label, Message(*twice, name=shown(name))) for name in ours])
+    numbers, names = first_few(list(renamed)), first_few(list(renamed.values()))
+    if len(renamed) == 1:
+        log_reading(
+            label,
+            Message(
+                "column {number} repeats a name, and is called {name}.",
+                "第 {number} 列与前面的列重名，改称 {name}。",
+                number=numbers,
+                name=names,
+            ),
+        )
+    elif renamed:
+        log_reading(
+            label,
+            Message(
+                "columns {numbers} repeat a name, and are called {names}.",
+                "有重名的列（列号 {numbers}），改称 {names}。",
+                numbers=numbers,
+                names=names,
+            ),
+        )
 
 
 def _texts(rows: Sequence[Row]) -> tuple[str, ...]:
@@ -251,11 +338,20 @@ def _refuse_data_above(
         cells = filled(row)
         numbers = sum(map(is_data, cells))
         if numbers >= 2 and len(cells) >= width - 1 and numbers * 2 > len(cells) - 2 * (width > 4):
-            raise InputError(
-                f"{label}, row {number}: looks like data, yet is above the header in row "
-                f"{header.start + 1}. Keep one table to a sheet, or give --header-row "
-                "(`header_row` in study.toml)."
+            cause = Message(
+                "looks like data, yet is above the header in row {header}.",
+                "像是数据，却在第 {header} 行的表头之上。",
+                header=header.start + 1,
             )
+            remedy = by_reader(
+                Message(
+                    "Keep one table to a sheet, or give {row}.",
+                    "请在一个工作表中只放一张表，或用 {row} 指定表头所在的行。",
+                    row=option("--header-row"),
+                ),
+                page=Text("Keep one table to a sheet.", "请在一个工作表中只放一张表。"),
+            )
+            raise refusal(place_in(label, ROW, number), cause, remedy)
 
 
 def _data_rows(
@@ -273,7 +369,11 @@ def _data_rows(
     if repeats := {index for index in kept if rows[index] in own_rows}:
         log_reading(
             label,
-            f"the header is repeated, first in row {min(repeats) + 1 + shift}; it is not data.",
+            Message(
+                "the header is repeated, first in row {row}; it is not data.",
+                "表头重复出现（首次在第 {row} 行），不作为数据。",
+                row=min(repeats) + 1 + shift,
+            ),
         )
         kept = [index for index in kept if index not in repeats]
     if not is_end:
@@ -291,10 +391,24 @@ def _data_rows(
             break
     footnotes = _texts([rows[index] for index in kept[end:]])
     if footnotes:
-        log_reading(label, f"from row {kept[end] + 1 + shift} on is a closing note, not data.")
+        log_reading(
+            label,
+            Message(
+                "from row {row} on is a closing note, not data.",
+                "第 {row} 行起为表尾附注，不作为数据。",
+                row=kept[end] + 1 + shift,
+            ),
+        )
     while end > 1 and _is_summary(rows[kept[end - 1]]):
         end -= 1
-        log_reading(label, f"row {kept[end] + 1 + shift} sums up the table, and is not data.")
+        log_reading(
+            label,
+            Message(
+                "row {row} sums up the table, and is not data.",
+                "第 {row} 行为汇总行，不作为数据。",
+                row=kept[end] + 1 + shift,
+            ),
+        )
     return kept[:end], footnotes
 
 

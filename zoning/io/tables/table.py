@@ -1,13 +1,13 @@
 """A user's table in memory, which remembers where each row came from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from zoning.i18n import Text
-from zoning.messages import ROW, Message, RowMessage, Words, place_in
+from zoning.messages import MAX_ROWS_NAMED, ROW, Message, RowMessage, Words, listed, place_in
 from zoning.units import IntArray
 
 
@@ -52,6 +52,12 @@ class Table:
 
     def name_of(self, position: int) -> Message:
         return Message(*self.counted, number=self.row_numbers[position])
+
+    def names_of(self, positions: Sequence[int]) -> Message:
+        """Name the first few of these rows."""
+        names = listed(map(self.name_of, positions[:MAX_ROWS_NAMED]))
+        is_all = len(positions) <= MAX_ROWS_NAMED
+        return names if is_all else Message("{names}, ...", "{names}等", names=names)
 
     def complaint(self, position: int, cause: Message) -> RowMessage:
         return RowMessage(self.label, self.counted, int(self.row_numbers[position]), cause)

@@ -13,7 +13,7 @@ import pandas as pd
 from zoning.errors import InputError
 from zoning.io.tables.columns import UNITS, Field, fold, match_columns, unit_of
 from zoning.io.tables.table import Table
-from zoning.messages import Message, shown
+from zoning.messages import Message, about, shown
 from zoning.units import FloatArray
 
 RowErrors = dict[int, Message]
@@ -54,11 +54,24 @@ def parse_number(cell: object, units: str = "") -> float:
     """Read a number, which may be followed by one of the space-separated `units`."""
     text, unit = split_unit(cell)
     if unit and units and unit not in units.split():
-        raise InputError(f"{shown(cell)} is not in {units.split()[0]}. Convert it.")
+        raise InputError(
+            Message(
+                "{cell} is not in {unit}. Convert it.",
+                "{cell}的单位不是 {unit}。请换算。",
+                cell=shown(cell),
+                unit=units.split()[0],
+            )
+        )
     if re.fullmatch(_THOUSANDS, text):
         text = text.replace(",", "")
     if (unit and not units) or not re.fullmatch(NUMBER, text) or not math.isfinite(float(text)):
-        raise InputError(f"{shown(cell)} is not a number. Write plain digits, such as 0.15.")
+        raise InputError(
+            Message(
+                "{cell} is not a number. Write plain digits, such as 0.15.",
+                "{cell}不是数值。请只填写数字，如 0.15。",
+                cell=shown(cell),
+            )
+        )
     return float(text)
 
 
@@ -97,13 +110,13 @@ def read_words(table: Table, header: str, parse: Callable[[Any], Any]) -> tuple[
     except (TypeError, NotImplementedError):  # lists or records in a Parquet column
         codes, distinct = pd.factorize(column.map(str))
     parsed = np.full(len(distinct) + 1, None, dtype=object)
-    causes: dict[int, str] = {}
+    causes: dict[int, Message] = {}
     for code, cell in enumerate(distinct):
         if str(cell).strip():
             try:
                 parsed[code] = parse(cell)
             except InputError as error:
-                causes[code] = f"{header.strip()}: {error}"
+                causes[code] = about(header.strip(), error.message)
     bad_rows = np.flatnonzero(np.isin(codes, list(causes)))
     return parsed[codes], {int(row): causes[codes[row]] for row in bad_rows}
 

@@ -12,7 +12,8 @@ from zoning.errors import InputError
 from zoning.io.files.archives import ZIP_MARK, require_bounded
 from zoning.io.files.text import read_bytes
 from zoning.io.tables import workbook_extras
-from zoning.messages import choices_hint, shown
+from zoning.io.wording import english_detail, refusal
+from zoning.messages import Message, choices_hint, shown
 
 Cells = list[list[Any]]
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -47,10 +48,12 @@ def read_sheets(path: Path, sheet: str | int | None) -> tuple[dict[str, Cells], 
         # A panic in calamine's Rust has no class that can be imported.
         if not isinstance(error, (CalamineError, *_DAMAGE)) and "Panic" not in type(error).__name__:
             raise
-        raise InputError(
-            f"{path.name}: not a workbook that can be read ({error}). "
-            "Save it again as .xlsx, with no password."
-        ) from None
+        cause = Message(
+            "not a workbook that can be read{detail}. Save it again as .xlsx, with no password.",
+            "无法作为工作簿读取，可能已损坏或已加密{detail}。请另存为不带密码的 .xlsx 文件。",
+            detail=english_detail(error),
+        )
+        raise refusal(path.name, cause) from None
     return sheets, len(book.sheet_names)
 
 
@@ -58,7 +61,7 @@ def _extras_of(label: str, data: bytes) -> workbook_extras.BySheet:
     if data.startswith(XLS_MARK):
         return workbook_extras.of_xls(data)
     if not data.startswith(ZIP_MARK):
-        raise ValueError("it is another kind of file")
+        raise ValueError("it is another kind of file")  # english: a detail
     archive = zipfile.ZipFile(io.BytesIO(data))
     require_bounded(label, archive)
     if "content.xml" in archive.namelist():
@@ -71,7 +74,15 @@ def _chosen(label: str, names: list[str], sheet: str | int) -> str:
         return str(sheet)
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
-    raise InputError(f"{label}: has no sheet {shown(sheet)}. {choices_hint(str(sheet), names)}")
+    raise refusal(
+        label,
+        Message(
+            "has no sheet {name}. {hint}",
+            "没有工作表{name}。{hint}",
+            name=shown(sheet),
+            hint=choices_hint(str(sheet), names),
+        ),
+    )
 
 
 def _fill_merged_rows(cells: Cells, ranges: list[Any]) -> None:

@@ -13,16 +13,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates import gauss_kruger
 from zoning.io.files.text import first_bytes, read_text
 from zoning.io.tables.columns import unused_name
 from zoning.io.tables.table import ReadOptions, Table
-from zoning.messages import choices_hint, shown
+from zoning.io.wording import english_detail, no_such_layer, refusal, several_layers
+from zoning.messages import Message, about, listed
 
 _log = logging.getLogger(__name__)
 
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
+_SHAPE = Text("shape {number}", "第 {number} 个图形")
 _SAG_M = 0.01
 _LABEL_REACH_IN_HEIGHTS = 3
 
@@ -48,7 +50,12 @@ def read_dxf(path: Path, options: ReadOptions) -> Table:
     shapes = [each for each in own if not each.is_text and each.kind != "HATCH"]
     shapes = shapes or [each for each in own if not each.is_text] or own
     if unread := Counter(each.kind for each in shapes if each.shape is None):
-        _log.warning("%s: %s cannot be read as shapes.", path.name, ", ".join(unread))
+        kinds = Message(
+            "{kinds} cannot be read as shapes.",
+            "{kinds} 类型的图元无法读取为几何图形。",
+            kinds=listed(unread),
+        )
+        _log.warning(about(path.name, kinds))
     geometry = np.array([each.shape for each in shapes], dtype=object)
     frame = pd.DataFrame([{"layer": layer, **each.columns} for each in shapes], dtype="str")
     if not shapes[0].is_text and any(labels := _labels(geometry, drawn)):
@@ -60,7 +67,7 @@ def read_dxf(path: Path, options: ReadOptions) -> Table:
     frame[name] = gpd.GeoSeries(geometry, crs=crs)
     label = f"{path.name} [{layer}]"
     return Table(
-        gpd.GeoDataFrame(frame, geometry=name), label, np.arange(1, len(frame) + 1), "shape"
+        gpd.GeoDataFrame(frame, geometry=name), label, np.arange(1, len(frame) + 1), _SHAPE
     )
 
 
@@ -77,10 +84,12 @@ def _read_entities(path: Path, encoding: str | None) -> list[_Drawn]:
             drawing = filemanagement.read(io.StringIO(text, newline=None))
         return [_drawn(entity) for entity in drawing.modelspace()]
     except Exception as error:  # ezdxf meets damage with whatever error it runs into
-        raise InputError(
-            f"{path.name}: not a drawing that can be read ({type(error).__name__}). "
-            "Save it again from CAD as DXF."
-        ) from None
+        cause = Message(
+            "not a drawing that can be read{detail}. Save it again from CAD as DXF.",
+            "无法作为 CAD 图形读取{detail}。请在 CAD 中重新另存为 DXF。",
+            detail=english_detail(type(error).__name__),
+        )
+        raise refusal(path.name, cause) from None
 
 
 def _drawn(entity: Any) -> _Drawn:
@@ -121,22 +130,23 @@ def _curve(path: Any) -> shapely.Geometry | None:
 def _choose_layer(label: str, drawn: list[_Drawn], wanted: str | None) -> str:
     layers = sorted({each.layer for each in drawn})
     if not layers:
-        raise InputError(f"{label}: its model space is empty. Check that it is the right drawing.")
+        raise refusal(
+            label,
+            Text(
+                "its model space is empty. Check that it is the right drawing.",
+                "模型空间中没有图形。请确认图纸是否正确。",
+            ),
+        )
     if wanted is not None:
         alike = [layer for layer in layers if layer.lower() == wanted.lower()]
         if not alike:
-            raise InputError(
-                f"{label}: has no layer {shown(wanted)}. {choices_hint(wanted, layers)}"
-            )
+            raise no_such_layer(label, wanted, layers)
         return alike[0]
     with_shapes = (
         sorted({each.layer for each in drawn if each.shape and not each.is_text}) or layers
     )
     if len(with_shapes) > 1:
-        raise InputError(
-            f"{label}: has {len(with_shapes)} layers ({', '.join(with_shapes)}). "
-            "Choose one with --layer (`layer` in study.toml)."
-        )
+        raise several_layers(label, with_shapes)
     return with_shapes[0]
 
 
@@ -157,7 +167,9 @@ def _labels(shapes: Any, drawn: list[_Drawn]) -> list[str | None]:
 def _warn_of_islands(label: str, shapes: Any) -> None:
     outlines = shapely.make_valid(shapes[shapely.get_dimensions(shapes) == 2])
     if count := shapely.STRtree(outlines).query(outlines, "contains_properly").shape[1]:
-        _log.warning(
-            "%s: %s outlines lie inside others. Each is read as a polygon, not as a hole.",
-            *(label, count),
+        inside = Message(
+            "{count} outlines lie inside others. Each is read as a polygon, not as a hole.",
+            "有 {count} 条闭合线位于其他闭合线之内，均按单独的面读取，不作为内环扣除。",
+            count=count,
         )
+        _log.warning(about(label, inside))

@@ -8,9 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from zoning.errors import InputError, refuse_all
+from zoning.errors import refuse_all
+from zoning.i18n import Text
 from zoning.io.files.gdal_guard import refers_elsewhere
 from zoning.io.files.text import read_text
+from zoning.io.wording import EXPORT_AGAIN, english_detail, refusal
+from zoning.messages import FEATURE, Message, RowMessage
 
 SUFFIXES = (".geojson", ".json")
 # A // comment, or a comma after the last item.
@@ -24,7 +27,9 @@ def _outline(label: str, text: str) -> Any:
         # GDAL matches keys in any case, and only the start of a link's type.
         members = [(key.lower().partition("\0")[0], value) for key, value in pairs]
         if any(key == "crs" and _is_link(value) for key, value in members):
-            raise refers_elsewhere(label, "gives its coordinate system as a link")
+            raise refers_elsewhere(
+                label, Text("gives its coordinate system as a link", "以链接形式给出坐标系")
+            )
         kept = {key: value if key == "features" else None for key, value in members}
         return {**kept, "type": [str(value) for key, value in members if key == "type"]}
 
@@ -45,20 +50,32 @@ def _checked(label: str, text: str) -> tuple[str, dict[str, Any]]:
             text = _STRING_OR_HAND_EDIT.sub(lambda match: match[1] or "", text)
             top = _outline(label, text)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{label}: not valid JSON at line {error.lineno} ({error.msg}). "
-            "Export it again from its program."
-        ) from None
+        cause = Message(
+            "not valid JSON at line {line}{detail}.",
+            "第 {line} 行不符合 JSON 格式{detail}。",
+            line=error.lineno,
+            detail=english_detail(error.msg),
+        )
+        raise refusal(label, cause, EXPORT_AGAIN) from None
     if not isinstance(top, dict):
-        raise InputError(f"{label}: is JSON, but not GeoJSON. Export it again as GeoJSON.")
+        raise refusal(
+            label,
+            Text(
+                "is JSON, but not GeoJSON. Export it again as GeoJSON.",
+                "是 JSON 文件，但不是 GeoJSON。请重新导出为 GeoJSON。",
+            ),
+        )
     return text, top
 
 
 def _require_features(label: str, features: Any) -> None:
     """GDAL would leave out, without a word, any whose type is misspelt."""
+    cause = Text(
+        'lacks "type": "Feature". Add or correct it.', '缺少 "type": "Feature"。请补上或更正。'
+    )
     refuse_all(
         [
-            f'{label}, feature {number}: lacks "type": "Feature". Add or correct it.'
+            RowMessage(label, FEATURE, number, cause)
             for number, feature in enumerate(features if isinstance(features, list) else [], 1)
             if not isinstance(feature, dict) or feature["type"] != ["Feature"]
         ]

@@ -18,14 +18,15 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files import limits
 from zoning.io.files.archives import safe_name
-from zoning.io.files.gdal_guard import NOT_WHAT_IT_SAYS, is_taken_literally, require_vector_format
+from zoning.io.files.gdal_guard import is_taken_literally, not_what_it_says, require_vector_format
 from zoning.io.files.gdal_warnings import call_gdal, logged_gdal_warnings
 from zoning.io.files.read_log import log_reading
 from zoning.io.files.text import (
-    ENCODING_REMEDY,
     decode,
+    encoding_remedy,
     first_bytes,
     read_bytes,
     read_text,
@@ -34,7 +35,8 @@ from zoning.io.files.text import (
 from zoning.io.tables.columns import unused_name
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.vector import geojson, shapefiles
-from zoning.messages import FEATURE, choices_hint, shown
+from zoning.io.wording import no_such_layer, refusal, several_layers
+from zoning.messages import FEATURE, Message
 
 # These mean "whatever this computer uses".
 _VAGUE_CODE_PAGES = (b"", b"ANSI", b"OEM", b"SYSTEM")
@@ -81,11 +83,16 @@ def read_vector(path: Path, options: ReadOptions) -> Table:
             frame = _with_own_ids(read_layer(source, layer, return_fids=True, **keywords), path)
     # The last is how pyogrio fails on a coordinate system whose name is not UTF-8.
     except (UnicodeError, pa.ArrowInvalid, UnboundLocalError):
-        raise InputError(f"{path.name}: its text cannot be read. {ENCODING_REMEDY}") from None
-    except (DataSourceError, DataLayerError, OSError, CRSError, pa.ArrowException):
-        raise InputError(
-            f"{path.name}: {NOT_WHAT_IT_SAYS} Export it again from its program."
+        raise refusal(
+            path.name,
+            Message(
+                "its text cannot be read. {remedy}",
+                "无法读取其中的文字。{remedy}",
+                remedy=encoding_remedy(),
+            ),
         ) from None
+    except (DataSourceError, DataLayerError, OSError, CRSError, pa.ArrowException):
+        raise not_what_it_says(path.name) from None
     return Table(frame, path.name, np.arange(1, len(frame) + 1), FEATURE)
 
 
@@ -142,13 +149,10 @@ def _choose_layer(label: str, source: Any, wanted: str | None) -> str | None:
     layers = call_gdal(pyogrio.list_layers, source)
     names = [str(name) for name, _ in layers]
     if wanted is not None and wanted not in names:
-        raise InputError(f"{label}: has no layer {shown(wanted)}. {choices_hint(wanted, names)}")
+        raise no_such_layer(label, wanted, names)
     spatial = [str(name) for name, geometry in layers if geometry] or names
     if wanted is None and len(spatial) != 1:
-        raise InputError(
-            f"{label}: has {len(spatial)} layers ({', '.join(spatial)}). "
-            "Choose one with --layer (`layer` in study.toml)."
-        )
+        raise several_layers(label, spatial)
     return wanted or spatial[0]
 
 
@@ -165,7 +169,14 @@ def _undeclared_encoding(path: Path) -> str | None:
     if text.isascii():
         return "utf-8"
     encoding = decode(path.name, text, None)[1]
-    log_reading(path.name, f"no .cpg file names its encoding; read as {encoding}.")
+    log_reading(
+        path.name,
+        Message(
+            "no .cpg file names its encoding; read as {encoding}.",
+            "没有注明编码的 .cpg 文件，已按 {encoding} 读取。",
+            encoding=encoding,
+        ),
+    )
     return encoding
 
 
@@ -186,7 +197,13 @@ def damaged_parquet_refused(label: str) -> Iterator[None]:
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, CRSError):
-        raise InputError(f"{label}: not a Parquet file, or damaged. Write it again.") from None
+        raise refusal(
+            label,
+            Text(
+                "not a Parquet file, or damaged. Write it again.",
+                "不是 Parquet 文件，或已损坏。请重新生成。",
+            ),
+        ) from None
 
 
 def read_parquet(path: Path) -> Table:

@@ -15,36 +15,55 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files.text import read_text
 from zoning.io.tables.columns import unused_name
 from zoning.io.tables.table import ReadOptions, Table
-from zoning.messages import PLACEMARK, choices_hint, shown
+from zoning.io.wording import EXPORT_AGAIN, english_detail, refusal
+from zoning.messages import PLACEMARK, Message, choices_hint, shown
 
 
 def read_kml(path: Path, options: ReadOptions) -> Table:
     text = read_text(path, options.encoding).lstrip()
     try:
         if "<!ENTITY" in text:
-            raise ElementTree.ParseError("it defines entities")
+            raise ElementTree.ParseError("it defines entities")  # english: a detail
         root = ElementTree.fromstring(text)
         if root.tag.rpartition("}")[2] not in ("kml", "Document", "Folder"):
-            raise ElementTree.ParseError("it is another kind of XML")
+            raise ElementTree.ParseError("it is another kind of XML")  # english: a detail
         placemarks = list(_placemarks(root, ()))
     except (ElementTree.ParseError, RecursionError, ValueError) as error:
-        raise InputError(
-            f"{path.name}: not KML that can be read ({error}). Export it again from its program."
-        ) from None
+        cause = Message(
+            "not KML that can be read{detail}.",
+            "无法作为 KML 读取{detail}。",
+            detail=english_detail(error),
+        )
+        raise refusal(path.name, cause, EXPORT_AGAIN) from None
     if root.find(".//{*}NetworkLink") is not None:
-        raise InputError(
-            f"{path.name}: has a network link, which is not followed. "
-            "Save the places themselves as KML."
+        raise refusal(
+            path.name,
+            Text(
+                "has a network link, which is not followed. Save the places themselves as KML.",
+                "含有网络链接，本软件不会访问。请将地标本身另存为 KML。",
+            ),
         )
     if options.layer is not None:
         names = dict.fromkeys(name for folders, _ in placemarks for name in folders)
         if options.layer not in names:
-            hint = choices_hint(options.layer, names) if names else "It has no folders."
-            raise InputError(f"{path.name}: has no folder {shown(options.layer)}. {hint}")
+            hint = (
+                choices_hint(options.layer, names)
+                if names
+                else Text("It has no folders.", "其中没有任何文件夹。")
+            )
+            raise refusal(
+                path.name,
+                Message(
+                    "has no folder {name}. {hint}",
+                    "没有文件夹{name}。{hint}",
+                    name=shown(options.layer),
+                    hint=hint,
+                ),
+            )
         placemarks = [each for each in placemarks if options.layer in each[0]]
 
     frame = pd.DataFrame([_attributes(*each) for each in placemarks], dtype="str")

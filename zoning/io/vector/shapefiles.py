@@ -11,17 +11,19 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from zoning.errors import InputError, OutputError
+from zoning.errors import OutputError
+from zoning.i18n import Text
 from zoning.io.files.atomic import cut_short
 from zoning.io.files.gdal_warnings import call_gdal
 from zoning.io.files.text import first_bytes
-from zoning.messages import shown
+from zoning.io.wording import refusal
+from zoning.messages import Message, about, shown
 
 _log = logging.getLogger(__name__)
 
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NAME_BYTES, _TEXT_BYTES, _MAX_COLUMNS = 10, 254, 255
-_REMEDY = "Write .gpkg instead."
+_REMEDY = Text("Write .gpkg instead.", "请改为输出 .gpkg。")
 
 
 def _fits(name: str) -> bool:
@@ -84,14 +86,24 @@ def require_parts(path: Path) -> None:
     parts = parts_of(path)
     for suffix in (".shx", ".dbf"):
         if suffix not in parts:
-            raise InputError(
-                f"{path.name}: its {suffix} file is missing. A shapefile is several files of "
-                "one name: copy them all, or pack them in a .zip."
+            raise refusal(
+                path.name,
+                Message(
+                    "its {suffix} file is missing. A shapefile is several files of one name: copy "
+                    "them all, or pack them in a .zip.",
+                    "缺少 {suffix} 文件。"
+                    "Shapefile 由多个同名文件组成，请全部复制，或一起压缩为 .zip。",
+                    suffix=suffix,
+                ),
             )
     if _whole_records(parts) is None:
-        raise InputError(
-            f"{path.name}: is damaged: its .shp, .shx and .dbf are cut short or do not match. "
-            "Copy or export them again."
+        raise refusal(
+            path.name,
+            Text(
+                "is damaged: its .shp, .shx and .dbf are cut short or do not match. "
+                "Copy or export them again.",
+                "文件已损坏：.shp、.shx、.dbf 不完整或互不匹配。请重新复制或导出。",
+            ),
         )
 
 
@@ -111,8 +123,15 @@ def write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
     kinds = {kind.replace("MultiPolygon", "Polygon") for kind in frame.geom_type.dropna()}
     if len(kinds) > 1 or len(names) > _MAX_COLUMNS:
         raise OutputError(
-            f"{path.name}: a shapefile holds one kind of geometry and at most {_MAX_COLUMNS} "
-            f"columns. {_REMEDY}"
+            about(
+                path.name,
+                Message(
+                    "a shapefile holds one kind of geometry and at most {most} columns. {remedy}",
+                    "Shapefile 只能保存一种几何类型，且最多 {most} 列。{remedy}",
+                    most=_MAX_COLUMNS,
+                    remedy=_REMEDY,
+                ),
+            )
         )
     frame = frame.copy(deep=False)
     for name in names:
@@ -124,8 +143,17 @@ def write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
             len(str(text).encode("utf-8")) > _TEXT_BYTES for text in frame[name].dropna().unique()
         ):
             raise OutputError(
-                f"{path.name}: the column {shown(name)} has text longer than a shapefile's "
-                f"{_TEXT_BYTES} bytes. {_REMEDY}"
+                about(
+                    path.name,
+                    Message(
+                        "the column {name} has text longer than a shapefile's {most} bytes. "
+                        "{remedy}",
+                        "{name}列的文字超过 Shapefile 的 {most} 字节上限。{remedy}",
+                        name=shown(name),
+                        most=_TEXT_BYTES,
+                        remedy=_REMEDY,
+                    ),
+                )
             )
     short = dict(zip(names, short_names(names), strict=True))
     call_gdal(pyogrio.write_dataframe, frame.rename(columns=short), path, encoding="UTF-8")
@@ -137,4 +165,9 @@ def write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
                 (new, re.sub(r"^(?=\s*[=+\-@＝＋－＠])", "'", old)) for old, new in short.items()
             ]
             csv.writer(stream).writerows([("field", "column"), *rows])
-        _log.info("%s: long column names were shortened; %s is the key.", path.name, key.name)
+        shortened = Message(
+            "long column names were shortened; {key} is the key.",
+            "过长的列名已缩写，对照表见 {key}。",
+            key=key.name,
+        )
+        _log.info(about(path.name, shortened))
