@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -117,7 +118,18 @@ def test_the_gap_is_the_area_less_a_200m_circle(tmp_path):
     (gap,) = study.check()["findings"][0]["places"]
     assert gap["area_m2"] == pytest.approx(1e6 - math.pi * 200**2, rel=3e-4)
     assert shapely.geometry.shape(gap["geometry"]).contains(shapely.Point(at(0, 201)))
+    assert (gap["id"], gap["name"], gap["name_zh"]) == ("gap 1", "uncovered area 1", "未覆盖区 1")
     assert list(study.layer("uncovered")["area_m2"]) == [gap["area_m2"]]
+
+
+def test_messages_name_layers_and_levels_in_words(tmp_path):
+    five = make_study(tmp_path / "five", **sound(**FAULTS["five levels"][0])).check()
+    bare = make_study(tmp_path / "bare", zoning_map=one_zone()).check()
+    said = [each for found in (five, bare) for each in found["findings"] + found["not_checked"]]
+    text = " ".join(each["message"] + each["message_zh"] for each in said)
+    assert re.findall(r"[a-z]+[_.][a-z]+|\dy\d|zoning assess", text) == []
+    assert "本项目缺少目标区图层。" in text
+    assert "概率水准：100 年超越概率 2%。" in text
 
 
 def test_what_cannot_be_decided_is_listed_and_neither_passes_nor_fails(run):

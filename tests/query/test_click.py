@@ -1,5 +1,7 @@
 """The service's quick path gives the engine's very answer."""
 
+import re
+
 import pytest
 
 from clicking import KINDS, assert_same, trial
@@ -17,6 +19,8 @@ def test_a_looked_up_answer_equals_the_engines(kind, tmp_path):
     for lon, lat, options, expected in sites:
         parsed = parse_options(options, engine.rule.name, engine.rule.options)
         assert_same(quick.answer(lon, lat, parsed), expected)
+        said = " ".join(note["message"] + note["message_zh"] for note in expected["notes"])
+        assert not re.search(r"\dy\d|--[a-z]|study\.toml", said)
     if kind == "tianjin":
         seen = {note["code"] for *_, answer in sites for note in answer["notes"]}
         assert seen >= {*STATUSES, "zone_border", "control_inversion", "level_inversion"}

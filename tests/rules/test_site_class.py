@@ -57,7 +57,7 @@ def test_class_is_the_first_available_of_given_zones_vs30_assumed(study, place, 
 def test_slope_calls_binhai_class_iii_and_the_note_gives_class_iv():
     answer = zoning.open_study("tianjin").query(117.7125, 39.03)
     assert (answer.site_class, answer.levels["50y10"].tg_s) == ("III", 0.55)
-    assert "50y10 0.200 g and 0.75 s" in note(answer, "site_class_estimated")
+    assert "0.200 g and 0.75 s at 10% in 50 years" in note(answer, "site_class_estimated")
     assert "never show class IV" in note(answer, "vs30_from_slope")
 
 

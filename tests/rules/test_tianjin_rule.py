@@ -113,7 +113,9 @@ def test_the_map_raises_only_its_three_levels_and_an_inversion_is_noted(tmp_path
         "100y2": (0.01, 0.2),
         "1y0.01": (0.01, 0.2),
     }
-    assert "100y2 < 50y2" in note(answer, "level_inversion")
+    assert "2% in 100 years is below 2% in 50 years" in note(answer, "level_inversion")
+    (inversion,) = [each.message_zh for each in answer.notes if each.code == "level_inversion"]
+    assert "100 年超越概率 2% 的值低于 50 年超越概率 2% 的值" in inversion
 
 
 def test_a_level_missing_at_the_near_point_comes_from_the_700m_points(tmp_path):
@@ -123,7 +125,7 @@ def test_a_level_missing_at_the_near_point_comes_from_the_700m_points(tmp_path):
     answer = study.query(LON, LAT, site_class="II")
     assert answer.status == "incomplete_levels"
     assert (answer.levels["50y10"].pga_source, answer.levels["100y2"].pga_source) == ("near", "far")
-    assert "100y2" in note(answer, "incomplete_levels")
+    assert "2% in 100 years" in note(answer, "incomplete_levels")
 
 
 def test_a_level_that_no_point_in_reach_has_is_absent_not_zero(tmp_path):

@@ -5,9 +5,9 @@ from zoning.notes.citations import citing
 
 SITE_MOTION_NOTES = {
     "no_histories": Text(
-        "No control point in reach has time histories at {level}; `zoning assess` makes them. "
-        "{remedy}",
-        "范围内的控制点没有 {level} 的地震动时程（时程由 zoning assess 生成）。{remedy}",
+        "No control point in reach has time histories at {level}; they come from computing the "
+        "study's site response. {remedy}",
+        "{level}：范围内的控制点没有地震动时程（时程由土层地震反应计算得到）。{remedy}",
     ),
     "none_suitable": Text(
         "No motion is within {limit:.0%} of the site's spectrum at {period_s:g} s. {remedy}",
@@ -17,12 +17,12 @@ SITE_MOTION_NOTES = {
         "At {level} the site's Tg, {site_s:g} s, comes from {source}, and the motions of {point} "
         "have {point_s:g} s. The ratio method cannot change that, so at long periods they may "
         "miss the site's spectrum. {remedy}",
-        "{level} 的场地特征周期 {site_s:g} s 取自{source}，控制点 {point} 的时程为 {point_s:g} s。"
+        "{level}：场地特征周期 {site_s:g} s 取自{source}，控制点 {point} 的时程为 {point_s:g} s。"
         "比值法不改变谱形，时程在长周期段可能偏离场地反应谱。{remedy}",
     ),
     "point_flagged": Text(
         "The response of {point} at {level} is flagged: {flags}.",
-        "控制点 {point} 在 {level} 的土层反应有如下标记：{flags}。",
+        "{level}：控制点 {point} 的土层地震反应有如下标记：{flags}。",
     ),
     "not_ranked": Text(
         "No structural period was given, so no motion is judged suitable. Against the site's "
@@ -42,10 +42,10 @@ ADVICE = ("none_suitable", "tg_not_matched", "point_flagged", "not_ranked")
 SYNTHESIS_NOTES = {
     "envelope_assumed": Text(
         "The envelope is that of M {magnitude:g} at {distance_km:g} km, by assumption. Tianjin "
-        "10.2.3b needs the controlling earthquake's: give --magnitude and --distance, or "
-        "--envelope.",
+        "10.2.3b needs the controlling earthquake's: give its magnitude and distance, or the "
+        "envelope itself.",
         "强度包络按 M {magnitude:g}、距离 {distance_km:g} km 假定。天津规范 10.2.3 b) 要求"
-        "按控制地震确定：请给定 --magnitude 和 --distance，或 --envelope。",
+        "按控制地震确定：请给定其震级和距离，或直接给定强度包络。",
     ),
     "too_few_motions": Text(
         "Tianjin 10.2.4a needs at least five motions for a target.",
@@ -71,7 +71,7 @@ RESPONSE_NOTES = {
         "{soils} 没有试验曲线（天津规范 7.3.3），以 Darendeli（2001）模型代替。",
     ),
     "water_depth_assumed": Text(
-        "Those curves depend on the water table, here taken at the surface. Give --water-depth.",
-        "该模型与地下水位有关，现假定水位在地表。请给定 --water-depth。",
+        "Those curves depend on the water table, here taken at the surface. Give its depth.",
+        "该模型与地下水位有关，现假定水位在地表。请给定地下水位埋深。",
     ),
 }

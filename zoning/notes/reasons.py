@@ -17,8 +17,8 @@ REASONS = {
         "本项目没有目标区图层，断层调查范围不明。",
     ),
     "not_in_file": Text(
-        "This file does not hold the slopes; use the command or the served map.",
-        "本文件不含坡度数据，请使用命令行或服务版地图。",
+        "This file does not hold the slopes; use the served map.",
+        "本文件不含坡度数据，请使用服务版地图。",
     ),
     "no_pga": Text("No PGA is known there at some level.", "部分概率水准缺少峰值加速度。"),
     "no_tg_zone": Text(
@@ -139,7 +139,8 @@ REASONS = {
         "钻孔未能控制断层全线的覆盖层厚度。",
     ),
     "no_magnitude": Text(
-        "The fault has no m_max, so no displacement is given.", "断层缺少震级上限，未估计位移。"
+        "The fault has no upper magnitude, so no displacement is given.",
+        "断层缺少震级上限，未估计位移。",
     ),
     "magnitude_outside_fit": Text(
         "The fault's magnitude is beyond the displacement relation's data.",

@@ -72,7 +72,7 @@ SENTENCES = {
     "incomplete_levels": Text(
         "A control point in reach has no values at {levels}. Other points in reach, if any, "
         "were used there.",
-        "范围内有控制点缺少 {levels} 的结果；该水准改用范围内的其他控制点（如有）。",
+        "范围内有控制点缺少以下结果：{levels}。所缺部分改用范围内的其他控制点（如有）。",
     ),
     "site_class_estimated": Text(
         "Site class {site_class} ({how}) is not a measurement. In the worst class, values would "
@@ -112,14 +112,15 @@ SENTENCES = {
         "控制点 {ids} 较低超越概率的峰值加速度反而较小，请核对控制点数据。",
     ),
     "level_inversion": Text(
-        "PGA is lower at a rarer level than at a more frequent one ({pairs}). The zoning map "
+        "PGA is lower at a rarer level than at a more frequent one: {pairs}. The zoning map "
         "raises only the 50-year levels.",
-        "较低超越概率的峰值加速度反而较小（{pairs}）。区划图只对 50 年的三个水准起下限作用。",
+        "较低超越概率的峰值加速度反而较小：{pairs}。区划图只对 50 年的三个水准起下限作用。",
     ),
     "map_only_level": Text(
         "The study has no control-point values at {levels}; the zoning map alone gives them. "
         "Their spectra may lie below those of more frequent levels.",
-        "本项目的控制点没有 {levels} 的结果，该水准仅按区划图取值，其反应谱可能低于更常遇的水准。",
+        "本项目的控制点没有以下概率水准的结果：{levels}。该水准仅按区划图取值，"
+        "其反应谱可能低于更常遇的水准。",
     ),
     "depth_floor": Text(
         "Control-point values are at a depth of {depth_m:g} m. The zoning map's values, which "

@@ -10,6 +10,7 @@ from zoning.geohazards.sites import site_hazards
 from zoning.i18n import Text, joined
 from zoning.io.coordinates.crs import has_old_datum
 from zoning.io.coordinates.locations import Locations
+from zoning.levels import level_words
 from zoning.notes import Note, Wording, in_order
 from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.query.answer import Answer, ControlPoint, Levels, LevelValues
@@ -23,9 +24,9 @@ from zoning.study.plausibility import OUTSIDE_STATUSES, warn_of_sites_outside
 
 # PGA in g and Tg in s, by level.
 Peaks = Mapping[str, tuple[float, float]]
-WORST = Text("{level} {pga_g:.3f} g and {tg_s:.2f} s", "{level} {pga_g:.3f} g、{tg_s:.2f} s")
+WORST = Text("{pga_g:.3f} g and {tg_s:.2f} s at {level}", "{level} 为 {pga_g:.3f} g、{tg_s:.2f} s")
 WORST_SEPARATOR = Text(", ", "，")
-NATIONALLY = Text("{own}; by GB 18306, {national}", "{own}；按 GB 18306 为 {national}")
+NATIONALLY = Text("{own}; by GB 18306, {national}", "{own}；按 GB 18306，{national}")
 _STANDARD_COLUMNS = ("rule", "site_class", "site_class_source", "intensity")
 
 
@@ -48,7 +49,7 @@ def answer(engine: Engine, place: Locations, defaults: dict[str, float], depth_m
         notes.append(engine.wording.note("datum_shift", layer=Text("the site", "场点")))
     if place.source_crs.is_projected:  # where a wrong meridian leaves no other sign
         is_outside = np.array([results.status().at(0) in OUTSIDE_STATUSES])
-        warn_of_sites_outside("The site", engine.data, place, is_outside)
+        warn_of_sites_outside(Text("The site", "场点"), engine.data, place, is_outside)
     bare = answer_at(engine, sites, results, 0, results.status().at(0))
     if hazards := site_hazards(engine):
         parcel = place.polygons[0]
@@ -128,7 +129,10 @@ def estimated_class_note(
 
     def listed(peaks: Peaks) -> Text:
         first_three = list(peaks.items())[:3]
-        texts = [WORST.fill(level=k, pga_g=pga_g, tg_s=tg_s) for k, (pga_g, tg_s) in first_three]
+        texts = [
+            WORST.fill(level=level_words(level, named=False), pga_g=pga_g, tg_s=tg_s)
+            for level, (pga_g, tg_s) in first_three
+        ]
         return joined(texts, *WORST_SEPARATOR)
 
     values = listed(worst)

@@ -14,7 +14,7 @@ from zoning.rules.context import SiteContext
 from zoning.rules.parcels import ParcelCutter
 from zoning.rules.results import PointsUsed, Results
 from zoning.rules.selection import PointSelection
-from zoning.rules.sites import Sites
+from zoning.rules.sites import Sites, does_not_apply
 from zoning.study.index import StudyIndex
 from zoning.units import DEPTH_M, FloatArray, IntArray
 
@@ -48,9 +48,7 @@ class Engine:
     def require_depth(self, depth_m: float) -> float:
         depth_m = float(DEPTH_M.require(depth_m))
         if depth_m != 0 and "control_points" not in self.rule.layers:
-            raise InputError(
-                f"depth does not apply under the {self.rule.name} rules. Leave it out."
-            )
+            raise InputError(does_not_apply("depth_m", self.rule.name))
         self.index.control_points(depth_m)
         return depth_m
 

@@ -6,7 +6,8 @@ from itertools import compress, product
 
 import numpy as np
 
-from zoning.i18n import Text, joined
+from zoning.i18n import Text, joined, rounded
+from zoning.levels import level_words
 from zoning.rules.base import ZONING_MAP_METHOD, Rule
 from zoning.rules.context import SiteContext, intensity_column
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, Results, distinct_rows
@@ -39,8 +40,9 @@ _METHOD = Text(
     "GB 18306 为强制性标准，故同时列出其取值。",
 )
 _SHORTFALL = Text(
-    "{level} {what} {own} against {national}", "{level} {what} {own}，国标为 {national}"
+    "{what} at {level}, {own} against {national}", "{level} 的{what}为 {own}，国标为 {national}"
 )
+_PGA, _TG = Text("PGA", "峰值加速度"), Text("Tg", "特征周期")
 
 
 class GuangdongRule(Rule):
@@ -91,20 +93,20 @@ class GuangdongRule(Rule):
         comparisons = []
         for level, own in results.tables["levels"].items():
             other = national[guangdong.national_level(level)]
-            comparisons.append((level, "PGA", "{:.3f} g", own.pga_g, other.pga_g))
-            comparisons.append((level, "Tg", "{:.2f} s", own.tg_s, other.tg_s))
+            comparisons.append((level, _PGA, ".3f", "g", own.pga_g, other.pga_g))
+            comparisons.append((level, _TG, ".2f", "s", own.tg_s, other.tg_s))
         is_below = np.logical_or.reduce([own < other for *_, own, other in comparisons])
         is_known = ~np.isnan(national[gb18306.LEVELS[0]].pga_g)
 
         def details(row: int) -> dict[str, Text]:
             shortfalls = [
                 _SHORTFALL.fill(
-                    level=level,
+                    level=level_words(level, named=False),
                     what=what,
-                    own=style.format(own[row]),
-                    national=style.format(other[row]),
+                    own=f"{rounded(own[row], style)} {unit}",
+                    national=f"{rounded(other[row], style)} {unit}",
                 )
-                for level, what, style, own, other in comparisons
+                for level, what, style, unit, own, other in comparisons
                 if own[row] < other[row]
             ]
             return {"shortfalls": joined(shortfalls, "; ", "；")}
@@ -129,7 +131,8 @@ def _a10(context: SiteContext, map_pga_g: FloatArray) -> FloatArray:
     a10_g = np.where(np.isnan(given_g), map_pga_g, given_g)
 
     def details(case: int) -> dict[str, object]:
-        map_g = Text("none", "无") if np.isnan(map_pga_g[case]) else f"{map_pga_g[case]:g} g"
+        mapped = map_pga_g[case]
+        map_g = Text("none", "无") if np.isnan(mapped) else f"{rounded(mapped, 'g')} g"
         return {"a10_g": a10_g[case], "map_g": map_g}
 
     context.flag("a10_given", ~np.isnan(given_g), details)

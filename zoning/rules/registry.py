@@ -1,7 +1,7 @@
 """Find a jurisdiction's rules by name, and set them up for a study."""
 
 from zoning.errors import InputError
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, shown
 from zoning.rules.base import Rule
 from zoning.rules.engine import Engine
 from zoning.rules.gb18306 import NationalRule
@@ -27,7 +27,14 @@ def _rule_class(name: str) -> type[Rule]:
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if name not in installed.names:
         names = [*_BUILT_IN, *sorted(installed.names)]
-        raise InputError(f"{shown(name)} is not a set of rules. {choices_hint(name, names)}")
+        raise InputError(
+            Message(
+                "{name} is not a set of rules. {hint}",
+                "没有名为{name}的规则。{hint}",
+                name=shown(name),
+                hint=choices_hint(name, names),
+            )
+        )
     rule: type[Rule] = installed[name].load()
     return rule
 

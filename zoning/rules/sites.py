@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import Table
 from zoning.io.tables.values import RowErrors, parse_number, read_numbers, read_words
+from zoning.messages import Message, option
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES, Categories
 from zoning.study.layers.zones import HAZARD_ZONE, MAP_PGA_G, SITE_CLASS
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, FloatArray, IntArray, Range
@@ -37,8 +39,8 @@ class Option:
 
 
 OPTIONS = {
-    option.field.name: option
-    for option in (
+    each.field.name: each
+    for each in (
         Option(SITE_CLASS, SITE_CLASSES),
         Option(
             Field(
@@ -51,9 +53,30 @@ OPTIONS = {
         Option(
             Field("vse", "等效剪切波速", "m/s mps 米/秒"), replace(SHEAR_VELOCITY_MPS, name="Vse")
         ),
-        Option(Field("overburden", "覆盖层厚度", "m 米"), replace(DEPTH_M, name="The overburden")),
+        Option(
+            Field("overburden", "覆盖层厚度", "m 米"),
+            replace(DEPTH_M, name=Text("The overburden", "覆盖层厚度")),
+        ),
     )
 }
+_ON_THE_PAGE = {
+    "site_class": Text("The site class", "场地类别"),
+    "category": Text("The building category", "设防类别"),
+    "hazard_zone": Text("The hazard zone", "危险性分区"),
+    "vse": Text("Vse", "等效剪切波速"),
+    "overburden": Text("The overburden", "覆盖层厚度"),
+    "depth_m": Text("The depth", "深度"),
+}
+
+
+def does_not_apply(name: str, rules: str) -> Message:
+    flag = "--" + name.removesuffix("_m").replace("_", "-")
+    return Message(
+        "{name} does not apply under the {rules} rules. Leave it out.",
+        "{rules} 规则不使用此选项：{name}。请去掉该选项。",
+        name=option(flag, name, _ON_THE_PAGE.get(name)),
+        rules=rules,
+    )
 
 
 def parse_options(
@@ -62,7 +85,7 @@ def parse_options(
     """Parse the options that were given, refusing any that these rules would ignore."""
     for name, value in given.items():
         if value is not None and name not in known:
-            raise InputError(f"{name} does not apply under the {rules} rules. Leave it out.")
+            raise InputError(does_not_apply(name, rules))
     return {name: OPTIONS[name].parse(value) for name, value in given.items() if value is not None}
 
 

@@ -15,6 +15,7 @@ from zoning.notes import Wording
 from zoning.notes.citations import citing
 from zoning.rules.base import ZONING_MAP_CLAUSE, ZONING_MAP_METHOD, Rule
 from zoning.rules.context import SiteContext, intensity_column
+from zoning.rules.note_lists import inversion_list, level_list, name_list
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, PointsUsed, Results
 from zoning.rules.selection import PointSelection
 from zoning.standards import tianjin
@@ -119,19 +120,19 @@ class TianjinRule(Rule):
         index, distance_m = surface.places.within(sites.lon, sites.lat, self.selection.reach_m)
         lacks_depth = np.append(~np.isin(surface.ids, deep.ids), False)[index]
         passed_over = self.selection.used(distance_m) & lacks_depth & inside[:, None]
-        depth = {"levels": f"{sites.depth_m:g} m"}
+        depth = {"levels": Text("{depth:g} m", "深度 {depth:g} m").fill(depth=sites.depth_m)}
         context.flag("incomplete_levels", np.asarray(passed_over.any(axis=1)), lambda _: depth)
 
     def conclude(self, results: Results) -> Results:
         levels = results.tables["levels"]
         inverted = {
-            f"{rarer} < {commoner}": levels[rarer].pga_g < levels[commoner].pga_g
+            (commoner, rarer): levels[rarer].pga_g < levels[commoner].pga_g
             for commoner, rarer in combinations(sorted(levels, key=return_period_years), 2)
         }
         flag = NoteMask(
             "level_inversion",
             np.logical_or.reduce(list(inverted.values())),
-            lambda row: {"pairs": ", ".join(pair for pair, at in inverted.items() if at[row])},
+            lambda row: {"pairs": inversion_list(pair for pair, at in inverted.items() if at[row])},
         )
         return replace(results, flags=[*results.flags, flag])
 
@@ -164,7 +165,7 @@ def _flag_points(
     context.flag(
         code,
         np.asarray(chosen.any(axis=1)),
-        lambda case: {"ids": ", ".join(points.ids[point] for point in index[case][chosen[case]])},
+        lambda case: {"ids": name_list(points.ids[point] for point in index[case][chosen[case]])},
     )
 
 
@@ -179,9 +180,9 @@ def _flag_missing_levels(
     context.flag(
         "incomplete_levels",
         np.logical_or.reduce([np.zeros(len(context), dtype=bool), *lacking.values()]),
-        lambda case: {"levels": ", ".join(level for level, at in lacking.items() if at[case])},
+        lambda case: {"levels": level_list(level for level, at in lacking.items() if at[case])},
     )
     unstudied = [level for level in tianjin.ZONING_MAP_LEVELS if level not in points.levels]
     if unstudied:
-        levels = {"levels": ", ".join(unstudied)}
+        levels = {"levels": level_list(unstudied)}
         context.flag("map_only_level", in_reach[:, 0], lambda _: levels)

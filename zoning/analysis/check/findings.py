@@ -6,8 +6,10 @@ from typing import Any
 
 from zoning.i18n import Text
 from zoning.spatial.indexes import PointIndex
+from zoning.study.layers import LAYERS
 
 Place = dict[str, Any]
+_LACKS = Text("The study has no {layer}.", "本项目缺少{layer}图层。")
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,8 @@ def verdict(
     return Checked(clause, code, not failing, message, failing)
 
 
-def lacks(clause: str, code: str, what: str) -> Unchecked:
-    return Unchecked(
-        clause, code, Text("The study has no {what}.", "本项目缺少 {what}。").fill(what=what)
-    )
+def lacks(clause: str, code: str, layer: str) -> Unchecked:
+    return Unchecked(clause, code, _LACKS.fill(layer=LAYERS[layer].title))
 
 
 def point_places(ids: Sequence[str], points: PointIndex, rows: Any) -> list[Place]:

@@ -8,11 +8,15 @@ import shapely
 
 from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, point_places, verdict
 from zoning.analysis.check.spread import ControlSpread, Spread, ground_area_m2, main_spread
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
 from zoning.rules.engine import Engine
 from zoning.standards import tianjin
 
 _BOREHOLE, _CONTROL_POINT = Text("borehole", "钻孔"), Text("control point", "控制点")
+_AREA_NAMES = {
+    "gap": Text("uncovered area {number}", "未覆盖区 {number}"),
+    "parcel": Text("parcel {number}", "地块 {number}"),
+}
 _COVERED = Text(
     "Every place has a {point} within {near_m} m{or_two}.",
     "任一场点 {near_m} m 内有一个{point}{or_two}。",
@@ -37,7 +41,8 @@ def polygon_places(shapes: Iterable[shapely.Geometry], kind: str) -> list[Place]
     for number, shape in enumerate(shapes, start=1):
         lon, lat = shape.point_on_surface().coords[0]
         outline = shapely.geometry.mapping(shapely.transform(shape, lambda xy: xy.round(7)))
-        about = {"id": f"{kind} {number}", "lon": lon, "lat": lat}
+        en, zh = _AREA_NAMES[kind].fill(number=number)
+        about = {"id": f"{kind} {number}", "name": en, "name_zh": zh, "lon": lon, "lat": lat}
         places.append({**about, "area_m2": ground_area_m2(shape), "geometry": outline})
     return places
 
@@ -45,7 +50,8 @@ def polygon_places(shapes: Iterable[shapely.Geometry], kind: str) -> list[Place]
 def _coverage(engine: Engine, spread: Spread, clause: str, code: str, point: Text) -> Checked:
     gaps, areas_m2 = spread.gaps
     total_m2 = areas_m2.sum()
-    area = f"{total_m2 / 1e6:.2f} km²" if total_m2 >= 1e5 else f"{np.ceil(total_m2):,.0f} m²"
+    km2 = rounded(total_m2 / 1e6, ".2f")
+    area = f"{km2} km²" if total_m2 >= 1e5 else f"{np.ceil(total_m2):,.0f} m²"
     fill = partial(engine.wording.fill, point=point, or_two="", nor_two="")
     if len(engine.selection.radii_m) > 1:
         fill = partial(fill, or_two=fill(_OR_TWO), nor_two=fill(_NOR_TWO))

@@ -82,7 +82,10 @@ def check_depths(engine: Engine) -> Iterator[Checked | Unchecked]:
 def check_sampling(engine: Engine) -> Iterator[Checked | Unchecked]:
     holes = engine.index.boreholes
     if not holes.ids or holes.frame["sampled"].isna().all():
-        yield lacks("7.2.3a", "sampled_share", "boreholes.sampled")
+        why = Text(
+            "The study does not say which boreholes were sampled.", "本项目未注明哪些钻孔为取样孔。"
+        )
+        yield Unchecked("7.2.3a", "sampled_share", why)
         return
     sampled, needed = int(holes.frame["sampled"].sum()), tianjin.sampled_holes_needed(len(holes))
     message = Text(

@@ -7,6 +7,7 @@ import numpy as np
 from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, point_places, verdict
 from zoning.i18n import Text
 from zoning.rules.engine import Engine
+from zoning.rules.note_lists import name_list
 from zoning.standards import tianjin
 from zoning.study.response_flags import ResponseFlag, rows_with
 
@@ -16,8 +17,8 @@ _OUTCOMES = (
         ResponseFlag.RESPONSE_FAILED,
         Text("Every borehole has a result at every level.", "各钻孔在各概率水准均有计算结果。"),
         Text(
-            "Boreholes that lack a result: {count}. The layer site_response gives the causes.",
-            "有 {count} 个钻孔缺少计算结果，原因见图层 site_response。",
+            "Boreholes that lack a result: {count}. The site response layer gives the causes.",
+            "有 {count} 个钻孔缺少计算结果，原因见土层地震反应图层。",
         ),
     ),
     (
@@ -57,7 +58,7 @@ def check_models(engine: Engine) -> Iterator[Checked | Unchecked]:
     models = Models(engine)
     interfaces = models.interfaces()
     untested = [models.untested(hole, interface) for hole, interface in enumerate(interfaces)]
-    soils = ", ".join(dict.fromkeys(soil for own in untested for soil in own))
+    soils = dict.fromkeys(soil for own in untested for soil in own)
     yield verdict(
         "7.3.3",
         "soil_curves",
@@ -66,7 +67,7 @@ def check_models(engine: Engine) -> Iterator[Checked | Unchecked]:
         Text(
             "Boreholes with soil that has no tested curves ({soils}): {{count}}.",
             "有 {{count}} 个钻孔的土类缺少动力非线性试验曲线（{soils}）。",
-        ).fill(soils=soils.replace("{", "{{").replace("}", "}}")),
+        ).fill(soils=name_list(soil.replace("{", "{{").replace("}", "}}") for soil in soils)),
     )
     verdicts = models.evenness()
     if EvennessVerdict.UNEVEN not in verdicts and EvennessVerdict.UNKNOWN in verdicts:
@@ -106,8 +107,8 @@ def check_results(engine: Engine) -> Iterator[Checked | Unchecked]:
     motions, results = (engine.data.frame(k) for k in ("bedrock_motions", "site_response"))
     if motions is None or results is None:
         why = Text(
-            "The study holds no results of `zoning assess`.",
-            "本项目没有 zoning assess 的计算结果。",
+            "The study holds no computed input motions and site response.",
+            "本项目没有基岩输入地震动和土层地震反应的计算结果。",
         )
         yield Unchecked("10.2.4", "input_motions", why)
         return

@@ -9,6 +9,7 @@ from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, poi
 from zoning.analysis.check.layout import polygon_places
 from zoning.i18n import Text
 from zoning.rules.engine import Engine
+from zoning.rules.note_lists import level_list
 from zoning.spatial.geodesy import polygonal
 from zoning.standards import tianjin
 
@@ -35,7 +36,7 @@ def check_levels(engine: Engine) -> Iterator[Checked | Unchecked]:
         places += point_places(
             points.ids, points.places, [r for r, k in enumerate(points.ids) if k not in listed]
         )
-    levels = ", ".join(level for level, at in lacking.items() if at.any() or len(places) > len(at))
+    levels = [level for level, at in lacking.items() if at.any() or len(places) > len(at)]
     yield verdict(
         "9.4.1",
         "levels",
@@ -45,9 +46,10 @@ def check_levels(engine: Engine) -> Iterator[Checked | Unchecked]:
             "各控制点均有规范推荐的六个概率水准。",
         ),
         Text(
-            "Control points that lack a recommended level at the surface ({levels}): {{count}}.",
-            "有 {{count}} 个控制点的地表结果缺少规范推荐的概率水准（{levels}）。",
-        ).fill(levels=levels or ", ".join(lacking)),
+            "Control points that lack a recommended level at the surface: {{count}}. "
+            "Lacking: {levels}.",
+            "有 {{count}} 个控制点的地表结果缺少规范推荐的概率水准：{levels}。",
+        ).fill(levels=level_list(levels or lacking)),
     )
     yield verdict(
         "9.4.1",

@@ -11,6 +11,7 @@ from zoning.levels import return_period_years, sort_levels
 from zoning.notes import note_json
 from zoning.notes.sentences import MADE_UP
 from zoning.rules.engine import Engine
+from zoning.rules.note_lists import inversion_list, level_list, name_list
 from zoning.standards import gb18306, tianjin
 
 Json = dict[str, Any]
@@ -40,7 +41,7 @@ class Picker:
         self.notes = [note_json(note) for note in notes if note.code not in MADE_UP]
         if unstudied := [k for k in tianjin.ZONING_MAP_LEVELS if k not in points.levels]:
             self.notes.append(
-                note_json(self._wording.note("map_only_level", levels=", ".join(unstudied)))
+                note_json(self._wording.note("map_only_level", levels=level_list(unstudied)))
             )
 
     def apply(self, answer: Json, lon: float, lat: float) -> None:
@@ -78,19 +79,19 @@ class Picker:
             notes.append(note_json(self._wording.note("sparse_control")))
         rising = [level for level in self.by_rarity if level in levels]
         inversions = [
-            f"{rarer} < {commoner}"
+            (commoner, rarer)
             for commoner, rarer in combinations(rising, 2)
             if levels[rarer]["pga_g"] < levels[commoner]["pga_g"]
         ]
         nearest_first = sorted(used)
         falling = [self.ids[point] for _, point in nearest_first if self.falls_when_rarer[point]]
-        for code, field, items in (
-            ("incomplete_levels", "levels", lacking),
-            ("control_inversion", "ids", falling),
-            ("level_inversion", "pairs", inversions),
-        ):
-            if items:
-                notes.append(note_json(self._wording.note(code, **{field: ", ".join(items)})))
+        note = self._wording.note
+        if lacking:
+            notes.append(note_json(note("incomplete_levels", levels=level_list(lacking))))
+        if falling:
+            notes.append(note_json(note("control_inversion", ids=name_list(falling))))
+        if inversions:
+            notes.append(note_json(note("level_inversion", pairs=inversion_list(inversions))))
         answer.update(
             rule=self.selection.codes[ring],
             control_points=[{"id": self.ids[p], "distance_m": m} for m, p in nearest_first],
