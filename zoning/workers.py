@@ -9,7 +9,8 @@ from typing import Any, TypeVar, cast
 
 from zoning._version import __version__
 from zoning.errors import InputError
-from zoning.messages import shown
+from zoning.i18n import Text
+from zoning.messages import Message, option, shown
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -33,7 +34,14 @@ def ordered_map(
     On a cluster `function` may run twice for an item, if a worker is lost; it must not mind.
     """
     if workers is not None and (workers < 1 or scheduler is not None):
-        raise InputError("Give --workers of 1 or more, or --scheduler, but not both.")
+        raise InputError(
+            Message(
+                "Give {workers} of 1 or more, or {scheduler}, but not both.",
+                "{workers} 应不小于 1，且不能与 {scheduler} 同时给定。请只给定其中之一。",
+                workers=option("--workers"),
+                scheduler=option("--scheduler"),
+            )
+        )
     threads = workers or os.cpu_count() or 1
     pool = (
         _threads(function, shared, threads)
@@ -84,7 +92,11 @@ def _cluster(function: Callable[[Any, Any], Any], shared: Any, address: str) -> 
         import distributed
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. Install it with: pip install ".[cluster]"'
+            Message(
+                '{scheduler} needs Dask. Install it with: pip install ".[cluster]"',
+                '{scheduler} 需要 Dask。请安装：pip install ".[cluster]"',
+                scheduler=option("--scheduler"),
+            )
         ) from None
     try:
         client: Any = cast(Any, distributed).Client(
@@ -92,7 +104,11 @@ def _cluster(function: Callable[[Any, Any], Any], shared: Any, address: str) -> 
         )
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {shown(address)}. Give its address, as tcp://HOST:8786."
+            Message(
+                "No Dask scheduler answers at {address}. Give its address, as tcp://HOST:8786.",
+                "{address}处没有 Dask 调度器应答。请按 tcp://主机:8786 的形式给定其地址。",
+                address=shown(address),
+            )
         ) from None
     with client:
         try:
@@ -101,7 +117,14 @@ def _cluster(function: Callable[[Any, Any], Any], shared: Any, address: str) -> 
         except (TimeoutError, ImportError):
             versions = set()
         if versions != {__version__}:  # another release could give other numbers
-            raise InputError(f"The cluster needs workers, each with seismic-zoning {__version__}.")
+            raise InputError(
+                Message(
+                    "The cluster needs workers, each with seismic-zoning {version}.",
+                    "集群没有可用的工作进程，或软件版本不一致。"
+                    "请在各节点安装 seismic-zoning {version} 并启动工作进程。",
+                    version=__version__,
+                )
+            )
         # A task, not scattered data, so that it comes back if the worker that holds it is lost.
         held = client.submit(_same, _Sealed(shared), pure=False)
         try:
@@ -111,5 +134,8 @@ def _cluster(function: Callable[[Any, Any], Any], shared: Any, address: str) -> 
             )
         except distributed.KilledWorker:
             raise InputError(
-                "One piece of the work killed several workers. Give them more memory."
+                Text(
+                    "One piece of the work killed several workers. Give them more memory.",
+                    "同一项任务导致多个工作进程退出。请增加其内存。",
+                )
             ) from None

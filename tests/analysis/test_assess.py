@@ -19,6 +19,7 @@ from motion import oracles
 from reports import read
 from zoning.analysis.assess import results
 from zoning.api import engine_of
+from zoning.study.response_flags import failures
 
 EXAMPLE = gisdata.config_path("example").parent
 LEVEL, LINEAR_DAMPING = "50y10", 0.05
@@ -152,7 +153,7 @@ def test_a_failed_borehole_and_each_doubt_reach_the_answers_and_the_check(study)
     assert {"response_failed", "large_strain", "uneven_ground", "untested_soil"} <= set(
         codes(answer)
     )
-    assert "no result at 50y10: short" in note(answer, "layer_note")
+    assert "no result at 10% in 50 years: short" in note(answer, "layer_note")
     failing = {
         each["code"]: [place["id"] for place in each["places"]]
         for each in study.check()["findings"]
@@ -168,7 +169,7 @@ def test_an_uninterrupted_run_on_three_threads_gives_the_same_bytes(folder, stud
     done = run("assess", folder / "study.toml", "-o", "b.gpkg", "--workers", 3)
     assert (done.status, done.out) == (0, "b.gpkg\n")
     assert "Boreholes: 5 of 5" in done.err
-    assert "Borehole 'short' has no result at 50y10" in done.err
+    assert "Borehole 'short' has no result at 10% in 50 years" in done.err
     assert [path.name for path in tmp_path.iterdir()] == ["b.gpkg"]
     assert stored(tmp_path / "b.gpkg") == stored(folder / "a.gpkg")
     again = zoning.open_study(tmp_path / "b.gpkg")
@@ -188,6 +189,16 @@ def test_resuming_reuses_only_work_whose_inputs_are_unchanged(folder, study, tmp
     assert row(new, "uniform").fitted_tg_s < row(study, "uniform").fitted_tg_s
     assert row(new, "007").equals(row(study, "007"))
     assert len(stored(output)) == len(stored(folder / "a.gpkg"))
+
+
+def test_a_failures_cause_is_stored_in_both_languages(study):
+    failed = row(study, "short")
+    assert failed["message"].startswith("It ends at 60 m")
+    assert failed["message_zh"].startswith("终孔深度为 60 m")
+    ((name, levels, cause),) = failures(study.layer("site_response"))
+    assert (name, levels.zh, cause.zh) == ("short", "50 年超越概率 10%", failed["message_zh"])
+    ((_, _, cause),) = failures(study.layer("site_response").drop(columns="message_zh"))
+    assert cause.zh == failed["message"]
 
 
 def test_a_query_reads_no_motions_and_loads_no_compiler(folder):
@@ -221,10 +232,10 @@ def test_where_the_maps_tg_governs_and_none_suits_it_says_what_to_do(folder, run
     found = json.loads(run("motions", *site, "--level", LEVEL, "--json", "-o", "out").out)
     notes = {each["code"]: each["message"] for each in found["notes"]}
     assert "0.75 s, comes from the zoning map" in notes["tg_not_matched"]
-    assert f"zoning synthesize --pga {found['pga_g']:.4f} --tg 0.75" in notes["none_suitable"]
+    assert f"PGA {found['pga_g']:.4f} g, Tg 0.75 s" in notes["none_suitable"]
     assert [each["suitable"] for each in found["motions"]] == [False] * 5
     refused = run("motions", *site, "--level", "50y2", "-o", "other")
-    assert (refused.status, "zoning synthesize --pga 0.1" in refused.err) == (2, True)
+    assert (refused.status, "own spectrum: PGA 0.1" in refused.err) == (2, True)
 
 
 def test_the_reports_show_the_values_the_failure_and_the_override(study, tmp_path, monkeypatch):
@@ -246,7 +257,7 @@ def test_the_reports_show_the_values_the_failure_and_the_override(study, tmp_pat
     text, rows = read(site)
     ratio, tg_s = f"{0.5 / own.fitted_pga_g:.3f}", f"{own.fitted_tg_s:.2f}"
     assert [LEVEL, "007", ratio, tg_s, "1.20", "set by the team"] in rows
-    assert "zoning synthesize --pga 0.5000 --tg 1.2 --magnitude" in text
+    assert "PGA 0.5000 g, Tg 1.2 s, magnitude" in text
 
 
 def test_a_sites_option_is_refused_in_the_study_report(run):

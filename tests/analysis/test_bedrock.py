@@ -404,5 +404,5 @@ def test_a_rate_headed_with_another_magnitude_needs_that_m_min(tmp_path):
     belt = {"id": ["A"], "b": 0.9, "年发生率(M≥5)": 0.3, "m_max": 7.5}
     with pytest.raises(InputError, match="counts from M 5, but m_min is 4"):
         make_study(tmp_path, seismic_belts=pd.DataFrame(belt))
-    with pytest.raises(InputError, match="lacks the layer sources"):  # the belt itself now passes
+    with pytest.raises(InputError, match="needs the layer seismic sources"):  # the belt passes
         make_study(tmp_path, seismic_belts=pd.DataFrame({**belt, "m_min": 5}))

@@ -364,7 +364,7 @@ def test_doubtful_penetration_tests_are_named(tmp_path, caplog):
         "soil": ["粉砂", "粉砂", "黏土", "粉砂", ""],
     }
     make_study(tmp_path, **layers | {"spt": pd.DataFrame({**tests, "击数(未修正)": 5})})
-    assert "'row 2', 'row 4': sand or silt in the test or the log" in caplog.text
-    assert "'row 6': below the end" in caplog.text
+    assert "row 2, row 4: sand or silt in the test or the log" in caplog.text
+    assert "row 6: below the end" in caplog.text
     with pytest.raises(zoning.InputError, match="corrected blows"):
         make_study(tmp_path, **layers | {"spt": pd.DataFrame({**tests, "击数(杆长修正后)": 5})})

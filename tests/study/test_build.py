@@ -143,8 +143,8 @@ def test_layers_far_apart_and_unused_layers_are_reported(tmp_path, caplog):
         make_study(
             tmp_path, "gb18306", target_area=polygons([square(0, 0, 900)]), control_points=far
         )
-    assert "control_points lies nowhere near target_area" in caplog.text
-    assert "do not use the layer control_points" in caplog.text
+    assert "control points lies nowhere near the target area" in caplog.text
+    assert "do not use the layer control points" in caplog.text
 
 
 def test_a_layer_on_an_old_datum_marks_its_answers(tmp_path):

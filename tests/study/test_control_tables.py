@@ -69,7 +69,7 @@ def test_a_point_may_lack_a_level_but_not_half_of_one(tmp_path):
         stored(tmp_path, WIDE + rows)
     problems = pickle.loads(pickle.dumps(refusal.value)).problems
     assert [problem.split(". ")[0] for problem in problems] == [
-        "p.csv, row 2: has only one of PGA and Tg at 50y10",
+        "p.csv, row 2: has only one of PGA and Tg at 10% in 50 years (basic)",
         "p.csv, row 3: has no values at any level",
         "p.csv, row 4: 50年10% Amax(gal): PGA is 0.2, outside 3 to 2500 gal",
     ]

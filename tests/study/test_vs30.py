@@ -214,7 +214,7 @@ def test_output_is_compressed_tiled_and_tagged_and_its_classes_agree(tmp_path):
             "EPSG:4326",
             "not on the same grid",
         ),
-        (rough((9, 9)), Affine(CELL, 0, 110, 0, -CELL, 23), None, "--crs"),
+        (rough((9, 9)), Affine(CELL, 0, 110, 0, -CELL, 23), None, "`crs`"),
         (rough((9, 9)), Affine(90, 0, 500_000, 0, -90, 4e6), "EPSG:4326", "do not fit"),
         (
             np.full((9, 9), -9999, "int16"),

@@ -6,6 +6,8 @@ from zoning.analysis.zonation.area import MapArea
 from zoning.errors import InputError
 from zoning.ground.model import GroundModel
 from zoning.ground.profile import Profile
+from zoning.i18n import Text
+from zoning.messages import Message, add_to_study, listed, sentences
 from zoning.rules.engine import Engine
 
 
@@ -16,7 +18,9 @@ class StudyGround:
         holes = engine.index.boreholes
         self.logs = holes.logged()
         if not self.logs:
-            raise InputError("The study has no logs. Add boreholes and borehole_layers to it.")
+            cause = Text("The study has no logs.", "项目中没有钻孔分层。")
+            layers = listed(["boreholes", "borehole_layers"], " and ")
+            raise InputError(sentences(cause, add_to_study(layers)))
         self.area, rows = MapArea(engine), list(self.logs)
         self.points = np.column_stack(
             self.area.to_xy(holes.places.lon[rows], holes.places.lat[rows])
@@ -27,5 +31,12 @@ class StudyGround:
         x, y = self.area.to_xy(np.array([lon]), np.array([lat]))
         profile = self.model.profile_at(x[0], y[0]) if np.isfinite(x + y).all() else None
         if profile is None:
-            raise InputError(f"No borehole with a log lies within 700 m of {lon:.6f}, {lat:.6f}.")
+            raise InputError(
+                Message(
+                    "No borehole with a log lies within 700 m of {lon:.6f}, {lat:.6f}.",
+                    "{lon:.6f}, {lat:.6f} 周围 700 m 内没有带分层的钻孔。请改选靠近钻孔的位置。",
+                    lon=lon,
+                    lat=lat,
+                )
+            )
         return profile

@@ -12,7 +12,8 @@ from zoning.ground.classification import Classification, classify
 from zoning.ground.codes import Code
 from zoning.ground.profile import Profile
 from zoning.ground.spt import Spt
-from zoning.messages import did_you_mean, shown
+from zoning.i18n import Text
+from zoning.messages import Message, did_you_mean, sentences, shown
 from zoning.spatial.indexes import PointIndex
 from zoning.standards import tianjin
 from zoning.standards._categories import SITE_CLASSES
@@ -55,8 +56,14 @@ class Boreholes:
 
     def number(self, name: str) -> int:
         if name not in self.ids:
-            hint = did_you_mean(name, self.ids) or ""
-            raise InputError(f"The study has no borehole {shown(name)}. {hint}".strip())
+            cause = Message(
+                "The study has no borehole {name}.", "项目中没有钻孔{name}。", name=shown(name)
+            )
+            raise InputError(
+                sentences(
+                    cause, did_you_mean(name, self.ids) or Text("Check the id.", "请核对编号。")
+                )
+            )
         return self.ids.index(name)
 
     @cached_property

@@ -16,13 +16,15 @@ import gisdata
 from zoning._version import __version__
 from zoning.errors import InputError, refuse_all
 from zoning.ground.terrain import LAND_ELEVATION_M
-from zoning.io.coordinates.crs import has_old_datum
+from zoning.i18n import Text
+from zoning.io.coordinates.crs import crs_name, has_old_datum
 from zoning.io.files.read_log import held_read_log, log_reading
 from zoning.io.raster.mosaic import RasterSource
 from zoning.io.read import read_table
 from zoning.io.tables.table import Table
 from zoning.io.vector.gis_files import files_of
-from zoning.messages import shown
+from zoning.io.wording import refusal
+from zoning.messages import Message, about, listed, read_from_config, shown
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.spatial.geodesy import circles, nearest_cells, polygonal
 from zoning.study import store
@@ -38,7 +40,7 @@ from zoning.study.data import (
     frames_of,
 )
 from zoning.study.inheritance import given_results, inherited_results
-from zoning.study.layers import ASSESSMENT_RESULTS, LAYERS
+from zoning.study.layers import ASSESSMENT_RESULTS, LAYERS, title_of
 from zoning.study.plausibility import check_plausibility
 from zoning.study.settings import StudySettings
 from zoning.study.source_model import MODEL_LAYERS, check_inputs
@@ -78,23 +80,38 @@ def load(
     if path.suffix.lower() == ".gpkg":
         return store.read(path)
     raise InputError(
-        f"{shown(study)} is not a study. Give a .gpkg, a study.toml, "
-        f"or one of: {', '.join(gisdata.STUDIES)}."
+        Message(
+            "{study} is not a study. Give a .gpkg, a study.toml, or one of: {names}.",
+            "{study}不是项目。请给定 .gpkg 文件、study.toml 或内置项目：{names}。",
+            study=shown(study),
+            names=listed(gisdata.STUDIES),
+        )
     )
 
 
 def build(path: Path, find_rule: FindRule, ancestors: tuple[Path, ...] = ()) -> StudyData:
     if path.resolve() in ancestors:
-        raise InputError(f"{path.name}: is its own base. Remove the `base` line that loops back.")
+        raise refusal(
+            path.name,
+            Text(
+                "is its own base. Remove the `base` line that loops back.",
+                "沿用了它自身。请删去造成循环的 `base` 一行。",
+            ),
+        )
     config, text = read_config(path)
     try:
         rule = find_rule(config)
     except InputError as error:
-        raise InputError(f"{path.name}: rules: {error}") from None
+        raise refusal(path.name, about("rules", error.message)) from None
     if config.site_rule.stated and not rule.takes_site_rule:
-        raise InputError(
-            f"{path.name}: the {config.rules} rules would ignore [site_rule]. Remove that table, "
-            'or set rules = "tianjin".'
+        raise refusal(
+            path.name,
+            Message(
+                "the {rules} rules would ignore [site_rule]. "
+                'Remove that table, or set rules = "tianjin".',
+                '{rules} 规则不使用 [site_rule]。请删去该节，或改为 rules = "tianjin"。',
+                rules=config.rules,
+            ),
         )
 
     layers: dict[str, Layer] = {}
@@ -105,27 +122,38 @@ def build(path: Path, find_rule: FindRule, ancestors: tuple[Path, ...] = ()) -> 
         config = config.with_settings_from(base.settings)
         layers |= inherited_results(base, config)
         paths += base.paths
-    problems: list[str] = []
+    problems: list[Message] = []
     systems: dict[str, CRS] = {}
     tables: dict[str, Table] = {}
     frames: dict[str, Any] = dict(frames_of(layers))
-    for name in LAYERS:
-        try:
-            if source := inputs.get(name):
-                frames[name] = None  # until it is accepted
-                layer, crs = _read_layer(name, source, path.parent, config, frames, tables)
-                layers[
-                    "hazard_points" if name == "hazard_zones" and _is_points(layer) else name
-                ] = layer
-                frames |= frames_of({name: layer})
-                systems |= {name: crs} if crs else {}
-                paths += [part for file in source.path for part in files_of(path.parent / file)]
-            elif name in frames and set(LAYERS[name].refers_to) & set(config.layers):
-                LAYERS[name].read_again(frames[name], f"{config.base} [{name}]", config, frames)
-        except InputError as error:
-            problems += error.causes
-        if name in config.layers and name in rule.unused_layers:
-            _log.warning("%s: the %s rules do not use the layer %s.", path.name, config.rules, name)
+    with read_from_config():
+        for name in LAYERS:
+            try:
+                if source := inputs.get(name):
+                    frames[name] = None  # until it is accepted
+                    layer, crs = _read_layer(name, source, path.parent, config, frames, tables)
+                    layers[
+                        "hazard_points" if name == "hazard_zones" and _is_points(layer) else name
+                    ] = layer
+                    frames |= frames_of({name: layer})
+                    systems |= {name: crs} if crs else {}
+                    paths += [part for file in source.path for part in files_of(path.parent / file)]
+                elif name in frames and set(LAYERS[name].refers_to) & set(config.layers):
+                    LAYERS[name].read_again(frames[name], f"{config.base} [{name}]", config, frames)
+            except InputError as error:
+                problems += error.causes
+            if name in config.layers and name in rule.unused_layers:
+                _log.warning(
+                    about(
+                        path.name,
+                        Message(
+                            "the {rules} rules do not use the layer {layer}.",
+                            "{rules} 规则不使用{layer}图层。",
+                            rules=config.rules,
+                            layer=title_of(name),
+                        ),
+                    )
+                )
     refuse_all(problems)
     check_inputs(config.hazard, frames, tables)
 
@@ -153,7 +181,12 @@ def _inherit(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
     if config.hazard.smoothing_km is not None:
         replaced.update(MODEL_LAYERS)
     if "bedrock" in base.layers:
-        _log.warning("The base's stored hazard results are left out. Run `zoning hazard` again.")
+        _log.warning(
+            Message(
+                "The base's stored hazard results are left out. Run `zoning hazard` again.",
+                "未沿用原项目中保存的地震危险性计算结果。请重新运行 `zoning hazard`。",
+            )
+        )
     return {
         name: replace(layer, provenance=replace(layer.provenance, inherited_from=base.title.en))
         for name, layer in base.layers.items()
@@ -186,7 +219,9 @@ def _read_layer(
         with raster.open() as mosaic:
             crs, declared = mosaic.grid.crs, mosaic.tags.get(vs30.CAVEATS_TAG, "").split(";")
         _require_plausible_cells(name, raster, paths[0].name)
-        log_reading(paths[0].name, f"cells in {crs.name}.")
+        log_reading(
+            paths[0].name, Message("cells in {crs}.", "栅格的坐标系为 {crs}。", crs=crs_name(crs))
+        )
         layer = RasterLayer(Provenance(), partial(replace, raster))
     else:
         kind, options = LAYERS[name], source.read_options()
@@ -230,9 +265,18 @@ def _require_plausible_cells(name: str, raster: RasterSource, label: str) -> Non
             cells = mosaic.read(*block)
             if ((cells >= allowed.low) & (cells <= allowed.high)).any():
                 return
-    raise InputError(
-        f"{label}: no cell is between {allowed.low:g} and {allowed.high:g} {allowed.unit}. "
-        f"Check that it is the {name} raster, and its unit."
+    raise refusal(
+        label,
+        Message(
+            "no cell is between {low:g} and {high:g} {unit}. "
+            "Check that it is the {layer} raster, and its unit.",
+            "没有像元的值在 {low:g}～{high:g} {unit} 之间。"
+            "请核对该栅格是否为“{layer}”，并核对单位。",
+            low=allowed.low,
+            high=allowed.high,
+            unit=allowed.unit,
+            layer=title_of(name),
+        ),
     )
 
 
@@ -253,7 +297,7 @@ def _derive(layers: dict[str, Layer], config: StudyConfig) -> dict[str, Layer]:
             points.provenance,
             files=(),
             derived_from="hazard_points",
-            method="The cell of the nearest K_LS point",
+            method="The cell of the nearest K_LS point",  # english: stored provenance
             caveats=(*points.provenance.caveats, "hazard_from_points"),
         )
         derived["hazard_zones"] = VectorLayer(provenance, hazard_cells(points.frame, layers))
@@ -269,7 +313,10 @@ def hazard_cells(points: gpd.GeoDataFrame, layers: Mapping[str, Layer]) -> gpd.G
         extent = polygonal(extent & bounding.frame.union_all())
     if extent.is_empty:
         raise InputError(
-            "No K_LS point is within 50 km of the study's area. Check their coordinate system."
+            Text(
+                "No K_LS point is within 50 km of the study's area. Check their coordinate system.",
+                "项目范围 50 km 以内没有 K_LS 计算点。请核对其坐标系。",
+            )
         )
     cells = points.set_geometry(list(nearest_cells(lon, lat, extent)), crs=points.crs)
     return cells[~cells.is_empty].reset_index(drop=True)

@@ -1,7 +1,7 @@
 """A study in memory: its settings, its layers and where each came from."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +13,7 @@ import shapely
 from zoning.errors import InputError
 from zoning.i18n import Text, joined
 from zoning.io.raster.mosaic import RasterSource
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, shown
 from zoning.notes import Note, Wording, in_order
 from zoning.notes.sentences import MADE_UP
 from zoning.study.layers import HAZARD_RESULTS, LAYERS
@@ -84,6 +84,20 @@ def framed(provenance: Provenance, frame: pd.DataFrame) -> VectorLayer | TableLa
     return (VectorLayer if isinstance(frame, gpd.GeoDataFrame) else TableLayer)(provenance, frame)
 
 
+def no_such_layer(name: str, names: Collection[str]) -> InputError:
+    hint = (
+        choices_hint(name, names) if names else Text("It has none at all.", "该项目没有任何图层。")
+    )
+    return InputError(
+        Message(
+            "The study has no layer {name}. {hint}",
+            "项目中没有图层{name}。{hint}",
+            name=shown(name),
+            hint=hint,
+        )
+    )
+
+
 def frames_of(layers: Mapping[str, Layer]) -> dict[str, pd.DataFrame]:
     return {k: layer.frame for k, layer in layers.items() if not isinstance(layer, RasterLayer)}
 
@@ -108,11 +122,8 @@ class StudyData:
 
     def layer(self, name: str) -> Layer:
         if name not in self.layers:
-            raise InputError(f"The study has no layer {shown(name)}. {self._layers_hint(name)}")
+            raise no_such_layer(name, self.layers)
         return self.layers[name]
-
-    def _layers_hint(self, name: str) -> str:
-        return choices_hint(name, self.layers) if self.layers else "It has none at all."
 
     def frame(self, name: str) -> gpd.GeoDataFrame | None:
         layer = self.layers.get(name)

@@ -10,15 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files.atomic import cut_short
 from zoning.io.files.gdal_guard import SQLITE_MARK, read_only
 from zoning.io.files.text import first_bytes
+from zoning.io.wording import english_detail, refusal
+from zoning.messages import Message
+from zoning.study.remedies import for_authors
 from zoning.units import FloatArray
 
 TABLE = "zoning_histories"
-FIELDS = "kind, owner, level, depth_m, number, time_step_s, samples"
-COLUMNS = (
+FIELDS = "kind, owner, level, depth_m, number, time_step_s, samples"  # english: SQL
+COLUMNS = (  # english: SQL
     "kind TEXT, owner TEXT, level TEXT, depth_m REAL, number INTEGER, time_step_s REAL, "
     "samples BLOB"
 )
@@ -77,10 +80,16 @@ def read(
             ]
         return [(row.values_g, row.time_step_s) for row in rows]
     except (sqlite3.Error, zlib.error, TypeError, ValueError) as error:
-        raise InputError(
-            f"{path.name}: its time histories cannot be read ({error}). "
-            "Copy it again, or run `zoning assess` again."
-        ) from None
+        cause = Message(
+            "its time histories cannot be read{detail}.",
+            "无法读取其中的时程{detail}。",
+            detail=english_detail(error),
+        )
+        remedy = Text(
+            "Copy it again, or run `zoning assess` again.",
+            "请重新复制该文件，或重新运行 `zoning assess`。",
+        )
+        raise refusal(path.name, cause, for_authors(remedy)) from None
 
 
 def copy(source: Path, target: Path, kinds: Collection[HistoryKind] = tuple(HistoryKind)) -> None:

@@ -11,6 +11,7 @@ import shapely
 
 from zoning.errors import InputError
 from zoning.levels import return_period_years, sort_levels
+from zoning.messages import Message, listed
 from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.standards import lu_zhao
 from zoning.standards._categories import SITE_CLASSES
@@ -110,10 +111,15 @@ class StudyIndex:
             elif depth_m == 0:
                 points = NO_CONTROL_POINTS
             else:
-                depths = ", ".join(f"{depth:g}" for depth in self.depths_m() or [0])
+                depths = listed(f"{depth:g}" for depth in self.depths_m() or [0])
                 raise InputError(
-                    f"No control point has values at a depth of {depth_m:g} m. "
-                    f"Use one of: {depths}."
+                    Message(
+                        "No control point has values at a depth of {depth_m:g} m. "
+                        "Use one of: {depths}.",
+                        "没有控制点在 {depth_m:g} m 深度处有数值。可选深度（m）：{depths}。",
+                        depth_m=depth_m,
+                        depths=depths,
+                    )
                 )
             self._control_points[depth_m] = points
         return self._control_points[depth_m]

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from zoning.messages import Message, Words
 from zoning.study.config import StudyConfig
 from zoning.study.data import Layer, StudyData, TableLayer
 from zoning.study.histories import holds_histories
-from zoning.study.layers import ASSESSMENT_RESULTS
+from zoning.study.layers import ASSESSMENT_RESULTS, title_of
 from zoning.study.layers.assessment import GROUND_INPUTS
 from zoning.study.response_flags import with_flags
 from zoning.study.source_model import model_layers
@@ -44,9 +45,10 @@ def inherited_results(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
     }
     if not set(results) & set(ASSESSMENT_RESULTS) or set(results) & set(config.layers):
         return {}
-    changed = [
-        name for name in (*GROUND_INPUTS, *model_layers(base)) if name in config.inputs()
-    ] + [
+    changed: list[Words] = [
+        title_of(name) for name in (*GROUND_INPUTS, *model_layers(base)) if name in config.inputs()
+    ]
+    changed += [
         name
         for name in ("assessment", "hazard", "gal_per_g")
         if getattr(config, name) != getattr(base.settings, name)
@@ -58,8 +60,12 @@ def inherited_results(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
         }
     if any(layer.provenance.derived_from for layer in results.values()):
         _log.warning(
-            "This study changes %s, so the base's control points and time histories are left out. "
-            "Run `zoning assess` on it.",
-            changed[0],
+            Message(
+                "This study changes {changed}, so the base's control points and time histories are "
+                "left out. Run `zoning assess` on it.",
+                "本项目改动了“{changed}”，因此不沿用原项目的控制点和时程。"
+                "请对本项目运行 `zoning assess`。",
+                changed=changed[0],
+            )
         )
     return {}

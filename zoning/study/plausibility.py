@@ -9,14 +9,17 @@ import shapely
 from pyproj import CRS
 
 from zoning.errors import InputError
+from zoning.i18n import Text, rounded
+from zoning.io.coordinates.crs import crs_name
 from zoning.io.coordinates.diagnose import likely_cause
 from zoning.io.coordinates.locations import Locations
-from zoning.levels import BASIC
-from zoning.messages import shown
+from zoning.levels import BASIC, level_words
+from zoning.messages import Message, Words, about, first_few, listed, sentences, shown
 from zoning.spatial.geodesy import metres_per_degree, to_cartesian
 from zoning.spatial.indexes import PointIndex
 from zoning.study.data import StudyData, VectorLayer
 from zoning.study.index import ControlPoints
+from zoning.study.layers import title_of
 from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray
 
@@ -24,7 +27,6 @@ _log = logging.getLogger(__name__)
 
 OUTSIDE_STATUSES = ("outside_target_area", "no_zoning_map")
 _NEARBY_DEG = 0.02
-_MAX_NAMED = 10
 _MAX_SITES_TRIED = 200
 _IMPLAUSIBLE_RATIO, _RATIO_OF_A_WRONG_UNIT = 3.0, 8.0
 
@@ -52,11 +54,25 @@ def _layers_apart(data: StudyData, systems: Mapping[str, CRS]) -> None:
     for name, frame in frames.items():
         own, other = frame.total_bounds, frames[first].total_bounds
         if (np.maximum(own[:2], other[:2]) > np.minimum(own[2:], other[2:]) + _NEARBY_DEG).any():
+            known = [
+                Message(
+                    " ({layer}: {crs})",
+                    "（{layer}：{crs}）",
+                    layer=title_of(each),
+                    crs=crs_name(systems[each]),
+                )
+                for each in (name, first)
+                if each in systems
+            ]
             _log.warning(
-                "The layer %s lies nowhere near %s. Check their coordinate systems%s.",
-                name,
-                first,
-                "".join(f" ({n}: {systems[n].name})" for n in (name, first) if n in systems),
+                Message(
+                    "The layer {layer} lies nowhere near the {other}. "
+                    "Check their coordinate systems{known}.",
+                    "{layer}图层与{other}图层相距很远。请核对两者的坐标系{known}。",
+                    layer=title_of(name),
+                    other=title_of(first),
+                    known=listed(known, "", ""),
+                )
             )
 
 
@@ -67,11 +83,18 @@ def _points_elsewhere(data: StudyData, lon: FloatArray, lat: FloatArray, crs: CR
     area = target.union_all()
     is_outside = ~shapely.intersects_xy(area, lon, lat)
     if is_outside.mean() > 0.5 and (cause := likely_cause(lon, lat, crs, area)):
-        _log.warning("Most control points are outside the target area. %s", cause)
+        _log.warning(
+            sentences(
+                Text(
+                    "Most control points are outside the target area.", "多数控制点位于目标区之外。"
+                ),
+                cause,
+            )
+        )
 
 
 def warn_of_sites_outside(
-    label: str, data: StudyData, places: Locations, is_outside: BoolArray
+    label: Words, data: StudyData, places: Locations, is_outside: BoolArray
 ) -> None:
     """Warn if most of the sites that have a position are outside the study, and say why."""
     placed = len(is_outside) - len(places.errors)
@@ -91,12 +114,26 @@ def warn_of_sites_outside(
     ends = shapely.get_coordinates(shapely.shortest_line(shapely.points(lon, lat), area))
     from_site, to_area = (to_cartesian(*ends[start::2].T) for start in (0, 1))
     apart_km = np.median(np.linalg.norm(from_site - to_area, axis=1)) / 1000
-    distance = f"{apart_km:,.{1 if apart_km < 10 else 0}f} km"
-    outside = f"{is_outside.sum()} of {placed} sites are outside the study, typically by {distance}"
+    distance = rounded(apart_km, ",.1f" if apart_km < 10 else ",.0f")
+    outside = Message(
+        "{count} of {placed} sites are outside the study, typically by {distance} km.",
+        "{placed} 个场点中有 {count} 个位于项目范围之外，一般相距 {distance} km。",
+        count=is_outside.sum(),
+        placed=placed,
+        distance=distance,
+    )
     if placed == 1:
-        outside = f"the coordinates are {distance} outside the study"
-    check = f"Check that it is the right study, and that they are in {places.source_crs.name}."
-    _log.warning("%s: %s. %s", label, outside, cause or check)
+        outside = Message(
+            "the coordinates are {distance} km outside the study.",
+            "坐标位于项目范围之外 {distance} km 处。",
+            distance=distance,
+        )
+    check = Message(
+        "Check that it is the right study, and that they are in {crs}.",
+        "请核对所选项目是否正确，以及坐标系是否为 {crs}。",
+        crs=crs_name(places.source_crs),
+    )
+    _log.warning(about(label, sentences(outside, cause or check)))
 
 
 def _compare_with_the_map(rows: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> None:
@@ -106,18 +143,31 @@ def _compare_with_the_map(rows: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> No
     if not len(point):
         return
     ratio = np.median(basic["pga_g"].to_numpy()[point] / zones["pga_g"].to_numpy()[zone])
-    text = f"The control points' PGA at {BASIC} is typically {ratio:.2g} times the zoning map's."
+    text = Message(
+        "The control points' PGA at {level} is typically {ratio:.2g} times the zoning map's.",
+        "控制点 {level}的峰值加速度一般为区划图的 {ratio:.2g} 倍。",
+        level=level_words(BASIC),
+        ratio=ratio,
+    )
     if ratio >= _RATIO_OF_A_WRONG_UNIT:
-        raise InputError(f"{text} Is it in m/s²? Check the unit of both layers.")
+        check = Text(
+            "Is it in m/s²? Check the unit of both layers.",
+            "单位是否为 m/s²？请核对两个图层的单位。",
+        )
+        raise InputError(sentences(text, check))
     if not 1 / _IMPLAUSIBLE_RATIO <= ratio <= _IMPLAUSIBLE_RATIO:
-        _log.warning("%s Check its unit, its level, and that PGA and Tg are not swapped.", text)
+        check = Text(
+            "Check its unit, its level, and that PGA and Tg are not swapped.",
+            "请核对单位和概率水准，以及峰值加速度与特征周期是否填反。",
+        )
+        _log.warning(sentences(text, check))
 
 
-def _warn(ids: Iterable[str], what: str) -> None:
+def _warn(ids: Iterable[str], what: Words) -> None:
     names = [shown(name) for name in dict.fromkeys(ids)]
     if names:
-        more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
-        _log.warning("Control points %s%s: %s", ", ".join(names[:_MAX_NAMED]), more, what)
+        points = Message("Control points {names}", "控制点{names}", names=first_few(names))
+        _log.warning(about(points, what))
 
 
 def _warn_of_implausible_points(
@@ -131,21 +181,36 @@ def _warn_of_implausible_points(
         apart_m = shapely.distance(area, shapely.points(np.column_stack([lon, lat]) * scale))
         _warn(
             points["id"][apart_m > reach_m],
-            f"over {reach_m:g} m outside the target area, so never used. Check the coordinates.",
+            Message(
+                "over {reach_m:g} m outside the target area, so never used. Check the coordinates.",
+                "位于目标区之外超过 {reach_m:g} m，不会被采用。请核对坐标。",
+                reach_m=reach_m,
+            ),
         )
     _, beside_m = PointIndex(lon, lat).within(lon, lat, SAME_PLACE_M)
     _warn(
         points["id"][np.isfinite(beside_m).sum(axis=1) > 1],
-        "at the same place as another, yet each counts towards coverage. Check the ids.",
+        Text(
+            "at the same place as another, yet each counts towards coverage. Check the ids.",
+            "与其他控制点位置相同，但仍分别计入控制点数。请核对编号。",
+        ),
     )
     _warn(
         points["id"][~points["id"].isin(rows["id"][rows["depth_m"] == 0])],
-        "no row at the surface, so ordinary queries do not use them. depth_m is the depth of the "
-        "values, not of the hole.",
+        Text(
+            "no row at the surface, so ordinary queries do not use them. "
+            "depth_m is the depth of the values, not of the hole.",
+            "没有地表的数据行，一般查询不会采用。"
+            "“深度”（depth_m）指参数所在的深度，不是孔深，请核对。",
+        ),
     )
     for _, at_depth in rows.groupby("depth_m"):
         found = ControlPoints.of(at_depth)
         _warn(
             np.array(found.ids)[found.falls_when_rarer[:-1]].tolist(),
-            "PGA is lower at a rarer level than at a more frequent one. Check for a typing error.",
+            Text(
+                "PGA is lower at a rarer level than at a more frequent one. "
+                "Check for a typing error.",
+                "超越概率较低时的峰值加速度反而较小。请检查是否录入有误。",
+            ),
         )

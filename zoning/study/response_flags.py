@@ -1,13 +1,15 @@
 """The flags on a control point's site response, and the notes that they give."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from enum import StrEnum, auto
 
 import pandas as pd
 
 from zoning.i18n import Text, joined
-from zoning.levels import sort_levels
+from zoning.levels import level_words, sort_levels
 from zoning.study.data import Provenance
+from zoning.study.layers.assessment import MESSAGE_ZH
 
 _MAX_NAMED = 12
 
@@ -34,8 +36,10 @@ FLAG_NAMES = {
 # Each of these is also a caveat of the control points, with a sentence in `notes`.
 CAVEATS = tuple(flag for flag in ResponseFlag if flag is not ResponseFlag.OVERRIDDEN)
 _ALL_BUT = Text("all but {ids}", "除 {ids} 外的各点")
-_MANY = Text("{count} points, listed by zoning check", "{count} 个点，详见 zoning check")
-_WHERE = Text("{flag} at {levels}: {points}", "{levels} {flag}：{points}")
+_MANY = Text(
+    "{count} points, listed in the site response results", "{count} 个点，详见土层地震反应结果"
+)
+_WHERE = Text("{flag} at {levels}: {points}", "{flag}（{levels}）：{points}")
 
 
 def flag_names(flags: object) -> Text:
@@ -48,13 +52,35 @@ def rows_with(results: pd.DataFrame, flag: ResponseFlag) -> pd.DataFrame:
     return results[results["flags"].astype("str").str.contains(flag, regex=False, na=False)]
 
 
+def _levels_of(rows: pd.DataFrame, results: pd.DataFrame) -> Text:
+    levels = sort_levels(rows["level"].unique())
+    if 1 < len(levels) == results["level"].nunique():
+        return Text("every level", "各概率水准")
+    return joined(level_words(level, named=False) for level in levels)
+
+
+def failures(results: pd.DataFrame) -> Iterator[tuple[str, Text, Text]]:
+    """Yield each borehole with no result, the levels and the cause.
+
+    A study of the first release has the cause in English only.
+    """
+    failed = rows_with(results, ResponseFlag.RESPONSE_FAILED)
+    for (name, cause), rows in failed.groupby(["borehole", "message"], sort=False):
+        chinese = rows[MESSAGE_ZH].dropna() if MESSAGE_ZH in rows else []
+        yield (
+            str(name),
+            _levels_of(rows, results),
+            Text(str(cause), str(next(iter(chinese), cause))),
+        )
+
+
 def with_flags(provenance: Provenance, results: pd.DataFrame) -> Provenance:
     """Give the control points a caveat for each kind of flag, and a note of where it applies."""
     found = {flag: rows for flag in CAVEATS if len(rows := rows_with(results, flag))}
     parts = [
         _WHERE.fill(
             flag=FLAG_NAMES[flag],
-            levels=", ".join(sort_levels(rows["level"].unique())),
+            levels=_levels_of(rows, results),
             points=_named(list(rows["borehole"].unique()), list(results["borehole"].unique())),
         )
         for flag, rows in found.items()

@@ -15,6 +15,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.files.gdal_guard import SQLITE_MARK, require_literal, require_self_contained_database
@@ -22,7 +23,9 @@ from zoning.io.files.gdal_warnings import logged_gdal_warnings
 from zoning.io.files.text import first_bytes, require_file
 from zoning.io.raster.mosaic import RasterSource
 from zoning.io.vector.gis_files import read_layer
+from zoning.io.wording import english_detail, refusal
 from zoning.io.write import refuse_losing_layers, write_geopackage_layer
+from zoning.messages import Message, about
 from zoning.study import histories
 from zoning.study.data import (
     InputFile,
@@ -36,7 +39,8 @@ from zoning.study.data import (
     frames_of,
 )
 from zoning.study.inheritance import with_histories
-from zoning.study.layers import HAZARD_RESULTS, LAYERS, SEISMIC_LAYERS
+from zoning.study.layers import HAZARD_RESULTS, LAYERS, SEISMIC_LAYERS, title_of
+from zoning.study.layers.assessment import MESSAGE_ZH
 from zoning.study.settings import StudySettings
 
 _log = logging.getLogger(__name__)
@@ -122,6 +126,7 @@ def _digest(layer: str, frame: pd.DataFrame) -> str:
     digest.update(shapely.get_num_coordinates(shapes).astype("<i8").tobytes())
     is_result = layer in HAZARD_RESULTS
     own = list(frame) if is_result else [field.name for field in LAYERS[layer].fields]
+    own = [name for name in own if name != MESSAGE_ZH]  # or older releases would see an edit
     for name in _ZONING_COLUMNS if layer in _ZONING_LAYERS else own:
         if name in frame and pd.api.types.is_numeric_dtype(frame[name]):
             digest.update(frame[name].to_numpy(dtype="<f8", na_value=-1.0).tobytes())
@@ -159,9 +164,15 @@ def _read(path: Path) -> StudyData:
             if row["name"] in HAZARD_RESULTS
         ):
             _log.warning(
-                "%s: the hazard results, or their model, were edited after they were computed. "
-                "They are left out. Run `zoning hazard` again.",
-                path.name,
+                about(
+                    path.name,
+                    Text(
+                        "the hazard results, or their model, were edited after they were computed. "
+                        "They are left out. Run `zoning hazard` again.",
+                        "地震危险性计算结果或其模型在计算后被修改过，这些结果不予采用。"
+                        "请重新运行 `zoning hazard`。",
+                    ),
+                )
             )
             layers = {name: layer for name, layer in layers.items() if name not in HAZARD_RESULTS}
         layers |= with_histories(layers, path)
@@ -169,9 +180,14 @@ def _read(path: Path) -> StudyData:
     except InputError:
         raise
     except (DataSourceError, DataLayerError, OSError, KeyError, TypeError, ValueError) as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(
-            f"{path.name}: the study is damaged ({cause}). Build it again from its study.toml."
+        detail = english_detail(str(error).splitlines()[0])
+        raise refusal(
+            path.name,
+            Message(
+                "the study is damaged{detail}. Build it again from its study.toml.",
+                "项目文件已损坏{detail}。请用其 study.toml 重新生成。",
+                detail=detail,
+            ),
         ) from None
     return StudyData(settings, layers, *history, paths=(path,))
 
@@ -182,21 +198,38 @@ def _read_facts(path: Path) -> dict[str, str]:
         if is_database:
             require_self_contained_database(path)
         if not is_database or _STUDY_TABLE not in pyogrio.list_layers(path)[:, 0]:
-            raise InputError(f"{path.name}: is not a study. Make one with `zoning build`.")
+            raise refusal(
+                path.name,
+                Text(
+                    "is not a study. Make one with `zoning build`.",
+                    "不是项目文件。请用 `zoning build` 生成。",
+                ),
+            )
         table = read_layer(path, _STUDY_TABLE)
         facts = dict(zip(table["key"], table["value"], strict=True))
         version = int(facts["format_version"])
     except InputError:
         raise
     except (DataSourceError, DataLayerError, OSError, KeyError, TypeError, ValueError):
-        raise InputError(
-            f"{path.name}: cannot be opened; it is damaged or locked. Copy or build it again."
+        raise refusal(
+            path.name,
+            Text(
+                "cannot be opened; it is damaged or locked. Copy or build it again.",
+                "无法打开，文件已损坏或被占用。请重新复制或重新生成。",
+            ),
         ) from None
     if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path.name}: is in study format version {version}, written by "
-            f"{facts.get('built_by', 'a later release')}. This release reads up to version "
-            f"{FORMAT_VERSION}. Upgrade seismic-zoning."
+        raise refusal(
+            path.name,
+            Message(
+                "is in study format version {version}, written by {writer}. "
+                "This release reads up to version {latest}. Upgrade seismic-zoning.",
+                "项目文件的格式版本为 {version}（生成者：{writer}），本软件最高支持版本 {latest}。"
+                "请升级 seismic-zoning。",
+                version=version,
+                writer=facts.get("built_by", Text("a later release", "更新版本的软件")),
+                latest=FORMAT_VERSION,
+            ),
         )
     return facts
 
@@ -224,7 +257,12 @@ def _read_stored_layer(
             LAYERS[name].read_again(frame, label, settings, others)
         return framed(provenance, frame)
     # A study opens in any GIS, where its values can be changed. Check them as any input.
-    _log.warning("%s: the layer %s was edited after the study was built.", path.name, name)
+    edited = Message(
+        "the layer {layer} was edited after the study was built.",
+        "{layer}图层在项目生成后被修改过。",
+        layer=title_of(name),
+    )
+    _log.warning(about(path.name, edited))
     caveats = tuple(dict.fromkeys([*provenance.caveats, "edited_layer"]))
     return framed(
         replace(provenance, caveats=caveats),

@@ -4,23 +4,27 @@ import os
 from pathlib import Path
 from textwrap import indent
 
-from zoning.errors import InputError
 from zoning.io.files.atomic import staged_folder
+from zoning.io.wording import refusal
+from zoning.messages import Message, listed
 from zoning.study.layers import LAYERS
 
+# english: each comment is followed by its Chinese
 _STUDY_TOML = """\
 # Paths are relative to this file; write their folders with /. 路径相对于本文件，目录用 / 分隔。
 name = "My study"
-rules = "tianjin"  # tianjin, guangdong or gb18306
+# tianjin, guangdong or gb18306. 取值规则：天津规范、广东省方法或 GB 18306 区划图。
+rules = "tianjin"
 
 # Take layers and settings not named below from a bundled study (county values, DEM) or a .gpkg.
 # 下面未列出的图层和设置可沿用内置项目（县级区划值和 DEM）或另一个 .gpkg。
 # base = "tianjin"
 
-# gal_per_g = 980.665
+# gal_per_g = 980.665    # gal in 1 g 重力加速度（gal）
 # near_field = true      # vertical PGA is 1, not 2/3, of horizontal 近场强震为主时竖向比值取 1
-# vs30_table = "active"  # active, active-2007 or stable
-# level_ratios = {{ "50y63" = 0.35, "50y2" = 1.9, "1y0.01" = 2.9 }}  # GB 18306 6.2
+# vs30_table = "active"  # active, active-2007 or stable 坡度与 Vs30 的对应表：活动区或稳定区
+# Each level's PGA over the basic PGA (GB 18306 6.2). 各概率水准与基本地震动峰值加速度之比。
+# level_ratios = {{ "50y63" = 0.35, "50y2" = 1.9, "1y0.01" = 2.9 }}
 
 # Under another province's standard, say how a site takes its values from the control points.
 # 采用其他地区的标准时，在此规定场点如何由控制点取值。
@@ -33,25 +37,29 @@ rules = "tianjin"  # tianjin, guangdong or gb18306
 [layers]
 # A layer can say more about its file. 图层也可写明坐标系、编码、工作表和列名。
 # control_points = {{ path = "a.xlsx", sheet = "地表", crs = "EPSG:4548", columns.id = "孔位" }}
-# crs may also be "xian80:117" (datum and central meridian 基准与中央经线), "gcj02" or "bd09".
+# crs may also be "xian80:117" (datum and central meridian), "gcj02" or "bd09".
+# crs 也可写作 "xian80:117"（基准与中央经线）、"gcj02"（高德、腾讯）或 "bd09"（百度）。
 
 {layers}
 
 # [hazard]
-# attenuation = "yu2013:east"  # east, moderate, xinjiang or tibet; or a table's path 衰减关系
-# truncation_sigma = 3
+# The region is east, moderate, xinjiang or tibet. Or give a table's path.
+# 衰减关系分区依次为东部强震区、中强地震区、新疆区、青藏区；也可给出系数表的路径。
+# attenuation = "yu2013:east"
+# truncation_sigma = 3         # where the scatter is cut off 衰减关系不确定性的截断（标准差倍数）
 # source_scale = "Ms"          # the scale of the source model's magnitudes 震源模型的震级标度
 # catalogue_scale = "Ms"       # and of the catalogue's 地震目录的震级标度
-# With no source model, smooth the catalogue, for screening only. 无震源模型时可平滑地震目录。
-# smoothing_km = 50
-# m_max = 8.0
+# With no source model, smooth the catalogue, for screening only.
+# 无震源模型时可平滑地震目录，结果仅供初步筛查。
+# smoothing_km = 50            # the smoothing distance 平滑距离
+# m_max = 8.0                  # the upper magnitude 震级上限
 
 # For `zoning assess`, which computes control points. 用于 zoning assess 计算控制点。
 # [assessment]
-# levels = ["50y10", "50y2"]       # by default all six 概率水准
+# levels = ["50y10", "50y2"]       # by default all six 概率水准，默认为全部六个
 # motions = 5                      # for each level 每个概率水准的时程条数
 # depths_m = [10, 20]              # beside the surface 地表以外的计算深度
-# interfaces_m = {{ ZK07 = 104.5 }}  # for a hole past 100 m in soil 指定输入界面
+# interfaces_m = {{ ZK07 = 104.5 }}  # for a hole past 100 m in soil 指定深孔的输入界面
 """
 _NO_FEATURES = '{"type": "FeatureCollection", "features": []}\n'
 _BOM = "\ufeff"  # or Excel reads the file as GBK
@@ -78,7 +86,14 @@ def init_study(folder: str | os.PathLike[str]) -> Path:
     folder, files = Path(folder), _template_files()
     existing = [name for name in files if (folder / name).exists()]
     if existing:
-        raise InputError(f"{folder}: already holds {', '.join(existing)}. Choose a new folder.")
+        raise refusal(
+            str(folder),
+            Message(
+                "already holds {names}. Choose a new folder.",
+                "其中已有 {names}。请另选一个新文件夹。",
+                names=listed(existing),
+            ),
+        )
     with staged_folder(folder) as staging:
         for name, text in files.items():
             (staging / name).write_text(text, encoding="utf-8")

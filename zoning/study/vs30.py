@@ -14,10 +14,12 @@ from affine import Affine
 from zoning._version import __version__
 from zoning.errors import InputError
 from zoning.ground import terrain
+from zoning.i18n import Text
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_folder
 from zoning.io.raster.mosaic import Cells, Grid, Mosaic, RasterSource
 from zoning.io.raster.output import BLOCK_CELLS, GEOTIFF_SUFFIXES, new_geotiff, write_block
-from zoning.messages import shown
+from zoning.io.wording import refusal
+from zoning.messages import Message, about, shown
 from zoning.notes.sentences import SENTENCES
 from zoning.spatial.averaging import coarse_count
 from zoning.spatial.slope import cell_shape_at
@@ -30,14 +32,22 @@ _log = logging.getLogger(__name__)
 CAVEATS_TAG = "CAVEATS"
 _NATIVE_STEPS_A_MPS = 16
 _CACHE_BYTES = 64_000_000  # GDAL would take a twentieth of the machine's memory
-_METRES_IN = {
+_METRES_IN = {  # english: spellings of input
     **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters", "米", "unknown"), 1.0),
     **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
     "us survey foot": 1200 / 3937,
 }
+_TOO_COARSE = Text(
+    "coarser than the 30 arc-seconds that the table holds for; Vs30 is biased low",
+    "像元大于坡度对应表适用的 30″，Vs30 估计值偏低",
+)
+_TOO_FINE = Text(
+    "finer than the 30 arc-seconds that the table holds for; Vs30 is biased high",
+    "像元小于坡度对应表适用的 30″，Vs30 估计值偏高",
+)
 # Stiff to soft, in a blue-to-red ramp that colour-blind readers can order.
 CLASS_COLOURS = ("#2c7bb6", "#abd9e9", "#ffffbf", "#fdae61", "#d7191c")
-_CLASS_RASTERS = (
+_CLASS_RASTERS = (  # english: stored tags
     ("site_class", SITE_CLASSES.names, lu_zhao.site_class, "Lü and Zhao 2007"),
     ("nehrp", NEHRP_CLASSES.names, lu_zhao.nehrp_class, "NEHRP"),
 )
@@ -59,7 +69,12 @@ def estimate_vs30(
     """
     tiles = [Path(dem)] if isinstance(dem, str | os.PathLike) else [Path(tile) for tile in dem]
     if not tiles:
-        raise InputError("No DEM was given. Name at least one raster file.")
+        raise InputError(
+            Text(
+                "No DEM was given. Name at least one raster file.",
+                "未给定数字高程模型。请至少指定一个栅格文件。",
+            )
+        )
     output = Path(output)
     require_suffix(output, GEOTIFF_SUFFIXES)
     kinds = _CLASS_RASTERS if classes else ()
@@ -101,8 +116,13 @@ def describe(dem: RasterSource, table: str) -> tuple[str, tuple[str, ...]]:
 
 def metres_per_unit(mosaic: Mosaic, label: str) -> float:
     if mosaic.unit.lower() not in _METRES_IN:
-        raise InputError(
-            f"{label}: its values are in {shown(mosaic.unit)}. Give a DEM in metres or feet."
+        raise refusal(
+            label,
+            Message(
+                "its values are in {unit}. Give a DEM in metres or feet.",
+                "数值的单位为{unit}。请提供以米或英尺为单位的数字高程模型。",
+                unit=shown(mosaic.unit),
+            ),
         )
     return _METRES_IN[mosaic.unit.lower()]
 
@@ -144,16 +164,17 @@ class _Estimate:
         self.caveats: tuple[str, ...] = ("vs30_from_slope",)
         fineness = _cells_per_table_cell(fine)
         down, across = map(terrain.averaging_factor, fineness)
+        # english: stored provenance
         scale = "averaged to 30 arc-seconds" if (down, across) != (1, 1) else "at 30 arc-seconds"
         if terrain.is_too_coarse(min(fineness)):
-            scale = "coarser than the 30 arc-seconds that the table holds for; Vs30 is biased low"
+            scale = _TOO_COARSE.en
             self.caveats += ("vs30_biased_low",)
-            _log.warning("%s: is %s.", label, scale)
+            _log.warning(about(label, Message("is {scale}.", "{scale}。", scale=_TOO_COARSE)))
         elif native and (down, across) != (1, 1):
             down = across = 1.0
-            scale = "finer than the 30 arc-seconds that the table holds for; Vs30 is biased high"
+            scale = _TOO_FINE.en
             self.caveats += ("vs30_biased_high",)
-            _log.warning("%s: is %s.", label, scale)
+            _log.warning(about(label, Message("is {scale}.", "{scale}。", scale=_TOO_FINE)))
         self.grid = Grid(
             fine.crs,
             fine.transform @ Affine.scale(across, down),
@@ -168,7 +189,7 @@ class _Estimate:
         self._label, self._table = label, table
         self._is_native = "vs30_biased_high" in self.caveats
         inherited = [code for code in mosaic.tags.get(CAVEATS_TAG, "").split(";") if code]
-        self.tags = {
+        self.tags = {  # english: stored provenance
             "METHOD": f"Vs30 from topographic slope ({citation}); DEM {scale}",
             "TABLE": table,
             "NOTE": SENTENCES["vs30_from_slope"].en,
@@ -192,7 +213,12 @@ class _Estimate:
                 has_land = has_land or not np.isnan(block[2]).all()
                 yield block
         if not has_land:
-            raise InputError(
-                f"{self._label}: has too little land to give a slope. "
-                "Give a DEM at least 2 km across, with elevations in metres."
+            raise refusal(
+                self._label,
+                Text(
+                    "has too little land to give a slope. "
+                    "Give a DEM at least 2 km across, with elevations in metres.",
+                    "陆地范围太小，无法计算坡度。"
+                    "请提供宽度不小于 2 km、高程以米为单位的数字高程模型。",
+                ),
             )

@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from zoning._version import __version__
-from zoning.errors import OutputError
+from zoning.errors import OutputError, system_cause
+from zoning.io.wording import english_detail
+from zoning.messages import Message, about
 from zoning.study.histories import COLUMNS, FIELDS, TABLE, HistoryRow
 
 ResultRow = dict[str, Any]
@@ -85,12 +87,22 @@ def open_checkpoint(path: Path) -> Iterator[Checkpoint]:
             finally:
                 is_empty = not checkpoint.keys()
     except sqlite3.Error as error:
-        raise OutputError(
-            f"{path}: cannot keep the work in progress ({error}). Check that the disk is not full "
-            "and that no other run has the same output, or delete this file."
-        ) from None
+        cause = Message(
+            "cannot keep the work in progress{detail}. "
+            "Check that the disk is not full and that no other run has the same output, or delete "
+            "this file.",
+            "无法保存计算进度{detail}。"
+            "请检查磁盘是否已满、是否有其他计算在使用同一输出文件，或删除此文件。",
+            detail=english_detail(error),
+        )
+        raise OutputError(about(str(path), cause)) from None
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise OutputError(f"{path.parent}: cannot write here ({error.strerror}).") from None
+        cause = Message(
+            "cannot write here ({why}).",
+            "无法写入（{why}）。请改用其他文件夹。",
+            why=system_cause(error),
+        )
+        raise OutputError(about(str(path.parent), cause)) from None
     finally:
         if is_empty:
             path.unlink(missing_ok=True)

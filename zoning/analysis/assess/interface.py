@@ -10,6 +10,8 @@ from zoning.errors import InputError
 from zoning.ground.overburden import HoleEnd, depth_to_500_m, hole_end
 from zoning.ground.profile import Profile
 from zoning.ground.soils import BEDROCK, SoilKind
+from zoning.i18n import Text
+from zoning.messages import Message, sentences
 from zoning.standards import tianjin
 
 _SAME_DEPTH_M = 0.005
@@ -62,14 +64,24 @@ def find_interface(
         )
     if end is HoleEnd.IN_BEDROCK:
         return Interface(InterfaceBasis.BEDROCK, log, _first_rock(log))
-    ending = f"It ends at {log.depth_m:g} m, before 500 m/s or 3 m of bedrock (Tianjin 10.1.2)."
+    ending = Message(
+        "It ends at {depth_m:g} m, before 500 m/s or 3 m of bedrock (Tianjin 10.1.2).",
+        "终孔深度为 {depth_m:g} m，剪切波速未达 500 m/s，也未进入基岩 3 m（天津规范 10.1.2）。",
+        depth_m=log.depth_m,
+    )
     if end is HoleEnd.TOO_SHALLOW:
-        raise InputError(f"{ending} Drill on, or add the deeper layers to its log.")
-    if gradient_mps_per_m is None:
-        raise InputError(
-            f"{ending} Under [assessment], name its interface in interfaces_m, or extend its "
-            "velocity with vs_gradient_mps_per_m."
+        remedy = Text(
+            "Drill on, or add the deeper layers to its log.", "请加深钻孔，或补充更深的分层。"
         )
+        raise InputError(sentences(ending, remedy))
+    if gradient_mps_per_m is None:
+        remedy = Text(
+            "Under [assessment], name its interface in interfaces_m, or extend its velocity with "
+            "vs_gradient_mps_per_m.",
+            "请在 [assessment] 中用 interfaces_m 指定输入界面，"
+            "或用 vs_gradient_mps_per_m 外推剪切波速。",
+        )
+        raise InputError(sentences(ending, remedy))
     extended = _extended(log, gradient_mps_per_m)
     return Interface(InterfaceBasis.EXTRAPOLATED, extended, len(extended.soil) - 1)
 
@@ -81,25 +93,49 @@ def _first_rock(log: Profile) -> int:
 
 def _named_layer(log: Profile, named_m: float) -> int:
     layer = int(np.abs(log.top_m - named_m).argmin())
-    named = f"Its interface is named at {named_m:g} m"
+    named = Message(
+        "Its interface is named at {named_m:g} m",
+        "指定的输入界面深度为 {named_m:g} m",
+        named_m=named_m,
+    )
     if abs(log.top_m[layer] - named_m) > _SAME_DEPTH_M:
         raise InputError(
-            f"{named}, where no layer begins. The nearest begins at {log.top_m[layer]:g} m."
+            Message(
+                "{named}, where no layer begins. The nearest begins at {top_m:g} m.",
+                "{named}，该处不是分层界面。请改为层顶深度，最近的为 {top_m:g} m。",
+                named=named,
+                top_m=log.top_m[layer],
+            )
         )
     if layer >= _first_rock(log) or log.top_m[layer] >= depth_to_500_m(log):
         return layer
     if log.depth_m <= tianjin.DEEP_HOLE_M:
         raise InputError(
-            f"{named}, in soil under 500 m/s, which Tianjin 10.1.2c allows only in a hole deeper "
-            "than 100 m. Remove it from interfaces_m."
+            Message(
+                "{named}, in soil under 500 m/s, which Tianjin 10.1.2c allows only in a hole "
+                "deeper than 100 m. Remove it from interfaces_m.",
+                "{named}，位于剪切波速小于 500 m/s 的土层中；"
+                "天津规范 10.1.2 c) 仅在孔深超过 100 m 时允许如此。请从 interfaces_m 中删去该孔。",
+                named=named,
+            )
         )
     if layer == 0 or log.vs_mps[layer:].min() <= log.vs_mps[layer - 1]:
         raise InputError(
-            f"{named}, but the velocity does not rise there and stay higher (Tianjin 10.1.2c). "
-            "Name another."
+            Message(
+                "{named}, but the velocity does not rise there and stay higher (Tianjin 10.1.2c). "
+                "Name another.",
+                "{named}，但剪切波速在该处并未跃升且保持较高（天津规范 10.1.2 c)）。请另行指定。",
+                named=named,
+            )
         )
     if log.top_m[layer] <= tianjin.THIN_COVER_M:
-        raise InputError(f"{named}, which would take the soil below for rock. Name a deeper one.")
+        raise InputError(
+            Message(
+                "{named}, which would take the soil below for rock. Name a deeper one.",
+                "{named}，这会把其下的土层当作基岩。请指定更深的界面。",
+                named=named,
+            )
+        )
     return layer
 
 
@@ -107,7 +143,12 @@ def _extended(log: Profile, gradient_mps_per_m: float) -> Profile:
     """Continue the last layer's soil, its velocity rising in a straight line to 500 m/s."""
     last_mps = float(log.vs_mps[-1])
     if last_mps >= tianjin.END_VS_MPS or log.is_kind(SoilKind.BOULDER)[-1]:
-        raise InputError("It ends in a boulder or a hard interlayer. End its log in the soil.")
+        raise InputError(
+            Text(
+                "It ends in a boulder or a hard interlayer. End its log in the soil.",
+                "终孔于孤石或硬夹层。请使钻孔分层止于土层。",
+            )
+        )
     further_m = (tianjin.END_VS_MPS - last_mps) / gradient_mps_per_m
     edges_m = np.linspace(0, further_m, math.ceil(further_m / _EXTENSION_STEP_M) + 1)
     vs_mps = last_mps + gradient_mps_per_m * (edges_m[:-1] + edges_m[1:]) / 2

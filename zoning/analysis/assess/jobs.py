@@ -5,7 +5,9 @@ from dataclasses import asdict, dataclass
 
 from zoning.analysis.assess.checkpoint import JobResult, ResultRow
 from zoning.errors import ZoningError
-from zoning.levels import split_level
+from zoning.i18n import Text
+from zoning.levels import level_words, split_level
+from zoning.messages import Message, Words, as_message, option
 from zoning.motion.column import Column
 from zoning.motion.envelope import Envelope
 from zoning.motion.fit import fit_formula, mean_spectrum
@@ -15,6 +17,7 @@ from zoning.motion.spectra import PERIODS_S
 from zoning.motion.synthesis import SynthesisError, synthesize
 from zoning.motion.target import Target
 from zoning.study.histories import HistoryKind, HistoryRow, packed
+from zoning.study.layers.assessment import MESSAGE_ZH
 from zoning.study.response_flags import ResponseFlag
 
 # The outcrop motions, by bedrock zone and level.
@@ -49,7 +52,14 @@ def make_set(seed: int, job: SetJob) -> JobResult:
         made = synthesize(job.target, job.envelope, count=job.count, seed=stream)
     except SynthesisError as error:
         raise SynthesisError(
-            f"Bedrock zone {job.zone}, {job.level}: {error} Another --seed may also do."
+            Message(
+                "Bedrock zone {zone}, {level}: {cause} Another {seed} may also do.",
+                "基岩地震动分区 {zone}，{level}：{cause}也可换一个 {seed} 再试。",
+                zone=job.zone,
+                level=level_words(job.level),
+                cause=error.message,
+                seed=option("--seed"),
+            )
         ) from None
     about = {"level": job.level, "bedrock_zone": job.zone}
     earthquake = {"magnitude": job.magnitude, "distance_km": job.distance_km}
@@ -68,15 +78,19 @@ def assess_hole(outcrops: Outcrops, job: HoleJob) -> JobResult:
     for level in job.bedrock:
         try:
             piece = _at_level(job, level, outcrops[job.zone, level])
-        except (ZoningError, ArithmeticError, ValueError) as error:
-            piece = JobResult(failed([level], job.depths_m, str(error)), [])
+        except ZoningError as error:
+            piece = JobResult(failed([level], job.depths_m, error.message), [])
+        except (ArithmeticError, ValueError) as error:
+            cause = Text(str(error), "数值计算出错。请核对该钻孔的分层和土动力非线性曲线。")
+            piece = JobResult(failed([level], job.depths_m, cause), [])
         whole.records.extend(piece.records)
         whole.histories.extend(piece.histories)
     return whole
 
 
-def failed(levels: Sequence[str], depths_m: Sequence[float], cause: str) -> list[ResultRow]:
-    outcome = {"method": "failed", "flags": [ResponseFlag.RESPONSE_FAILED], "message": cause}
+def failed(levels: Sequence[str], depths_m: Sequence[float], cause: Words) -> list[ResultRow]:
+    outcome: ResultRow = {"method": "failed", "flags": [ResponseFlag.RESPONSE_FAILED]}
+    outcome["message"], outcome[MESSAGE_ZH] = as_message(cause).text()
     return [{"level": level, "depth_m": m, **outcome} for level in levels for m in depths_m]
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from zoning.analysis.assess.interface import Interface, find_interface
 from zoning.analysis.assess.soils import SoilCurves
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message
 from zoning.motion.column import Column, HalfSpace
 from zoning.motion.evenness import EvennessVerdict, evenness
 from zoning.rules.engine import Engine
@@ -31,7 +33,12 @@ class Models:
 
     def interface(self, hole: int) -> Interface:
         if (log := self._holes.profile(hole)) is None:
-            raise InputError("It has no log. Add its rows to borehole_layers.")
+            raise InputError(
+                Text(
+                    "It has no log. Add its rows to borehole_layers.",
+                    "没有分层数据。请在钻孔分层（borehole_layers）中补充。",
+                )
+            )
         named_m = self._settings.interfaces_m.get(self._holes.ids[hole])
         return find_interface(log, named_m, self._settings.vs_gradient_mps_per_m)
 
@@ -61,8 +68,13 @@ class Models:
         log, base = interface.log, interface.layer
         if len(lacking := np.flatnonzero(np.isnan(log.density_t_m3[: base + 1]))):
             raise InputError(
-                f"Its layer that ends at {log.bottom_m[lacking[0]]:g} m has no density. "
-                "Give density_t_m3 down to the layer under the interface."
+                Message(
+                    "Its layer that ends at {bottom_m:g} m has no density. "
+                    "Give density_t_m3 down to the layer under the interface.",
+                    "层底深度为 {bottom_m:g} m 的土层缺少密度。"
+                    "请填写密度（density_t_m3），直至输入界面以下的一层。",
+                    bottom_m=log.bottom_m[lacking[0]],
+                )
             )
         return Column.of(
             log.thickness_m[:base],

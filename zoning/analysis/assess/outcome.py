@@ -12,13 +12,25 @@ import pandas as pd
 from zoning._version import __version__
 from zoning.analysis.assess.checkpoint import ResultRow
 from zoning.errors import refuse_all
-from zoning.messages import shown
+from zoning.messages import Message, shown
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import Override
 from zoning.study.data import Layer, Provenance, StudyData, TableLayer, VectorLayer
 from zoning.study.layers import LAYERS
-from zoning.study.layers.assessment import GROUND_INPUTS, RESPONSE_NUMBERS, RESPONSE_WORDS
-from zoning.study.response_flags import CAVEATS, FLAG_NAMES, ResponseFlag, rows_with, with_flags
+from zoning.study.layers.assessment import (
+    GROUND_INPUTS,
+    MESSAGE_ZH,
+    RESPONSE_NUMBERS,
+    RESPONSE_WORDS,
+)
+from zoning.study.response_flags import (
+    CAVEATS,
+    FLAG_NAMES,
+    ResponseFlag,
+    failures,
+    rows_with,
+    with_flags,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -77,7 +89,8 @@ def _with_values(row: ResultRow, overrides: dict[tuple[str, str, float], Overrid
         row |= own.model_dump(include={"pga_g", "tg_s"}, exclude_none=True)
         if not np.isnan(row["pga_g"] + row["tg_s"]):
             flags = flags - {ResponseFlag.RESPONSE_FAILED} | {ResponseFlag.OVERRIDDEN}
-            row["message"] = " ".join(filter(None, [row.get("message"), own.reason])) or None
+            for column in ("message", MESSAGE_ZH):
+                row[column] = " ".join(filter(None, [row.get(column), own.reason])) or None
     return {**row, "flags": ";".join(flag for flag in ResponseFlag if flag in flags)}
 
 
@@ -92,18 +105,27 @@ def _points(data: StudyData, rows: pd.DataFrame) -> gpd.GeoDataFrame:
 
 
 def _report(table: pd.DataFrame, *, has_any: bool) -> None:
-    failures = [
-        f"Borehole {shown(name)} has no result at {', '.join(rows['level'].unique())}. {cause}"
-        for (name, cause), rows in rows_with(table, ResponseFlag.RESPONSE_FAILED).groupby(
-            ["borehole", "message"], sort=False
+    messages = [
+        Message(
+            "Borehole {name} has no result at {levels}. {cause}",
+            "钻孔{name}未得到结果（{levels}）。{cause}",
+            name=shown(name),
+            levels=levels,
+            cause=cause,
         )
+        for name, levels, cause in failures(table)
     ]
     if not has_any:
-        refuse_all(failures)
-    for failure in failures:
-        _log.warning("%s", failure)
+        refuse_all(messages)
+    for message in messages:
+        _log.warning(message)
     for flag in (each for each in CAVEATS if each is not ResponseFlag.RESPONSE_FAILED):
         if count := rows_with(table, flag)["borehole"].nunique():
             _log.warning(
-                "Boreholes flagged %r: %s. See `zoning check`.", FLAG_NAMES[flag].en, count
+                Message(
+                    "Boreholes flagged '{flag}': {count}. See `zoning check`.",
+                    "{count} 个钻孔标记为“{flag}”。详见 `zoning check`。",
+                    flag=FLAG_NAMES[flag],
+                    count=count,
+                )
             )

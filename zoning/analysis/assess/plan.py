@@ -10,12 +10,14 @@ from zoning.analysis.assess.models import Model, Models
 from zoning.analysis.bedrock.calculation import bedrock_at
 from zoning.analysis.bedrock.tables import result_layers
 from zoning.errors import InputError, refuse_all
-from zoning.messages import shown
+from zoning.i18n import Text
+from zoning.messages import Message, Words, about, shown
 from zoning.motion.envelope import Envelope
 from zoning.motion.evenness import EvennessVerdict
 from zoning.motion.target import Target
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer
+from zoning.study.layers import missing_layers
 from zoning.study.response_flags import ResponseFlag
 from zoning.units import FloatArray
 
@@ -27,7 +29,7 @@ class Hole:
     about: ResultRow
     bedrock_pga_g: dict[str, float]
     job: HoleJob | None
-    refusal: str = ""
+    refusal: Words = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ def make_plan(engine: Engine) -> AssessmentPlan:
     data, boreholes = engine.data, engine.index.boreholes
     settings = data.settings.assessment
     if lacking := [k for k in ("boreholes", "borehole_layers") if k not in data.layers]:
-        raise InputError(f"An assessment needs the layer {lacking[0]}. Add it to the study.toml.")
+        raise InputError(missing_layers(Text("An assessment", "计算控制点"), lacking))
     levels, depths_m = tuple(settings.levels), (0.0, *settings.depths_m)
     _require_known_points(engine, levels, depths_m)
     models, refusals = _models(engine)
@@ -93,16 +95,21 @@ def make_plan(engine: Engine) -> AssessmentPlan:
     )
 
 
-def _models(engine: Engine) -> tuple[dict[int, Model], dict[int, str]]:
+def _models(engine: Engine) -> tuple[dict[int, Model], dict[int, Message]]:
     ids, source = engine.index.boreholes.ids, Models(engine)
     models, refusals = {}, {}
     for hole in range(len(ids)):
         try:
             models[hole] = source.model(hole)
         except InputError as error:
-            refusals[hole] = str(error)
+            refusals[hole] = error.message
     if not models:
-        refuse_all([f"Borehole {shown(ids[hole])}: {cause}" for hole, cause in refusals.items()])
+        refuse_all(
+            [
+                about(Message("Borehole {name}", "钻孔{name}", name=shown(ids[hole])), cause)
+                for hole, cause in refusals.items()
+            ]
+        )
     return models, refusals
 
 
@@ -113,13 +120,24 @@ def _require_known_points(
     settings, ids = engine.data.settings.assessment, engine.index.boreholes.ids
     named = [*settings.interfaces_m, *(each.borehole for each in settings.overrides)]
     problems = [
-        f"[assessment] names the borehole {shown(name)}, which the study lacks. Correct the id."
+        Message(
+            "[assessment] names the borehole {name}, which the study lacks. Correct the id.",
+            "[assessment] 中的钻孔{name}在项目中不存在。请更正编号。",
+            name=shown(name),
+        )
         for name in dict.fromkeys(named)
         if name not in ids
     ]
     problems += [
-        f"[assessment] overrides {shown(each.borehole)} at {each.level} and {each.depth_m:g} m, "
-        "which is not assessed. Add it to levels or depths_m, or correct it."
+        Message(
+            "[assessment] overrides {name} at {level} and {depth_m:g} m, which is not assessed. "
+            "Add it to levels or depths_m, or correct it.",
+            "[assessment] 对钻孔{name}在 {level}、深度 {depth_m:g} m 处人工取值，"
+            "但该水准或深度不在计算之列。请将其加入 levels 或 depths_m，或予以更正。",
+            name=shown(each.borehole),
+            level=each.level,
+            depth_m=each.depth_m,
+        )
         for each in settings.overrides
         if each.level not in levels or each.depth_m not in depths_m
     ]

@@ -7,18 +7,26 @@ import numpy as np
 
 from zoning.analysis.assess.models import Models
 from zoning.errors import InputError
-from zoning.messages import shown
+from zoning.i18n import Text
+from zoning.levels import level_words
+from zoning.messages import Message, sentences, shown
 from zoning.motion.history import Motion
 from zoning.motion.response import site_response
 from zoning.rules.engine import Engine
 from zoning.study import histories
 from zoning.study.data import TableLayer
 from zoning.study.histories import HistoryKind
+from zoning.study.remedies import ASSESS_AGAIN, for_authors
 from zoning.units import FloatArray
 
 # Another processor may stop the iteration a step sooner or later.
 _SAME_PGA = 0.003
-_CHANGED = "The study has changed since it was assessed or opened. Run `zoning assess` again."
+_CHANGED = sentences(
+    Text(
+        "The study has changed since it was assessed or opened.", "项目在计算或打开之后有过改动。"
+    ),
+    ASSESS_AGAIN,
+)
 
 
 def _file(engine: Engine) -> Path | None:
@@ -43,7 +51,12 @@ def bedrock_motions(engine: Engine, zone: float, level: str) -> list[Motion]:
         return []
     listed_g = rows.loc[(rows["bedrock_zone"] == zone) & (rows["level"] == level), "pga_g"]
     if len(listed_g) != len(motions) or not np.allclose([m.pga_g for m in motions], listed_g):
-        raise InputError(f"The bedrock motions at {level} are not those listed. {_CHANGED}")
+        cause = Message(
+            "The bedrock motions at {level} are not those listed.",
+            "{level} 的基岩时程与所列的不符。",
+            level=level_words(level, named=False),
+        )
+        raise InputError(sentences(cause, _CHANGED))
     return motions
 
 
@@ -61,7 +74,9 @@ def point_motions(engine: Engine, row: Any) -> list[Motion]:
     if not motions:
         outcrops = bedrock_motions(engine, row["bedrock_zone"], level)
         if not outcrops:
-            raise InputError("The study holds no time histories. Run `zoning assess` on it.")
+            cause = Text("The study holds no time histories.", "项目中没有地震动时程。")
+            remedy = Text("Run `zoning assess` on it.", "请对其运行 `zoning assess`。")
+            raise InputError(sentences(cause, for_authors(remedy)))
         if row["method"] == "bedrock":
             return outcrops
         if column := Models(engine).model(engine.index.boreholes.number(borehole)).column:
@@ -69,7 +84,11 @@ def point_motions(engine: Engine, row: Any) -> list[Motion]:
             motions = [run.at_depths[0] for run in runs]
     mean_g = np.mean([motion.pga_g for motion in motions]) if motions else np.nan
     if not abs(mean_g / row["mean_pga_g"] - 1) <= _SAME_PGA:
-        raise InputError(
-            f"The motions of {shown(borehole)} at {level} do not give its result. {_CHANGED}"
+        differ = Message(
+            "The motions of {borehole} at {level} do not give its result.",
+            "钻孔{borehole}在 {level} 下的时程与其结果不符。",
+            borehole=shown(borehole),
+            level=level_words(level, named=False),
         )
+        raise InputError(sentences(differ, _CHANGED))
     return motions

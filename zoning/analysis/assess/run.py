@@ -17,7 +17,9 @@ from zoning.analysis.assess.jobs import assess_hole, failed, make_set
 from zoning.analysis.assess.outcome import assessed
 from zoning.analysis.assess.plan import AssessmentPlan, Hole, make_plan
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files.gdal_guard import require_literal
+from zoning.messages import Message, about
 from zoning.motion.history import Motion
 from zoning.rules.engine import Engine
 from zoning.study import store
@@ -27,6 +29,7 @@ _log = logging.getLogger(__name__)
 
 Progress = Callable[[str, int, int], None]
 UNFINISHED_SUFFIX = ".unfinished"
+_STAGES = {"motions": Text("motions", "基岩时程"), "boreholes": Text("boreholes", "钻孔")}
 
 
 def assess(
@@ -38,17 +41,35 @@ def assess(
     progress: Progress | None,
 ) -> None:
     if seed < 0:
-        raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
+        raise InputError(
+            Message(
+                "The seed is {seed}. Give a whole number from 0 up.",
+                "随机种子为 {seed}。请给定不小于 0 的整数。",
+                seed=seed,
+            )
+        )
     # Refuse now what would otherwise be refused after the work.
     store.require_writable(engine.data, require_literal(output))
     list(ordered_map(make_set, [], shared=seed, workers=workers, scheduler=scheduler))
     if "control_points" not in engine.rule.layers:
         raise InputError(
-            f'The {engine.rule.name} rules use no control points. Set rules = "tianjin".'
+            Message(
+                'The {rules} rules use no control points. Set rules = "tianjin".',
+                '{rules} 规则不使用控制点。请改为 rules = "tianjin"。',
+                rules=engine.rule.name,
+            )
         )
     plan = make_plan(engine)
     if "control_points" in engine.data.layers:
-        _log.info("%s: the new control points replace the study's own.", output.name)
+        _log.info(
+            about(
+                output.name,
+                Text(
+                    "the new control points replace the study's own.",
+                    "新算得的控制点将取代项目原有的控制点。",
+                ),
+            )
+        )
 
     unfinished = output.with_name(output.name + UNFINISHED_SUFFIX)
     with open_checkpoint(unfinished) as checkpoint:
@@ -109,7 +130,15 @@ class _Work:
         left = {key: job for key, job in jobs.items() if key not in finished}
         kept = len(jobs) - len(left)
         if kept:
-            _log.info("Resumed: %s of %s pieces of the %s were done.", kept, len(jobs), stage)
+            _log.info(
+                Message(
+                    "Resumed: {kept} of {count} pieces of the {stage} were done.",
+                    "继续上次的计算：{stage}共 {count} 项，已完成 {kept} 项。",
+                    kept=kept,
+                    count=len(jobs),
+                    stage=_STAGES[stage],
+                )
+            )
         self._progress(stage, kept, len(jobs))
         results: Any = ordered_map(
             function, left.values(), shared=shared, workers=self._workers, scheduler=scheduler

@@ -6,11 +6,11 @@ import pandas as pd
 
 from zoning.errors import InputError
 from zoning.ground.soils import SoilKind, read_soil
-from zoning.messages import shown
+from zoning.messages import Message, shown
 from zoning.motion.curves import Curves, Darendeli, fallback_curves
 from zoning.study.layers.assessment import soil_key
 
-TESTS_OF = "tests of "
+TESTS_OF = "tests of "  # english: stored in the column `curves`
 
 
 class SoilCurves:
@@ -26,8 +26,13 @@ class SoilCurves:
             return self._tested[soil_key(soil)]
         if (kind := read_soil(soil).kind) is SoilKind.UNKNOWN:
             raise InputError(
-                f"The soil {shown(soil)} has no tested curves, and its name does not say what "
-                "could stand in. Give its curves, or a name such as 粉质黏土 or sand."
+                Message(
+                    "The soil {soil} has no tested curves, and its name does not say what could "
+                    "stand in. Give its curves, or a name such as 粉质黏土 or sand.",
+                    "{soil}没有试验曲线，也无法由土名确定替代曲线。"
+                    "请提供其土动力非线性曲线，或改用粉质黏土、细砂等土名。",
+                    soil=shown(soil),
+                )
             )
         return fallback_curves(kind)
 

@@ -23,10 +23,13 @@ from zoning.hazard.smoothing import smoothed_model
 from zoning.hazard.spectra import Spectra, bedrock_spectra
 from zoning.hazard.tables import IntegralSettings
 from zoning.hazard.zones import BedrockZones, bedrock_zones
+from zoning.i18n import Text
+from zoning.messages import Message, sentences
 from zoning.notes import Note, in_order
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import circles
 from zoning.study.data import frames_of
+from zoning.study.remedies import CONVERT_SCALES, for_authors
 from zoning.study.source_model import (
     UNSTATED_SCALE,
     attenuation_of,
@@ -45,18 +48,27 @@ class StudyHazard:
     def __init__(self, engine: Engine, attenuation: Attenuation | None = None) -> None:
         data, settings = engine.data, engine.data.settings.hazard
         if not has_model(data):
-            raise InputError(
-                "The study has no source model. Add the layers seismic_belts, sources and "
-                "source_weights; or a catalogue, with smoothing_km and m_max under [hazard]."
+            cause = Text("The study has no source model.", "项目中没有震源模型。")
+            remedy = Text(
+                "Add the layers seismic_belts, sources and source_weights; "
+                "or a catalogue, with smoothing_km and m_max under [hazard].",
+                "请添加地震统计区（seismic_belts）、"
+                "潜在震源区（sources）和空间分布函数（source_weights）图层；"
+                "或添加地震目录，并在 [hazard] 中设定 smoothing_km 和 m_max。",
             )
+            raise InputError(sentences(cause, for_authors(remedy)))
         attenuation = attenuation or attenuation_of(settings, data.frame("attenuation"))
         self.model, self._ground, caveats = _model(engine, attenuation.magnitude_scale)
         given, needed = self.model.magnitude_scale, attenuation.magnitude_scale
         if given != needed and not settings.equate_scales:
-            raise InputError(
-                f"The magnitudes are {given}, but {attenuation.name} takes {needed}. Convert "
-                "them; or, to take them as equal, set equate_scales = true under [hazard]."
+            mismatch = Message(
+                "The magnitudes are {given}, but {name} takes {needed}.",
+                "震级标度为 {given}，而衰减关系 {name} 采用 {needed}。",
+                given=given,
+                name=attenuation.name,
+                needed=needed,
             )
+            raise InputError(sentences(mismatch, CONVERT_SCALES))
         chosen = IntegralSettings(settings.truncation_sigma, equate_scales=settings.equate_scales)
         self.calculator = hazard.HazardEngine(self.model, attenuation, chosen)
         self._caveats = (*caveats, *map(str, self.calculator.basis.caveats))

@@ -9,12 +9,12 @@ from zoning.analysis.bedrock.calculation import StudyHazard
 from zoning.analysis.bedrock.sites import own_sites
 from zoning.errors import InputError
 from zoning.hazard.ratios import level_ratios
+from zoning.messages import Message, first_few
 from zoning.rules.engine import Engine
 from zoning.study.build import hazard_cells
 from zoning.study.data import Layer, Provenance, TableLayer, VectorLayer
 
-_METHOD = "Ratios of bedrock PGA, as in Jiang et al. 2010"
-_MAX_NAMED = 10
+_METHOD = "Ratios of bedrock PGA, as in Jiang et al. 2010"  # english: stored provenance
 
 
 class StudyRatios:
@@ -38,8 +38,14 @@ class StudyRatios:
     def _require_values(self) -> None:
         if self._lacking:
             raise InputError(
-                f"{len(self._lacking)} sites have a level off the hazard curve, and so no ratios: "
-                f"{', '.join(self._lacking[:_MAX_NAMED])}. Extend the source model to them."
+                Message(
+                    "{count} sites have a level off the hazard curve, and so no ratios: {names}. "
+                    "Extend the source model to them.",
+                    "{count} 个场点有概率水准超出超越概率曲线的范围，无法计算比值：{names}。"
+                    "请扩大震源模型，使其覆盖这些场点。",
+                    count=len(self._lacking),
+                    names=first_few(self._lacking),
+                )
             )
 
     def points(self) -> Layer:

@@ -13,17 +13,26 @@ from zoning.ground.faults import FAULT_AGES, known_name
 from zoning.hazard.catalogue import NEAR_FIELD_KM, REGION_KM
 from zoning.hazard.dates import calendar_year
 from zoning.hazard.intensity import intensities_at
+from zoning.i18n import Text
 from zoning.io.tables.columns import unused_name
+from zoning.messages import Message, as_message, listed, sentences
+from zoning.notes import note_text
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import ELLIPSOID, local_projection
 from zoning.standards import yu2013
 from zoning.study.data import Layer, Provenance, framed
+from zoning.study.remedies import CONVERT_SCALES, for_authors
 from zoning.units import denoise
 
 _log = logging.getLogger(__name__)
 
 _MIN_FELT = 3.5  # rounds to IV
 _DOUBTFUL_EXCESS = 2.0
+_EXTENTS = {
+    "catalogue": Text("catalogue", "整个地震目录"),
+    "region": Text("region", "区域"),
+    "near_field": Text("near field", "近场区"),
+}
 
 
 def _with(frame: Any, **columns: Any) -> Any:
@@ -94,7 +103,14 @@ def recurrence(engine: Engine) -> Layer:
         try:
             fit = found.recurrence(extent)
         except InputError as error:
-            _log.warning("No b-value for the %s: %s", extent.replace("_", " "), error)
+            _log.warning(
+                Message(
+                    "No b-value for the {extent}: {cause}",
+                    "{extent}未能拟合 b 值：{cause}",
+                    extent=_EXTENTS[extent],
+                    cause=error.message,
+                )
+            )
             rows.append(row | {"not_fitted": str(error)})
             continue
         row |= {"b": fit.b, "b_sigma": fit.b_sigma, "m_max": fit.m_max, "not_fitted": ""}
@@ -108,15 +124,23 @@ def intensities(engine: Engine) -> Layer:
     found.require_scale()
     settings, observed = found.settings, found.frame["intensity"].to_numpy(dtype=float)
     if (region := settings.intensity_region or settings.built_in_region) is None:
-        raise InputError(
-            "Intensity needs a region of Yu 2013. Under [hazard], set intensity_region to one "
-            f"of: {', '.join(yu2013.REGIONS.names)}."
+        cause = Text(
+            "Intensity needs a region of Yu 2013.",
+            "计算烈度需要指定俞言祥等（2013）衰减关系的分区。",
         )
+        remedy = Message(
+            "Under [hazard], set intensity_region to one of: {regions}.",
+            "请在 [hazard] 中将 intensity_region 设为其中之一：{regions}。",
+            regions=listed(yu2013.REGIONS.names),
+        )
+        raise InputError(sentences(cause, for_authors(remedy)))
     if found.scale != yu2013.MAGNITUDE_SCALE and not settings.equate_scales:
-        raise InputError(
-            f"The catalogue's magnitudes are {found.scale}, but the intensity relation takes Ms. "
-            "Convert them; or, to take them as equal, set equate_scales = true under [hazard]."
+        mismatch = Message(
+            "The catalogue's magnitudes are {scale}, but the intensity relation takes Ms.",
+            "地震目录的震级标度为 {scale}，而烈度衰减关系采用 Ms。",
+            scale=found.scale,
         )
+        raise InputError(sentences(mismatch, CONVERT_SCALES))
     at = intensities_at(
         target_of(engine.data),
         found.events,
@@ -128,7 +152,7 @@ def intensities(engine: Engine) -> Layer:
     caveats = tuple(map(str, at.caveats))
     if (observed > np.maximum(at.high, 1) + _DOUBTFUL_EXCESS).any():
         caveats += ("intensity_doubtful",)
-        _log.warning("%s", engine.wording.note("intensity_doubtful").message)
+        _log.warning(as_message(note_text(engine.wording.note("intensity_doubtful"))))
     is_felt = found.within("region") | (at.intensity >= _MIN_FELT)
     return _events(
         found,

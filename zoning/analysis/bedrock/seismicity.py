@@ -13,9 +13,12 @@ from zoning.hazard.completeness import Completeness, estimate_completeness
 from zoning.hazard.dates import decimal_year
 from zoning.hazard.declustering import main_shock_of
 from zoning.hazard.recurrence import Recurrence, fit_recurrence
+from zoning.i18n import Text
+from zoning.messages import add_to_study, sentences
 from zoning.rules.engine import Engine
 from zoning.study.data import StudyData
 from zoning.study.layers.seismic import DATE_PARTS
+from zoning.study.remedies import for_authors
 from zoning.study.source_model import UNSTATED_SCALE, catalogue_scale
 from zoning.units import BoolArray, FloatArray, IntArray, denoise
 
@@ -26,7 +29,11 @@ _ABOVE_THE_LARGEST = 0.5
 
 def target_of(data: StudyData) -> shapely.Geometry:
     if (target := data.frame("target_area")) is None:
-        raise InputError("The region is measured from the layer target_area. Add it to the study.")
+        cause = Text(
+            "The region is measured from the target area.",
+            "区域范围由目标区确定，但项目中没有目标区。",
+        )
+        raise InputError(sentences(cause, add_to_study("target_area")))
     return target.union_all()
 
 
@@ -55,10 +62,14 @@ class Seismicity:
 
     def require_scale(self) -> None:
         if self.scale == UNSTATED_SCALE:
-            raise InputError(
-                "The catalogue's magnitude scale is not stated. Under [hazard], add a line such "
-                'as catalogue_scale = "Ms".'
+            cause = Text(
+                "The catalogue's magnitude scale is not stated.", "未说明地震目录的震级标度。"
             )
+            remedy = Text(
+                'Under [hazard], add a line such as catalogue_scale = "Ms".',
+                '请在 [hazard] 中添加一行，如 catalogue_scale = "Ms"。',
+            )
+            raise InputError(sentences(cause, for_authors(remedy)))
 
     @cached_property
     def main_shock(self) -> IntArray:

@@ -11,6 +11,7 @@ from zoning.errors import InputError
 from zoning.frozen import FrozenMap
 from zoning.hazard.attenuation import Attenuation, Measures, Relation
 from zoning.hazard.contributions import Contributions
+from zoning.i18n import Text
 from zoning.rules.engine import Engine
 
 
@@ -59,10 +60,20 @@ def _hazard_with(
 ) -> StudyHazard:
     if relation is None:
         if periods_s is not None:
-            raise InputError("periods_s describes an attenuation function. Leave it out.")
+            raise InputError(
+                Text(
+                    "periods_s describes an attenuation function. Leave it out.",
+                    "periods_s 仅用于自定义的衰减关系函数。请去掉。",
+                )
+            )
         return engine.shared(StudyHazard)
     if not callable(relation):
-        raise InputError("attenuation takes a function. Name a model or a table under [hazard].")
+        raise InputError(
+            Text(
+                "attenuation takes a function. Name a model or a table under [hazard].",
+                "attenuation 应为函数。内置模型或系数表请在 [hazard] 中指定。",
+            )
+        )
     sources = engine.data.frame("sources")
     own = Attenuation(
         getattr(relation, "__name__", "function"),

@@ -13,6 +13,9 @@ from zoning._version import __version__
 from zoning.analysis.bedrock.calculation import Bedrock, StudyHazard, bedrock_at
 from zoning.analysis.bedrock.sites import grid_sites, level_names, own_sites
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import as_message
+from zoning.notes import note_text
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer, Provenance, StudyData, framed
 from zoning.study.layers import HAZARD_RESULTS
@@ -34,7 +37,7 @@ def with_results(engine: Engine, levels: Iterable[str] | None, grid_m: float | N
     sites = own_sites(data) if grid_m is None else grid_sites(data, grid_m)
     results = result_layers(engine, sites, names)
     for note in data.notes_of({"bedrock": results["bedrock"].provenance}):
-        _log.warning("%s", note.message)
+        _log.warning(as_message(note_text(note)))
     kept = {name: layer for name, layer in data.layers.items() if name not in HAZARD_RESULTS}
     return replace(data, layers=kept | results)
 
@@ -52,8 +55,12 @@ def result_layers(
     found = bedrock_at(engine, sites.geometry.x, sites.geometry.y, levels)
     if np.isnan(found.pga_g).all():
         raise InputError(
-            "No site has a value at any level. Check that the sources lie round the sites, "
-            "and their rates."
+            Text(
+                "No site has a value at any level. "
+                "Check that the sources lie round the sites, and their rates.",
+                "各场点在各概率水准下均没有结果。"
+                "请核对潜在震源区是否位于场点周围，并核对年平均发生率。",
+            )
         )
     ids = sites["id"].to_numpy()
     keys = _keys(id=ids, level=found.levels)
@@ -78,7 +85,7 @@ def result_layers(
 
     basis, used = using.calculator.basis, model_layers(data)
     inherited = [code for name in used for code in data.caveats(name)]
-    provenance = Provenance(
+    provenance = Provenance(  # english: stored provenance
         derived_from="sources" if "sources" in used else "catalogue",
         method=f"Tianjin 9.4, with {basis.attenuation}, magnitudes as {basis.magnitude_scale} and "
         f"scatter cut at {basis.truncation_sigma:g} sigma, by seismic-zoning {__version__}",

@@ -7,10 +7,11 @@ from typing import Any
 
 from zoning.analysis.derived import ground, layout, seismic, slopes, vs30
 from zoning.errors import InputError
-from zoning.messages import choices_hint, shown
+from zoning.i18n import Text
+from zoning.messages import Message, by_reader
 from zoning.rules.engine import Engine
-from zoning.study.data import Layer, Provenance, RasterLayer
-from zoning.study.layers import HAZARD_RESULTS
+from zoning.study.data import Layer, Provenance, RasterLayer, no_such_layer
+from zoning.study.layers import HAZARD_RESULTS, missing_layers
 from zoning.study.source_model import has_model, model_layers
 
 
@@ -67,19 +68,21 @@ def derived_names(engine: Engine) -> list[str]:
     ]
 
 
+def _subject(name: str) -> Message:
+    """A user of the page has not typed the layer's name."""
+    return by_reader(Text(name, f"{name} "), page=Text("This result", "该成果"))
+
+
 def find_layer(engine: Engine, name: str) -> Layer:
     """Return a derived layer or, failing that, a stored one."""
     data = engine.data
     if name not in DERIVED:
         if name not in data.layers and (names := [*data.layers, *derived_names(engine)]):
-            hint = choices_hint(name, dict.fromkeys(names))
-            raise InputError(f"The study has no layer {shown(name)}. {hint}")
+            raise no_such_layer(name, dict.fromkeys(names))
         return data.layer(name)
     derived = DERIVED[name]
     if lacking := [layer for layer in derived.needs if layer not in data.layers]:
-        raise InputError(
-            f"{name} needs the layer {' and '.join(lacking)}. Add it to the study.toml."
-        )
+        raise InputError(missing_layers(_subject(name), lacking))
     layer = derived.make(engine)
     sources = model_layers(data) if derived.is_hazard else [*derived.needs, *derived.uses]
     inherited = [code for source in sources for code in data.caveats(source)]
@@ -95,5 +98,11 @@ def find_layer(engine: Engine, name: str) -> Layer:
 def find_frame(engine: Engine, name: str) -> Any:
     layer = find_layer(engine, name)
     if isinstance(layer, RasterLayer):
-        raise InputError(f"{name} is a raster. Export it to a GeoTIFF instead.")
+        raise InputError(
+            Message(
+                "{name} is a raster. Export it to a GeoTIFF instead.",
+                "{name} 是栅格图层。请导出为 GeoTIFF。",
+                name=name,
+            )
+        )
     return layer.frame

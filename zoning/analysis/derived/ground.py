@@ -14,9 +14,11 @@ from zoning.geohazards.shaking import basic_map, bedrock_pga_g
 from zoning.geohazards.sites import SiteHazards
 from zoning.ground.classification import Classification
 from zoning.ground.codes import Code, Verdict
+from zoning.i18n import Text
 from zoning.io.coordinates.crs import LON_LAT
 from zoning.io.tables.columns import unused_name
 from zoning.levels import BASIC
+from zoning.messages import add_to_study, sentences
 from zoning.process_state import collected_warnings
 from zoning.rules.context import SiteContext
 from zoning.rules.engine import Engine
@@ -184,7 +186,8 @@ def fault_bands(engine: Engine) -> VectorLayer:
     faults = engine.shared(SiteHazards).faults
     target = engine.data.frame("target_area")
     if faults is None:
-        raise InputError("The study has no faults layer. Add one to its study.toml.")
+        cause = Text("The study has no faults layer.", "项目中没有断层图层。")
+        raise InputError(sentences(cause, add_to_study("faults")))
     near = (
         range(len(faults.frame)) if target is None else faults.lines.near_shape(target.union_all())
     )

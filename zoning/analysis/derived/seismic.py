@@ -3,8 +3,11 @@
 from collections.abc import Callable
 
 from zoning.errors import InputError
+from zoning.messages import Message, by_reader, sentences
 from zoning.rules.engine import Engine
 from zoning.study.data import Layer
+from zoning.study.layers import title_of
+from zoning.study.remedies import for_authors
 
 
 def regional(table: str, *arguments: str) -> Callable[[Engine], Layer]:
@@ -33,9 +36,23 @@ def result(name: str, engine: Engine) -> Layer:
         layers = engine.shared(standard_results)
     if name not in layers:
         if "no_spectrum" in layers["bedrock"].provenance.caveats:
-            raise InputError(f"{name} needs an attenuation table with periods from 0.1 s to 6 s.")
-        raise InputError(
-            f"{name} needs a value at every site and level, and some lie off the hazard curve. "
-            "Choose other levels: zoning hazard STUDY --level L -o NEW.gpkg"
+            raise InputError(
+                Message(
+                    "The layer {layer} needs an attenuation table with periods from 0.1 s to 6 s.",
+                    "无法计算{layer}。请采用周期覆盖 0.1～6 s 的衰减关系系数表。",
+                    layer=title_of(name),
+                )
+            )
+        cause = Message(
+            "The layer {layer} needs a value at every site and level, and some lie off the hazard "
+            "curve.",
+            "{layer}需要各场点在各概率水准下均有结果，但有些超出了超越概率曲线的范围。",
+            layer=title_of(name),
         )
+        how = by_reader(
+            "`store_hazard(output, levels=...)`",
+            command="zoning hazard STUDY --level L -o NEW.gpkg",
+        )
+        remedy = Message("Choose other levels: {how}", "请改用其他概率水准：{how}", how=how)
+        raise InputError(sentences(cause, for_authors(remedy)))
     return layers[name]

@@ -11,7 +11,9 @@ from zoning.geohazards.findings import Finding, known, not_assessed
 from zoning.geohazards.shaking import bedrock_pga_g
 from zoning.geohazards.sites import SiteHazards
 from zoning.geohazards.slopes import FLAT, NO_SLOPE, slope_findings
+from zoning.i18n import Text
 from zoning.io.coordinates.crs import LON_LAT
+from zoning.messages import add_to_study, listed, sentences
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import polygonal
 from zoning.study.data import Provenance, VectorLayer
@@ -24,9 +26,11 @@ class SlopePatches:
         self._engine, slopes = engine, engine.shared(SiteHazards).slopes
         zones = engine.data.frame("zoning_map")
         if slopes is None or zones is None:
-            raise InputError(
-                "Slopes are screened from a dem and a zoning_map. Add both to the study."
+            cause = Text(
+                "Slopes are screened from a DEM and a zoning map.",
+                "滑坡、崩塌的初判需要数字高程模型和区划图。",
             )
+            raise InputError(sentences(cause, add_to_study(listed(["dem", "zoning_map"], " and "))))
         self.slopes, ground = slopes, MapArea(engine).lon_lat
         shapes, kinds = slopes.grid.patches(
             ground, lambda *window: slopes.window(*window, around=False).astype(np.float32), "DEM"

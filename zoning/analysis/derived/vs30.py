@@ -15,7 +15,10 @@ from zoning.rules.engine import Engine
 from zoning.study.data import Provenance, RasterLayer
 from zoning.units import SHEAR_VELOCITY_MPS, FloatArray
 
-NOTHING_TO_CORRECT = "No borehole logged to 30 m lies on a Vs30 raster of the study."
+NOTHING_TO_CORRECT = Text(
+    "No borehole logged to 30 m lies on a Vs30 raster of the study.",
+    "项目的 Vs30 栅格范围内没有分层深达 30 m 的钻孔，无法校正。",
+)
 _CELLS_ACROSS, _FINEST_CELL_M = 600, 10.0
 _BIAS = Text(
     "At {count} boreholes the measured Vs30 is on average {ratio:.2f} times the raster's. The "

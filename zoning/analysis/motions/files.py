@@ -8,11 +8,14 @@ import pandas as pd
 
 from zoning.errors import InputError
 from zoning.ground.profile import DENSITY_T_M3
+from zoning.i18n import Text
 from zoning.io.read import read_table
 from zoning.io.records import read_record
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import ReadOptions
 from zoning.io.tables.values import as_text
+from zoning.io.wording import refusal
+from zoning.messages import Message, option, sentences
 from zoning.motion.history import Motion
 from zoning.motion.target import Target
 from zoning.study.layers.assessment import SOIL_CURVES, read_soil_curves
@@ -27,15 +30,17 @@ _PROFILE = (
     DENSITY,
     SOIL,
 )
+# english: spellings of input
 _SA = "sa psa 谱加速度 反应谱 反应谱值 加速度反应谱"
 _TARGET = (
     Field("period_s", "period t 周期", "s sec 秒"),
     Field("sa_g", _SA, "g", needs_unit=True),
     Field("sa_gal", _SA, GAL, needs_unit=True),
 )
-_THICKNESS_M = Range("The thickness", 0.0, DEPTH_M.high, "m")
-_SA_G = Range("The spectral acceleration", 1e-6, 10.0, "g")
-_SA_GAL = Range("The spectral acceleration", 1e-3, 10_000.0, "gal")
+_THICKNESS_M = Range(Text("The thickness", "厚度"), 0.0, DEPTH_M.high, "m")
+_SA_NAME = Text("The spectral acceleration", "谱加速度")
+_SA_G = Range(_SA_NAME, 1e-6, 10.0, "g")
+_SA_GAL = Range(_SA_NAME, 1e-3, 10_000.0, "gal")
 
 
 def _rows(path: Path, fields: Sequence[Field]) -> LayerRows:
@@ -55,16 +60,25 @@ def read_curves(path: Path) -> pd.DataFrame:
 def read_profile(path: Path) -> pd.DataFrame:
     """The last row is the half-space, which needs no thickness and no soil."""
     rows = _rows(path, _PROFILE)
+    rows.require(*(field.name for field in _PROFILE))
     if len(rows) < 2:
-        raise InputError(f"{path.name}: needs a row for each layer, then one for the half-space.")
-    rows.header("thickness_m")
-    rows.header("soil")
+        raise refusal(
+            path.name,
+            Text(
+                "needs a row for each layer, then one for the half-space.",
+                "行数不足。请每个土层填一行，最后一行填半空间。",
+            ),
+        )
     thickness_m = rows.numbers("thickness_m", _THICKNESS_M, optional=True)
     soil = rows.words("soil", as_text, optional=True)
     is_layer = (np.arange(len(rows)) < len(rows) - 1) & ~rows.has_error()
-    only_last = "Only the last row, the half-space, may have none."
-    rows.reject(is_layer & ~(thickness_m > 0), lambda _: f"has no thickness. {only_last}")
-    rows.reject(is_layer & pd.isna(soil), lambda _: f"has no soil. {only_last}")
+    only_last = Text(
+        "Only the last row, the half-space, may have none.", "只有末行（半空间）可以不填，请补填。"
+    )
+    rows.reject(
+        is_layer & ~(thickness_m > 0), sentences(Text("has no thickness.", "缺少厚度。"), only_last)
+    )
+    rows.reject(is_layer & pd.isna(soil), sentences(Text("has no soil.", "缺少土名。"), only_last))
     return rows.finish(
         thickness_m=thickness_m,
         vs_mps=rows.numbers("vs_mps", SHEAR_VELOCITY_MPS),
@@ -76,18 +90,25 @@ def read_profile(path: Path) -> pd.DataFrame:
 def read_target(path: Path, pga_g: float | None) -> Target:
     """The PGA is the value at period 0 or, if the table has none, `pga_g`."""
     rows = _rows(path, _TARGET)
+    rows.require("period_s", ("sa_g", "sa_gal"))
     periods_s = rows.numbers("period_s", PERIOD_S)
     if "sa_gal" in rows.columns and "sa_g" not in rows.columns:
         sa_g = rows.numbers("sa_gal", _SA_GAL) / GAL_PER_G
     else:
-        rows.header("sa_g", "sa_g or sa_gal")
         sa_g = rows.numbers("sa_g", _SA_G)
-    rows.reject_repeats(first_alike(periods_s), "period")
+    rows.reject_repeats(first_alike(periods_s), Text("period", "周期"))
     rows.refuse_bad_rows()
     order = np.argsort(periods_s)
     if pga_g is None and periods_s.min() > 0:
-        raise InputError(f"{path.name}: has no row at period 0. Add one, or give --pga.")
+        raise refusal(
+            path.name,
+            Message(
+                "has no row at period 0. Add one, or give {pga}.",
+                "缺少周期为 0 的一行。请补充，或给定 {pga}。",
+                pga=option("--pga", "pga_g"),
+            ),
+        )
     try:
         return Target.of(periods_s[order], sa_g[order], sa_g[order[0]] if pga_g is None else pga_g)
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise refusal(path.name, error.message) from None

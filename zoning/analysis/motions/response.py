@@ -10,6 +10,8 @@ import numpy as np
 from zoning.analysis.assess.soils import SoilCurves
 from zoning.analysis.motions.files import read_curves, read_motion, read_profile
 from zoning.errors import InputError
+from zoning.i18n import Text, joined
+from zoning.io.wording import refusal
 from zoning.motion.column import Column, HalfSpace
 from zoning.motion.history import Motion, require_known
 from zoning.motion.response import Response, ResponseSettings, site_response
@@ -19,7 +21,7 @@ from zoning.notes.motions import RESPONSE_NOTES
 from zoning.standards import tianjin
 from zoning.units import DEPTH_M, PGA_G, Range
 
-_PGA_G = Range("The outcrop's PGA", 0.001, PGA_G.high, "g")
+_PGA_G = Range(Text("The outcrop's PGA", "自由基岩表面的峰值加速度"), 0.001, PGA_G.high, "g")
 _LAYER_COLUMNS = ("mid_depth_m", "peak_strain", "modulus_ratio", "damping")
 
 
@@ -62,7 +64,7 @@ def profile_response(
             split=split,
         )
     except InputError as error:
-        raise InputError(f"{profile.name}: {error}") from None
+        raise refusal(profile.name, error.message) from None
     response = site_response(column, outcrop, depths_m=sorted(set(depths_m)), settings=settings)
 
     untested = soils.untested(layers["soil"])
@@ -73,7 +75,7 @@ def profile_response(
         "untested_soil": bool(untested),
         "water_depth_assumed": bool(untested) and water_depth_m is None,
     }
-    values = {"vs_mps": base["vs_mps"], "soils": ", ".join(untested)}
+    values = {"vs_mps": base["vs_mps"], "soils": joined(Text(soil, soil) for soil in untested)}
     notes = [Wording().note(code, RESPONSE_NOTES, **values) for code in applies if applies[code]]
     summary = _summary(outcrop, response, list(periods_s) or PERIODS_S.tolist(), notes)
     return ProfileResponse(outcrop, response, summary)

@@ -8,20 +8,27 @@ import numpy as np
 from zoning.analysis.assess.results import point_motions, result_row
 from zoning.errors import InputError
 from zoning.i18n import Text
+from zoning.levels import level_words
+from zoning.messages import Message, choices_hint, sentences
 from zoning.motion.fit import mean_spectrum
 from zoning.motion.history import Motion
 from zoning.motion.selection import MAX_MISFIT, Ranked, rank_at_period, scale_by_ratio
 from zoning.motion.spectra import PERIODS_S
 from zoning.motion.target import Target
-from zoning.notes import Note
+from zoning.notes import Note, note_text
 from zoning.notes.motions import SITE_MOTION_NOTES
 from zoning.query.answer import Answer, LevelValues
 from zoning.rules.engine import Engine
 from zoning.study.response_flags import flag_names
 
 _SYNTHESIZE = Text(
-    "Make motions that match the site's own spectrum: {command}",
-    "建议按本场地的反应谱另行合成：{command}",
+    "Make motions that match the site's own spectrum: PGA {pga_g:.4f} g, Tg {tg_s:g} "
+    "s{earthquake}.",
+    "建议按本场地的反应谱另行合成时程：峰值加速度 {pga_g:.4f} g，特征周期 {tg_s:g} s{earthquake}。",
+)
+_EARTHQUAKE = Text(
+    ", magnitude {magnitude:.1f}, distance {distance_km:.0f} km",
+    "，震级 {magnitude:.1f}，距离 {distance_km:.0f} km",
 )
 _MAP, _TEAM = Text("the zoning map", "区划图"), Text("the value at {id}", "控制点 {id} 的取值")
 
@@ -47,15 +54,15 @@ class SiteMotions:
 
 
 def _remedy(engine: Engine, site: LevelValues, result: Any = None) -> Text:
-    """Give the command, with the controlling earthquake if a control point's is known."""
-    command = f"zoning synthesize --pga {site.pga_g:.4f} --tg {site.tg_s:g}"
+    """Give the target, with the controlling earthquake if a control point's is known."""
+    earthquake = Text("", "")
     if result is not None and (sets := engine.data.frame("bedrock_motions")) is not None:
         own = sets[
             (sets["bedrock_zone"] == result["bedrock_zone"]) & (sets["level"] == result["level"])
         ]
         for row in own[:1].itertuples():
-            command += f" --magnitude {row.magnitude:.1f} --distance {row.distance_km:.0f}"
-    return _SYNTHESIZE.fill(command=f"{command} -o DIR")
+            earthquake = _EARTHQUAKE.fill(magnitude=row.magnitude, distance_km=row.distance_km)
+    return _SYNTHESIZE.fill(pga_g=site.pga_g, tg_s=site.tg_s, earthquake=earthquake)
 
 
 def choose_point(engine: Engine, answer: Answer, level: str) -> ChosenPoint:
@@ -70,13 +77,16 @@ def choose_point(engine: Engine, answer: Answer, level: str) -> ChosenPoint:
             np.nan,
             (
                 engine.wording.note(
-                    "no_histories", SITE_MOTION_NOTES, level=level, remedy=_remedy(engine, site)
+                    "no_histories",
+                    SITE_MOTION_NOTES,
+                    level=level_words(level),
+                    remedy=_remedy(engine, site),
                 ),
             ),
         )
     # The points come nearest first, and so do equals.
     row = max(usable, key=lambda each: each["fitted_tg_s"])
-    about, notes = {"point": row["borehole"], "level": level}, []
+    about, notes = {"point": row["borehole"], "level": level_words(level)}, []
     if not np.isclose(site.tg_s, row["fitted_tg_s"]):
         source = _MAP if site.tg_source == "zoning_map" else _TEAM.fill(id=site.tg_source)
         periods = {"site_s": site.tg_s, "point_s": row["fitted_tg_s"]}
@@ -98,11 +108,17 @@ def choose_point(engine: Engine, answer: Answer, level: str) -> ChosenPoint:
 
 def site_motions(engine: Engine, answer: Answer, level: str, period_s: float | None) -> SiteMotions:
     if level not in answer.levels:
-        known = f"Use one of: {', '.join(answer.levels)}." if answer.levels else "It has none."
-        raise InputError(f"The site has no values at {level} (status {answer.status}). {known}")
+        why = [note_text(note) for note in answer.notes if note.code == answer.status]
+        cause = Message(
+            "The site has no values at {level}.",
+            "该场点没有 {level} 的地震动参数。",
+            level=level_words(level, named=False),
+        )
+        known = choices_hint("", answer.levels) if answer.levels else None
+        raise InputError(sentences(cause, *why, known))
     site, choice = answer.levels[level], choose_point(engine, answer, level)
     if choice.point is None:
-        raise InputError(choice.notes[0].message)
+        raise InputError(note_text(choice.notes[0]))
     motions = [
         scale_by_ratio(motion, site_pga_g=site.pga_g, control_pga_g=choice.result["fitted_pga_g"])
         for motion in point_motions(engine, choice.result)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from zoning.analysis.motions.files import read_motion, read_target
 from zoning.errors import InputError
+from zoning.i18n import Text
+from zoning.messages import Message, by_reader, listed, option
 from zoning.motion.envelope import Envelope
 from zoning.motion.synthesis import Synthetic, match_records, synthesize
 from zoning.motion.target import Target
@@ -14,6 +16,8 @@ from zoning.notes.motions import SYNTHESIS_NOTES
 from zoning.standards.tianjin import MIN_MOTIONS
 
 _USUAL_EARTHQUAKE = (6.5, 30.0)  # ours
+_MAGNITUDE, _DISTANCE = option("--magnitude"), option("--distance", "distance_km")
+_ENVELOPE = option("--envelope", "envelope_s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +45,36 @@ def motion_set(
     if records:
         if any(each is not None for each in (count, seed, magnitude, distance_km, envelope_s)):
             raise InputError(
-                "Each record gives one motion, with its own phases and envelope. "
-                "Leave out -n, --seed, --magnitude, --distance and --envelope."
+                Message(
+                    "Each record gives one motion, with its own phases and envelope. "
+                    "Leave out {options} and {envelope}.",
+                    "每条强震动记录生成一条时程，相位和强度包络取自记录本身。"
+                    "请去掉 {options} 和 {envelope}。",
+                    options=listed(
+                        [option("-n", "count"), option("--seed"), _MAGNITUDE, _DISTANCE]
+                    ),
+                    envelope=_ENVELOPE,
+                )
             )
         if len({path.name for path in records}) < len(records):
-            raise InputError("Two records have the same name. Give each once, or rename one.")
+            raise InputError(
+                Text(
+                    "Two records have the same name. Give each once, or rename one.",
+                    "有两条强震动记录同名。请勿重复给定，或将其中一条改名。",
+                )
+            )
         made = match_records(target, {p.name: read_motion(p, unit, time_step_s) for p in records})
     else:
         if unit is not None or time_step_s is not None:
-            raise InputError("--unit and --dt describe a --record. Leave them out.")
+            raise InputError(
+                Message(
+                    "{unit} and {step} describe a {record}. Leave them out.",
+                    "{unit} 和 {step} 仅用于 {record}。请去掉。",
+                    unit=option("--unit"),
+                    step=option("--dt", "time_step_s"),
+                    record=by_reader(Text("record", "强震动记录"), command="--record"),
+                )
+            )
         if (magnitude, distance_km, envelope_s) == (None, None, None):
             (magnitude, distance_km), codes = _USUAL_EARTHQUAKE, ["envelope_assumed"]
         envelope, seed = _envelope(magnitude, distance_km, envelope_s), seed or 0
@@ -67,7 +92,15 @@ def target_spectrum(pga_g: float | None, tg_s: float | None, table: Path | None)
     if table is not None and tg_s is None:
         return read_target(table, pga_g)
     if table is not None or pga_g is None or tg_s is None:
-        raise InputError("Give one target: --pga and --tg, or a table with --target.")
+        raise InputError(
+            Message(
+                "Give one target: {pga} and {tg}, or a table with {table}.",
+                "请用一种方式给定目标谱：{pga} 和 {tg}，或用 {table} 给定表格。",
+                pga=option("--pga", "pga_g"),
+                tg=option("--tg", "tg_s"),
+                table=option("--target"),
+            )
+        )
     return Target.from_formula(pga_g, tg_s)
 
 
@@ -77,5 +110,13 @@ def _envelope(
     if times_s is not None and magnitude is None and distance_km is None:
         return Envelope(*times_s)
     if times_s is not None or magnitude is None or distance_km is None:
-        raise InputError("Give one envelope: --magnitude and --distance, or --envelope.")
+        raise InputError(
+            Message(
+                "Give one envelope: {magnitude} and {distance}, or {envelope}.",
+                "请用一种方式给定强度包络：{magnitude} 和 {distance}，或 {envelope}。",
+                magnitude=_MAGNITUDE,
+                distance=_DISTANCE,
+                envelope=_ENVELOPE,
+            )
+        )
     return Envelope.for_earthquake(magnitude, distance_km)

@@ -4,7 +4,10 @@ The order of a build, the keys of a study.toml, its template, the titles and the
 paths all come from here.
 """
 
+from collections.abc import Sequence
+
 from zoning.i18n import Text
+from zoning.messages import Message, Words, add_to_study, listed, sentences
 from zoning.study.layers import assessment, ground, seismic, zones
 from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.zones import ZONING_MAP_SOURCE as ZONING_MAP_SOURCE
@@ -16,7 +19,10 @@ _RASTER_KINDS = (
         geometry="raster",
         template=Template(
             ".tif",
-            Text('One file, or tiles: ["north.tif", "south.tif"].', "单个文件，或多个分幅。"),
+            Text(
+                'One file, or tiles: ["north.tif", "south.tif"].',
+                "单个文件，或多个分幅（如上例）。",
+            ),
         ),
     ),
     LayerKind(
@@ -47,3 +53,18 @@ INPUT_LAYERS = tuple(name for name, kind in LAYERS.items() if kind.is_input)
 SEISMIC_LAYERS = tuple(kind.name for kind in seismic.KINDS)
 HAZARD_RESULTS = tuple(kind.name for kind in seismic.RESULT_KINDS)
 ASSESSMENT_RESULTS = tuple(kind.name for kind in assessment.RESULT_KINDS)
+
+
+def title_of(name: str) -> Text:
+    return LAYERS[name].title
+
+
+def missing_layers(subject: Words, names: Sequence[str]) -> Message:
+    """Say that `subject` cannot do without these layers."""
+    cause = Message(
+        "{subject} needs the layer {titles}.",
+        "{subject}需要{titles}图层。",
+        subject=subject,
+        titles=listed(map(title_of, names), " and ", "、"),
+    )
+    return sentences(cause, add_to_study(listed(names, " and ", "、")))

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError
 from zoning.ground.soils import BEDROCK, read_soil
 from zoning.i18n import Text
 from zoning.io.tables.columns import Field
 from zoning.io.tables.values import as_text, plain
+from zoning.io.wording import refusal
 from zoning.levels import parse_level
-from zoning.messages import shown
+from zoning.messages import Message, shown
 from zoning.study.layers.ground import SOIL
 from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.rows import LayerRows, first_alike
@@ -20,7 +20,18 @@ from zoning.study.settings import StudySettings
 from zoning.units import Range
 
 GROUND_INPUTS = ("boreholes", "borehole_layers", "soil_curves")
-RESPONSE_WORDS = ("borehole", "level", "method", "interface", "flags", "curves", "message")
+# Studies of the first release lack this column, and no digest covers it.
+MESSAGE_ZH = "message_zh"
+RESPONSE_WORDS = (
+    "borehole",
+    "level",
+    "method",
+    "interface",
+    "flags",
+    "curves",
+    "message",
+    MESSAGE_ZH,
+)
 RESPONSE_NUMBERS = (
     "depth_m",
     "bedrock_zone",
@@ -52,11 +63,15 @@ _MOTION_NUMBERS = (
     "arias_duration_s",
 )
 _ALWAYS_GIVEN = ("borehole", "level", "method", "depth_m", "bedrock_zone", "number")
-_STRAIN = Range("The strain, as a decimal (1% is 0.01),", 1e-9, 0.2)
-_MODULUS_RATIO = Range("G/Gmax, as a decimal,", 0.001, 1.05)
-_DAMPING = Range("The damping, as a decimal (5% is 0.05),", 0.0, 0.45)
+_STRAIN = Range(
+    Text("The strain, as a decimal (1% is 0.01),", "剪应变（以小数表示，1% 即 0.01）"), 1e-9, 0.2
+)
+_MODULUS_RATIO = Range(Text("G/Gmax, as a decimal,", "剪切模量比（以小数表示）"), 0.001, 1.05)
+_DAMPING = Range(
+    Text("The damping, as a decimal (5% is 0.05),", "阻尼比（以小数表示，5% 即 0.05）"), 0.0, 0.45
+)
 _SCALED = re.compile(r"(?i)[%‰μ]|10|e-|pct|percent|百分")
-_ANY = Range("The value", -1e6, 1e6)
+_ANY = Range(Text("The value", "数值"), -1e6, 1e6)
 # No soil keeps this share of its stiffness at this strain, but it may at a hundredth of it.
 _STIFF_RATIO, _LARGE_STRAIN = 0.7, 0.01
 
@@ -67,32 +82,54 @@ def soil_key(name: str) -> str:
 
 
 def read_soil_curves(rows: LayerRows, settings: StudySettings | None = None) -> pd.DataFrame:
+    rows.require("soil", "strain", "modulus_ratio", "damping")
     for name in ("strain", "modulus_ratio", "damping"):
         if _SCALED.search(plain(header := rows.table.full_header(rows.header(name)))):
-            raise InputError(
-                f"{rows.table.label}: the column {shown(header)} is in % or a power of ten. "
-                "Give plain decimals (1% is 0.01), and take the unit out of its header."
+            raise refusal(
+                rows.table.label,
+                Message(
+                    "the column {header} is in % or a power of ten. "
+                    "Give plain decimals (1% is 0.01), and take the unit out of its header.",
+                    "{header}列以百分数或 10 的幂为单位。"
+                    "请改用小数（1% 即 0.01），并去掉表头中的单位。",
+                    header=shown(header),
+                ),
             )
     soil, strain = rows.words("soil", as_text), rows.numbers("strain", _STRAIN)
     ratio = rows.numbers("modulus_ratio", _MODULUS_RATIO)
     damping = rows.numbers("damping", _DAMPING)
     rows.refuse_bad_rows()
     keys = np.array([soil_key(name) for name in soil], dtype=object)
-    rows.reject_repeats(first_alike(keys, strain), "soil and strain")
+    rows.reject_repeats(first_alike(keys, strain), Text("soil and strain", "土名和剪应变"))
     too_stiff = []
     for key in pd.unique(keys):
         own = np.flatnonzero(keys == key)
         first, last = (int(each) for each in own[np.argsort(strain[own])][[0, -1]])
-        name, is_rock = shown(soil[last]), read_soil(soil[last]).kind in BEDROCK
+        named, is_rock = shown(soil[last]), read_soil(soil[last]).kind in BEDROCK
         if ratio[last] > ratio[first]:
-            cause = f"the modulus of {name} rises with strain. Are modulus and damping swapped?"
+            cause = Message(
+                "the modulus of {name} rises with strain. Are modulus and damping swapped?",
+                "{name}的剪切模量比随剪应变增大。剪切模量比和阻尼比是否填反？",
+                name=named,
+            )
             rows.complain({last: cause})
         if first == last and not is_rock:
-            rows.complain({last: f"is the only row of {name}. Give a row for each tested strain."})
+            cause = Message(
+                "is the only row of {name}. Give a row for each tested strain.",
+                "{name}只有这一行。请为试验的每级剪应变各填一行。",
+                name=named,
+            )
+            rows.complain({last: cause})
         is_stiff = (strain[own] >= _LARGE_STRAIN) & (ratio[own] > _STIFF_RATIO)
         if is_stiff.any() and (not is_rock):
             too_stiff.append(soil[last])
-    rows.warn_of(too_stiff, "hardly softer at 1% strain. If the strains are in %, divide by 100")
+    rows.warn_of(
+        too_stiff,
+        Text(
+            "hardly softer at 1% strain. If the strains are in %, divide by 100.",
+            "剪应变达 1% 时模量几乎未降低。若剪应变以 % 为单位，请除以 100。",
+        ),
+    )
     return rows.finish(soil=soil, strain=strain, modulus_ratio=ratio, damping=damping)
 
 
@@ -103,8 +140,9 @@ def _result_kind(
 
     def read(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
         columns: dict[str, Any] = {}
-        for name in (*words, *numbers):
-            rows.header(name)
+        names = [k for k in (*words, *numbers) if k != MESSAGE_ZH or k in rows.columns]
+        rows.require(*names)
+        for name in names:
             optional = name not in _ALWAYS_GIVEN
             columns[name] = (
                 rows.words(name, parse_level if name == "level" else as_text, optional=optional)

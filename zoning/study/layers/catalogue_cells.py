@@ -6,7 +6,7 @@ import unicodedata
 from zoning.errors import InputError
 from zoning.io.tables.columns import fold
 from zoning.io.tables.values import as_text, parse_number, plain
-from zoning.messages import shown
+from zoning.messages import Message, shown
 
 _CLOCK = r"(\d{1,2})[:时](?:(\d{1,2})(?:[:分](?:(\d{1,2}(?:\.\d+)?)秒?)?)?)?(?:z|[+-]\d\d:?\d\d)?"
 _DATE = re.compile(
@@ -30,8 +30,13 @@ def parse_date(cell: object) -> tuple[float, ...]:
     # 76-07-28 may be 1976, and 1976.5 a decimal year.
     if not match or (len(match[2]) < 3 and not era) or re.fullmatch(r"-?\d+\.\d+", text):
         raise InputError(
-            f"{shown(cell)} is not a date. Write the whole year first: 1679-09-02, 1679年9月, "
-            "0046 or 公元前231年."
+            Message(
+                "{cell} is not a date. "
+                "Write the whole year first: 1679-09-02, 1679年9月, 0046 or 公元前231年.",
+                "{cell}不是日期。"
+                "请把完整的年份写在最前，如 1679-09-02、1679年9月、0046 或 公元前231年。",
+                cell=shown(cell),
+            )
         )
     clock = match.group(5, 6, 7) if match[5] else match.group(8, 9, 10)
     year, *rest = (float(part or 0) for part in (*match.group(2, 3, 4), *clock))
@@ -40,7 +45,13 @@ def parse_date(cell: object) -> tuple[float, ...]:
 
 def parse_clock(cell: object) -> tuple[float, ...]:
     if not (match := re.fullmatch(_CLOCK, plain(cell).lower())):
-        raise InputError(f"{shown(cell)} is not a time of day. Write it as 03:42:53.")
+        raise InputError(
+            Message(
+                "{cell} is not a time of day. Write it as 03:42:53.",
+                "{cell}不是时刻。请写成 03:42:53 的形式。",
+                cell=shown(cell),
+            )
+        )
     return tuple(float(part or 0) for part in match.groups())
 
 
@@ -75,7 +86,13 @@ def parse_intensity(cell: object) -> float | None:
     if text in _ROMAN:
         return _ROMAN.index(text) + 1.0
     if not re.fullmatch(r"\d+(\.\d+)?", text) or not 1 <= float(text) <= 12:
-        raise InputError(f"{shown(cell)} is not an intensity. Write 1 to 12, or I to XII.")
+        raise InputError(
+            Message(
+                "{cell} is not an intensity. Write 1 to 12, or I to XII.",
+                "{cell}不是烈度。请填写 1～12 或 I～XII。",
+                cell=shown(cell),
+            )
+        )
     return float(text)
 
 

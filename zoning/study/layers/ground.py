@@ -15,7 +15,8 @@ from zoning.ground.terrain import LAND_ELEVATION_M
 from zoning.i18n import Text
 from zoning.io.tables.columns import Field, fold
 from zoning.io.tables.values import as_text
-from zoning.messages import shown
+from zoning.io.wording import refusal
+from zoning.messages import Message, shown
 from zoning.standards import gb50011, wells_coppersmith
 from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.rows import LayerRows, first_alike
@@ -24,32 +25,40 @@ from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, Range
 
 _M = "m 米"
 _HOLE_NAMES = "孔号 钻孔 钻孔号 钻孔编号 勘探点编号"
+# english: patterns of headers
 _CORRECTED, _UNCORRECTED = "修正|校正|correct", "未|不|前|uncorrect|not correct"
 _BOREHOLE = Field("borehole", f"hole boreholeid {_HOLE_NAMES}")
 SOIL = Field("soil", "土名 土类 岩性 岩土名称 土层名称 土类名称 地层名称")
 VS = Field("vs_mps", "vs 波速 剪切波速 剪切波速度", "m/s mps 米/秒")
 DENSITY = Field("density_t_m3", "density 密度 天然密度", "t/m3 g/cm3")
-_WATER_DEPTH_M = Range("The depth to the water table", 0.0, 500.0, "m")
-_MAGNITUDE = Range("The magnitude", 4.0, 9.5)
-_BAND_WIDTH_M = Range("The band's width", 0.0, 5000.0, "m")
+_WATER_DEPTH_M = Range(Text("The depth to the water table", "地下水位埋深"), 0.0, 500.0, "m")
+_MAGNITUDE = Range(Text("The magnitude", "震级"), 4.0, 9.5)
+_BAND_WIDTH_M = Range(Text("The band's width", "影响带宽度"), 0.0, 5000.0, "m")
 _YES_OR_NO = {
     **dict.fromkeys(("1", "true", "yes", "y", "是", "有", "√", "取样", "取样孔"), 1.0),
     **dict.fromkeys(("0", "false", "no", "n", "否", "无", "×"), 0.0),
 }
 _SAME_DEPTH_M = 0.005
+_BOREHOLES = Text("boreholes", "钻孔")
 
 
 def _yes_or_no(cell: object) -> float:
     if (word := fold(as_text(cell))) not in _YES_OR_NO:
-        raise InputError(f"{shown(cell)} is neither yes nor no. Write yes or no (是 or 否).")
+        raise InputError(
+            Message(
+                "{cell} is neither yes nor no. Write yes or no (是 or 否).",
+                "无法识别{cell}。请填写“是”或“否”。",
+                cell=shown(cell),
+            )
+        )
     return _YES_OR_NO[word]
 
 
 def _boreholes(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
+    rows.require("id", "water_depth_m")  # an empty water depth is "not measured"
     rows.require_points()
     ids = rows.words("id", as_text)
-    rows.reject_repeats(first_alike(ids), "id")
-    rows.header("water_depth_m")  # the column is needed; an empty cell is "not measured"
+    rows.reject_repeats(first_alike(ids), Text("id", "编号"))
     return rows.finish(
         id=ids,
         water_depth_m=rows.numbers("water_depth_m", _WATER_DEPTH_M, optional=True),
@@ -61,7 +70,8 @@ def _boreholes(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
 
 
 def _borehole_layers(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
-    holes = rows.keys_of("borehole", "boreholes")
+    rows.require("borehole", "bottom_m", "soil", "vs_mps")
+    holes = rows.keys_of("borehole", "boreholes", _BOREHOLES)
     bottom_m, top_m = (
         rows.numbers("bottom_m", DEPTH_M),
         rows.numbers("top_m", DEPTH_M, optional=True),
@@ -69,25 +79,37 @@ def _borehole_layers(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     previous = pd.Series(np.arange(len(holes))).groupby(holes).shift().fillna(-1).to_numpy(int)
     above_m = np.where(previous < 0, 0.0, bottom_m[previous])
 
-    def above(row: int) -> str:
+    def above(row: int) -> Message:
         if previous[row] < 0:
-            return "the surface is at 0 m"
-        return f"the layer above, in {rows.name_of(previous[row])}, ends at {above_m[row]:g} m"
+            return Message("the surface is at 0 m", "地面深度为 0 m")
+        return Message(
+            "the layer above, in {row}, ends at {depth_m:g} m",
+            "上一层（{row}）的层底深度为 {depth_m:g} m",
+            row=rows.name_of(previous[row]),
+            depth_m=above_m[row],
+        )
 
     is_named = ~pd.isna(holes)
     is_unordered = is_named & (bottom_m <= above_m)
     rows.reject(
         is_unordered,
-        lambda row: (
-            f"ends at {bottom_m[row]:g} m, but {above(row)}. List a borehole's layers "
-            "from the top down, each by the depth of its bottom."
+        lambda row: Message(
+            "ends at {depth_m:g} m, but {above}. "
+            "List a borehole's layers from the top down, each by the depth of its bottom.",
+            "层底深度为 {depth_m:g} m，而{above}。请自上而下列出钻孔各层，并填写层底深度。",
+            depth_m=bottom_m[row],
+            above=above(row),
         ),
     )
+    overlap, gap = Text("overlap", "重叠"), Text("leave a gap", "之间有空缺")
     rows.reject(
         is_named & ~is_unordered & (np.abs(top_m - above_m) > _SAME_DEPTH_M),
-        lambda row: (
-            f"starts at {top_m[row]:g} m, but {above(row)}, so they "
-            f"{'overlap' if top_m[row] < above_m[row] else 'leave a gap'}. Correct the depths."
+        lambda row: Message(
+            "starts at {depth_m:g} m, but {above}, so they {differ}. Correct the depths.",
+            "层顶深度为 {depth_m:g} m，而{above}，两者{differ}。请更正深度。",
+            depth_m=top_m[row],
+            above=above(row),
+            differ=overlap if top_m[row] < above_m[row] else gap,
         ),
     )
     soil = rows.words("soil", as_text)
@@ -103,22 +125,40 @@ def _borehole_layers(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
 
 def _warn_of_unknown_soils(rows: LayerRows, names: Any) -> None:
     unknown = [n for n in pd.unique(names) if n and read_soil(n).kind is SoilKind.UNKNOWN]
-    rows.warn_of(unknown, "not understood as soils, so geohazards there are not assessed")
+    rows.warn_of(
+        unknown,
+        Text(
+            "not understood as soils, so geohazards there are not assessed.",
+            "无法识别为土名，相应位置不作地震地质灾害评价。请核对土名。",
+        ),
+    )
 
 
 def _spt(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
-    holes, depth_m = rows.keys_of("borehole", "boreholes"), rows.numbers("depth_m", DEPTH_M)
-    rows.reject(depth_m == 0, lambda _: "is at a depth of 0 m. Give the test's depth.")
-    rows.reject_repeats(first_alike(holes, depth_m), "borehole and depth")
+    rows.require("borehole", "depth_m", "blows")
+    holes, depth_m = (
+        rows.keys_of("borehole", "boreholes", _BOREHOLES),
+        rows.numbers("depth_m", DEPTH_M),
+    )
+    rows.reject(
+        depth_m == 0,
+        Message("is at a depth of 0 m. Give the test's depth.", "深度为 0 m。请填写标贯点的深度。"),
+    )
+    rows.reject_repeats(first_alike(holes, depth_m), Text("borehole and depth", "钻孔和深度"))
     clay_pct = rows.numbers("clay_pct", gb50011.CLAY_PCT, optional=True)
     soil = rows.words("soil", as_text, optional=True)
     _warn_of_unknown_soils(rows, soil)
     _compare_with_logs(rows, holes, depth_m, soil)
     header = rows.table.full_header(rows.header("blows"))
     if re.search(_CORRECTED, header.lower()) and not re.search(_UNCORRECTED, header.lower()):
-        raise InputError(
-            f"{rows.table.label}: {shown(header)} holds corrected blows, but Tianjin 11.2.1 "
-            "takes them uncorrected. Give those (实测击数)."
+        raise refusal(
+            rows.table.label,
+            Message(
+                "{header} holds corrected blows, but Tianjin 11.2.1 takes them uncorrected. "
+                "Give those (实测击数).",
+                "{header}列为修正后的击数，而天津规范 11.2.1 采用未经修正的击数。请提供实测击数。",
+                header=shown(header),
+            ),
         )
     return rows.finish(
         borehole=holes,
@@ -149,8 +189,20 @@ def _compare_with_logs(rows: LayerRows, holes: Any, depth_m: Any, soil: Any) -> 
             below.append(rows.name_of(row))
         elif soil[row] and read_soil(soil[row]).may_liquefy not in logged:
             unlike.append(rows.name_of(row))
-    rows.warn_of(below, "below the end of the borehole's log. Check the depth")
-    rows.warn_of(unlike, "sand or silt in the test or the log, not both. The test's soil is used")
+    rows.warn_of(
+        below,
+        Text(
+            "below the end of the borehole's log. Check the depth.",
+            "标贯点深于钻孔分层的底部。请核对深度。",
+        ),
+    )
+    rows.warn_of(
+        unlike,
+        Text(
+            "sand or silt in the test or the log, not both. The test's soil is used.",
+            "标贯记录与钻孔分层中只有一方为砂土或粉土，现采用标贯记录的土名。",
+        ),
+    )
 
 
 def _deposit_age(cell: object) -> str:
@@ -160,18 +212,27 @@ def _deposit_age(cell: object) -> str:
 
 
 def _faults(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
-    rows.header("name")
-    rows.header("age")
+    rows.require("name", "age")
     names = rows.words("name", as_text, optional=True)
     for row in np.flatnonzero(pd.isna(names)):  # regional maps leave many faults unnamed
         names[row] = f"#{rows.table.row_numbers[row]}"
     age, slip = (rows.words(name, as_text, optional=True) for name in ("age", "slip_type"))
     for words, known, outcome in (
-        (age, FAULT_AGES, "not understood as ages, so those faults are never exempt"),
+        (
+            age,
+            FAULT_AGES,
+            Text(
+                "not understood as ages, so those faults are never exempt.",
+                "无法识别为活动时代，这些断层的错动影响一律不予忽略。请核对活动时代。",
+            ),
+        ),
         (
             slip,
             wells_coppersmith.SLIP_TYPES,
-            "not understood as slip types; the fit to all is used",
+            Text(
+                "not understood as slip types; the fit to all is used.",
+                "无法识别为断层性质，现采用不区分性质的统计关系。",
+            ),
         ),
     ):
         rows.warn_of([w for w in pd.unique(words) if w and not known_name(known, w)], outcome)
@@ -187,7 +248,7 @@ def _faults(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
 DRILLING_KINDS = (
     LayerKind(
         "boreholes",
-        Text("boreholes", "钻孔"),
+        _BOREHOLES,
         (
             Field("id", f"borehole 编号 {_HOLE_NAMES}"),
             Field(

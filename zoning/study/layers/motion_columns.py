@@ -9,20 +9,21 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.tables.columns import Field, find_header, fold, is_known, match_columns, unit_of
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import plain, unit_in_cells
-from zoning.levels import find_level, sort_levels
-from zoning.messages import shown
+from zoning.io.wording import column_name, refusal
+from zoning.levels import find_level, level_words, sort_levels
+from zoning.messages import Message, about, listed, shown
 
 _log = logging.getLogger(__name__)
 
-_PGA_NAMES = (
+_PGA_NAMES = (  # english: spellings of input
     "pga amax 峰值加速度 地震动峰值加速度 地表峰值加速度 基本地震动峰值加速度 加速度峰值 "
     "地震动加速度峰值"
 )
-GAL = "gal cm/s2 cm/s/s 伽"
+GAL = "gal cm/s2 cm/s/s 伽"  # english: spellings of input
 PGA_FIELDS = (
     Field("pga_g", _PGA_NAMES, "g gn", needs_unit=True),
     Field("pga_gal", _PGA_NAMES, GAL, needs_unit=True),
@@ -40,7 +41,16 @@ _AT_DEPTH = re.compile(
 _NEUTRAL = re.compile(
     r"水平向?|horizontal|场地|设计|超越概率|(?:地震动)?参数|\( *\)|^[ _,:)-]+|[ _,:(-]+$"
 )
-_OTHER_MOTIONS = {"bedrock": _BEDROCK, "vertical": _VERTICAL, "below-ground": _AT_DEPTH}
+_OF_BEDROCK, _OF_VERTICAL = Text("bedrock", "基岩"), Text("vertical", "竖向")
+_OF_DEPTH = Text("below-ground", "地下")
+_OTHER_MOTIONS = {_OF_BEDROCK: _BEDROCK, _OF_VERTICAL: _VERTICAL, _OF_DEPTH: _AT_DEPTH}
+_SURFACE_NEEDED = Text(
+    "Control points need horizontal motion at the surface (地表). "
+    "If these are the values meant, choose them with `columns` in study.toml, as in pga_gal or "
+    "pga_gal_50y10.",
+    "控制点需要地表水平向地震动参数。"
+    "如确要采用这些值，请在 study.toml 中用 `columns` 指定，如 pga_gal 或 pga_gal_50y10。",
+)
 
 
 @dataclass(frozen=True)
@@ -58,10 +68,10 @@ class _Column:
     level: str | None
     # The header with all else taken off: Amax(gal).
     quantity: str
-    other_motion: str | None
+    other_motion: Text | None
 
 
-def _other_motion(text: str) -> str | None:
+def _other_motion(text: str) -> Text | None:
     return next((name for name, words in _OTHER_MOTIONS.items() if words.search(text)), None)
 
 
@@ -121,17 +131,29 @@ def find_motion_columns(table: Table, options: ReadOptions, *, at_surface: bool)
         filter(None, [*(c.level for c in columns), *(at for at, _ in own.values())])
     )
     if levels and has_level_column:
-        raise InputError(
-            f"{table.label}: gives levels both in a column and in headers, such as {levels[0]}. "
-            "Keep a row for each level, or columns for each level."
+        raise refusal(
+            table.label,
+            Message(
+                "gives levels both in a column and in headers, such as {level}. "
+                "Keep a row for each level, or columns for each level.",
+                "既有概率水准列，又在表头中写了概率水准，如 {level}。"
+                "请只用一种形式：每个水准一行，或各水准分列。",
+                level=level_words(levels[0], named=False),
+            ),
         )
 
     for header in [] if has_level_column else table.headers:
         level = find_level(table.full_header(header))[0]
         if level not in (None, *levels) and header not in (*set_aside, *taken):
             _log.warning(
-                "%s: the column %s is not used, as it is not known to be PGA or Tg.",
-                *(table.label, table.full_header(header)),
+                about(
+                    table.label,
+                    Message(
+                        "the column {header} is not used, as it is not known to be PGA or Tg.",
+                        "{header}列无法识别为峰值加速度或特征周期，未采用。",
+                        header=column_name(table.full_header(header)),
+                    ),
+                )
             )
 
     fields, chosen = [], dict(options.columns)
@@ -144,7 +166,14 @@ def find_motion_columns(table: Table, options: ReadOptions, *, at_surface: bool)
         if level is None and levels:
             for header in found.values():
                 _log.warning(
-                    "%s: the column %s names no level, and is not used.", table.label, header
+                    about(
+                        table.label,
+                        Message(
+                            "the column {header} names no level, and is not used.",
+                            "{header}列未注明概率水准，未采用。",
+                            header=column_name(header),
+                        ),
+                    )
                 )
             continue
         chosen |= {_name(f, level): found[f.name] for f in wanted if f.name in found}
@@ -159,42 +188,56 @@ def _surface_only(
 ) -> list[_Column]:
     others = [column for column in columns if column.other_motion]
     surface = [column for column in columns if not column.other_motion]
-    remedy = (
-        "Control points need horizontal motion at the surface (地表). If these are the values "
-        "meant, choose them with `columns` in study.toml, as in pga_gal or pga_gal_50y10."
-    )
     has_pga = any(is_known(column.quantity, PGA_FIELDS) for column in surface)
     if others and not has_pga and not is_chosen:
         header = table.full_header(others[0].header)
-        raise InputError(
-            f"{table.label}: the column {shown(header)} holds {others[0].other_motion} values. "
-            f"{remedy}"
+        raise refusal(
+            table.label,
+            Message(
+                "the column {header} holds {kind} values.",
+                "{header}列为{kind}地震动参数。",
+                header=shown(header),
+                kind=others[0].other_motion,
+            ),
+            _SURFACE_NEEDED,
         )
     if others:
-        names = ", ".join(table.full_header(column.header) for column in others)
-        _log.warning("%s: not used, as they are not surface values: %s.", table.label, names)
+        names = listed(column_name(table.full_header(column.header)) for column in others)
+        unused = Message(
+            "not used, as they are not surface values: {names}.",
+            "以下列不是地表水平向的值，未采用：{names}。",
+            names=names,
+        )
+        _log.warning(about(table.label, unused))
 
     if not is_chosen:
         for title in table.titles:
             if title != sheet and (kind := _motion_of_title(table, title, surface)):
-                raise InputError(
-                    f"{table.label}: is headed {shown(title)}, which means {kind} values. {remedy}"
+                raise refusal(
+                    table.label,
+                    Message(
+                        "is headed {title}, which means {kind} values.",
+                        "标题为{title}，表明是{kind}地震动参数。",
+                        title=shown(title),
+                        kind=kind,
+                    ),
+                    _SURFACE_NEEDED,
                 )
         _warn_of_other_signs(table)
     return surface
 
 
-def _motion_of_title(table: Table, title: str, surface: list[_Column]) -> str | None:
+def _motion_of_title(table: Table, title: str, surface: list[_Column]) -> Text | None:
     text = plain(title).lower()
     if _VERTICAL.search(text) and not re.search("水平|horizontal", text):
-        return "vertical"
+        return _OF_VERTICAL
     headings = [*(table.full_header(column.header) for column in surface), *table.titles]
     if any(_SURFACE.search(plain(heading).lower()) for heading in headings):
         return None
     if _BEDROCK.search(text):
-        return "bedrock"
+        return _OF_BEDROCK
     has_depths = any(re.search("depth|深度", fold(header)) for header in table.headers)
-    return "below-ground" if re.search("地下 ?[0-9]|井底|孔底", text) and not has_depths else None
+    return _OF_DEPTH if re.search("地下 ?[0-9]|井底|孔底", text) and not has_depths else None
 
 
 def _warn_of_other_signs(table: Table) -> None:
@@ -206,11 +249,17 @@ def _warn_of_other_signs(table: Table) -> None:
     signs += [
         note for note in table.footnotes if re.search(f"{words}.{{0,4}}(?:峰值|加速度)", note)
     ]
-    if re.search(words, table.label.lower()):
-        signs.append(table.label)
+    if re.search(words, str(table.label).lower()):
+        signs.append(str(table.label))
     if signs:
         _log.warning(
-            "%s: says %s, but its values are used as horizontal motion at the surface. "
-            "Check that they are.",
-            *(table.label, shown(signs[0])),
+            about(
+                table.label,
+                Message(
+                    "says {sign}, but its values are used as horizontal motion at the surface. "
+                    "Check that they are.",
+                    "含有{sign}字样，但其数值按地表水平向地震动参数采用。请核实。",
+                    sign=shown(signs[0]),
+                ),
+            )
         )

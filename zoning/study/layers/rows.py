@@ -10,18 +10,22 @@ import pandas as pd
 import shapely
 
 from zoning.errors import InputError, refuse_all
+from zoning.i18n import Text
 from zoning.io.coordinates.crs import LON_LAT
 from zoning.io.coordinates.locations import locate, location_fields
 from zoning.io.files.read_log import log_reading
-from zoning.io.tables.columns import Field, how_to_choose, list_columns, unused_name
+from zoning.io.tables.columns import COORDINATE_PAIRS, Field, unused_name
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import RowErrors, as_text, match_table, read_numbers, read_words
-from zoning.messages import Message, shown
+from zoning.io.wording import column_name, refusal
+from zoning.messages import Message, about, by_reader, first_few, listed, shown
+from zoning.study.layers.missing_columns import missing_columns
 from zoning.units import BoolArray, FloatArray, IntArray, Range
 
 _log = logging.getLogger(__name__)
 
-_MAX_NAMED = 10
+_WAYS_TO_PLACE = (*COORDINATE_PAIRS, ("lon_lat",), ("wkt",))
+_POINTS, _LINES, _POLYGONS = Text("points", "点"), Text("lines", "线"), Text("polygons", "面")
 
 
 class LayerRows:
@@ -32,41 +36,81 @@ class LayerRows:
         options: ReadOptions,
         set_aside: Collection[str] = (),
         *,
-        geometry: str = "points or polygons",
+        geometry: str = "points or polygons",  # english: a key
         others: Mapping[str, Any] | None = None,
     ) -> None:
         """The headers in `set_aside` are kept with the layer, but give none of its fields."""
         if len(table.frame) == 0:
-            raise InputError(
-                f"{table.label}: has no rows of data. "
-                "Fill it in, or remove its line from study.toml."
+            remedy = by_reader(
+                Text("Fill it in.", "请填写数据。"),
+                config=Text(
+                    "Fill it in, or remove its line from study.toml.",
+                    "请填写数据，或从 study.toml 中删去该图层。",
+                ),
             )
+            raise refusal(table.label, Text("has no rows of data.", "没有数据行。"), remedy)
         self.table, self._set_aside = table, set_aside
-        self._units = {field.name: field.units for field in fields}
         self.others, self.is_placed = others or {}, geometry != "none"
         placing = location_fields(table) if self.is_placed else ()
+        self._fields = {field.name: field for field in (*fields, *placing)}
         self.columns = match_table(table, [*fields, *placing], options.columns, set_aside)
-        found = [
-            name if header == name else f"{name} from {' '.join(table.full_header(header).split())}"
-            for name in self._units
-            if (header := self.columns.get(name))
-        ]
-        if found:
-            log_reading(table.label, f"columns {', '.join(found)}.")
+        self._log_columns([field.name for field in fields])
         self._consumed = {self.columns.get(field.name) for field in placing}
-        self._problems: list[tuple[int, str]] = []
+        self._problems: list[tuple[int, Message]] = []
+        self._no_coordinates: InputError | None = None
         errors = dict(table.errors)
         if self.is_placed:
             wants_lines = geometry == "lines"
-            self.locations = locate(
-                table, self.columns, options.crs, options.angles, wants_lines=wants_lines
-            )
+            try:
+                self.locations = locate(
+                    table, self.columns, options.crs, options.angles, wants_lines=wants_lines
+                )
+            except InputError as error:
+                has_columns = any(set(way) <= set(self.columns) for way in _WAYS_TO_PLACE)
+                if has_columns or not placing or not fields:
+                    raise
+                self._no_coordinates = error  # `require` tells of it, with the other columns
+                return
             self.shapes = self.locations.shapes()
             self.is_point: BoolArray = ~np.isnan(self.locations.lon)
             errors = self.locations.errors | errors
             if wants_lines and self.is_point.any():
-                raise InputError(f"{table.label}: holds points, but this layer needs lines.")
+                raise self._wrong_shapes(_POINTS, _LINES)
         self.complain(errors)
+
+    def _log_columns(self, names: Sequence[str]) -> None:
+        found = [
+            name
+            if header == name
+            else Message(
+                "{name} from {header}",
+                "{name} 取自“{header}”",
+                name=name,
+                header=" ".join(self.table.full_header(header).split()),
+            )
+            for name in dict.fromkeys(names)
+            if (header := self.columns.get(name))
+        ]
+        if found:
+            log_reading(
+                self.table.label,
+                Message("columns {found}.", "读取的列：{found}。", found=listed(found)),
+            )
+
+    def require(self, *needed: str | tuple[str, ...]) -> None:
+        """Refuse all the missing columns at once. Of a tuple of names, one is enough.
+
+        Every reader of a layer calls this first.
+        """
+        choices = [(each,) if isinstance(each, str) else each for each in needed]
+        missing = [names for names in choices if not any(k in self.columns for k in names)]
+        if self._no_coordinates:
+            if not missing:
+                raise self._no_coordinates
+            pair = max(COORDINATE_PAIRS, key=lambda names: sum(k in self.columns for k in names))
+            missing += [(name,) for name in pair if name not in self.columns]
+        if missing:
+            raise InputError(missing_columns(self.table, missing, self._fields))
 
     def __len__(self) -> int:
         return len(self.table.frame)
@@ -74,27 +118,35 @@ class LayerRows:
     def name_of(self, row: int) -> Message:
         return self.table.name_of(row)
 
-    def warn_of(self, words: Sequence[str], what: str) -> None:
+    def warn_of(self, words: Sequence[str | Message], what: Text) -> None:
+        """A string is quoted as the user's own."""
         if words:
-            more = f" and {len(words) - _MAX_NAMED} more" if len(words) > _MAX_NAMED else ""
-            named = ", ".join(map(shown, words[:_MAX_NAMED]))
-            _log.warning("%s: %s%s: %s.", self.table.label, named, more, what)
+            named = first_few([shown(each) if isinstance(each, str) else each for each in words])
+            _log.warning(about(self.table.label, about(named, what)))
 
-    def reject_repeats(self, first: IntArray, of: str) -> None:
+    def reject_repeats(self, first: IntArray, of: Text) -> None:
         self.reject(
             first != np.arange(len(first)),
-            lambda row: f"has the same {of} as {self.name_of(first[row])}. Keep one.",
+            lambda row: Message(
+                "has the same {of} as {other}. Keep one.",
+                "{of}与{other}相同。请只保留一处。",
+                of=of,
+                other=self.name_of(first[row]),
+            ),
         )
 
-    def keys_of(self, name: str, layer: str) -> Any:
+    def keys_of(self, name: str, layer: str, title: Text) -> Any:
         """Read a column that must hold ids of another layer."""
         keys = self.words(name, as_text)
         if (other := self.others[layer]) is not None:
             self.reject(
                 ~pd.isna(keys) & ~pd.Series(keys).isin(other["id"]).to_numpy(),
-                lambda row: (
-                    f"{name} {shown(keys[row])} is not in the layer {layer}. "
-                    "Add it there, or correct the id."
+                lambda row: Message(
+                    "{name} {key} is not in the layer {title}. Add it there, or correct the id.",
+                    "{title}图层中没有{name}{key}。请在该图层中补充，或更正编号。",
+                    name=Text(name, "编号"),
+                    key=shown(keys[row]),
+                    title=title,
                 ),
             )
         return keys
@@ -102,47 +154,63 @@ class LayerRows:
     def complain(self, errors: RowErrors) -> None:
         self._problems += self.table.complaints(errors)
 
-    def reject(self, rows: BoolArray, cause: Callable[[int], str]) -> None:
-        self.complain({int(row): cause(int(row)) for row in np.flatnonzero(rows)})
+    def reject(self, rows: BoolArray, cause: Message | Callable[[int], Message]) -> None:
+        bad = np.flatnonzero(rows).tolist()
+        self.complain({row: cause(row) if callable(cause) else cause for row in bad})
 
     def has_error(self) -> BoolArray:
         """Mark the rows that have been complained of so far."""
         return np.isin(np.arange(len(self)), [row for row, _ in self._problems])
 
+    def _wrong_shapes(self, held: Text, needed: Text) -> InputError:
+        cause = Message(
+            "holds {held}, but this layer needs {needed}.",
+            "其中是{held}要素，而该图层需要{needed}要素。请改用{needed}要素的文件。",
+            held=held,
+            needed=needed,
+        )
+        return refusal(self.table.label, cause)
+
     def require_polygons(self) -> None:
         if self.is_point.all():
-            raise InputError(f"{self.table.label}: holds points, but this layer needs polygons.")
-        self.reject(self.is_point, lambda _: "is a point. This layer needs polygons.")
+            raise self._wrong_shapes(_POINTS, _POLYGONS)
+        self.reject(
+            self.is_point,
+            Message("is a point. This layer needs polygons.", "是点要素。请改为面要素。"),
+        )
 
     def require_points(self) -> None:
         is_polygon = ~shapely.is_missing(self.locations.polygons)
         if is_polygon.all():
-            raise InputError(f"{self.table.label}: holds polygons, but this layer needs points.")
-        self.reject(is_polygon, lambda _: "is a polygon. This layer needs points.")
+            raise self._wrong_shapes(_POLYGONS, _POINTS)
+        self.reject(
+            is_polygon,
+            Message("is a polygon. This layer needs points.", "是面要素。请改为点要素。"),
+        )
 
-    def header(self, name: str, alternatives: str = "") -> str:
-        if name not in self.columns:
-            raise InputError(
-                f"{self.table.label}: has no column for {alternatives or name}. "
-                f"{list_columns(self.table.headers)} Add it, or {how_to_choose(name)}."
-            )
+    def header(self, name: str) -> str:
+        self.require(name)
         self._consumed.add(self.columns[name])
         return self.columns[name]
 
     def _reject_empty(self, header: str, is_empty: BoolArray, errors: RowErrors) -> None:
-        empty = {int(row): f"{header} is empty. Fill it in." for row in np.flatnonzero(is_empty)}
-        self.complain({row: cause for row, cause in empty.items() if row not in errors})
+        cause = Message(
+            "{header} is empty. Fill it in.", "{header}为空。请填写。", header=column_name(header)
+        )
+        self.complain(
+            {row: cause for row in np.flatnonzero(is_empty).tolist() if row not in errors}
+        )
 
     def numbers(self, name: str, allowed: Range, *, optional: bool = False) -> FloatArray:
         if optional and name not in self.columns:
             return np.full(len(self), np.nan)
         header = self.header(name)
-        values, errors = read_numbers(self.table, header, self._units[name])
+        values, errors = read_numbers(self.table, header, self._fields[name].units)
         self.complain(errors)
         if not optional:
             self._reject_empty(header, np.isnan(values), errors)
         outside = allowed.excludes(values)
-        self.reject(outside, lambda row: f"{header}: {allowed.complaint(values[row])}")
+        self.reject(outside, lambda row: about(header, allowed.complaint(values[row])))
         return np.where(outside, np.nan, values)
 
     def words(self, name: str, parse: Callable[[Any], Any], *, optional: bool = False) -> Any:

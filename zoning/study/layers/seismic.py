@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError
 from zoning.hazard.attenuation import table_problems
 from zoning.hazard.dates import YEAR, date_problems
 from zoning.hazard.records import InputProblem
@@ -17,6 +16,8 @@ from zoning.hazard.validation import DEPTH_KM, STRIKE_DEG
 from zoning.i18n import Text
 from zoning.io.tables.columns import Field, fold
 from zoning.io.tables.values import as_text, parse_number, plain
+from zoning.io.wording import column_name, refusal
+from zoning.messages import Message, about
 from zoning.standards import yu2013
 from zoning.standards._categories import Categories
 from zoning.study.layers import catalogue_cells
@@ -30,8 +31,12 @@ _log = logging.getLogger(__name__)
 DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 _KM, _DEG = "km 千米 公里", "° deg 度"
 # The model as a whole is judged by `model_problems`, which names each limit.
-_ANY = Range("The value", -1e9, 1e9)
-_AXES = Categories("axis", {"major": "long 长轴", "minor": "short 短轴"})
+_ANY = Range(Text("The value", "数值"), -1e9, 1e9)
+_AXES = Categories(Text("axis", "轴向"), {"major": "long 长轴", "minor": "short 短轴"}, "长轴 短轴")
+_DEGREES = Text("degrees", "°")
+_DIP_DEG = Range(Text("The dip", "倾角"), 0, 90, _DEGREES)
+_RAKE_DEG = Range(Text("The rake", "滑动角"), -180, 360, _DEGREES)
+_BELTS, _SOURCES = Text("seismic belts", "地震统计区"), Text("seismic sources", "潜在震源区")
 _PEAK_VELOCITY = -1.0
 _M_MAX = Field("m_max", "mu muz 震级上限")
 _DEPTH = Field("depth_km", "depth 深度 震源深度", _KM)
@@ -48,18 +53,16 @@ def _parsed(
 
 def _complain(rows: LayerRows, problems: Iterable[InputProblem], positions: Any) -> None:
     for problem in problems:
-        cause = re.sub(r"^Earthquake \d+: ", "", problem.message)
         if not problem.rows:
-            raise InputError(f"{rows.table.label}: {cause} Add them.")
+            raise refusal(rows.table.label, problem.message, Text("Add them.", "请补充。"))
+        cause = problem.cause if problem.table == "catalogue" else problem.message
         rows.complain({int(positions[row]): cause for row in problem.rows})
 
 
 def _dates(rows: LayerRows) -> FloatArray:
     parts = np.zeros((len(rows), len(DATE_PARTS)))
     name = "time" if "time" in rows.columns and "date" not in rows.columns else "date"
-    if "year" not in rows.columns:
-        rows.header(name, "date, or for year, month and day")
-    else:
+    if "year" in rows.columns:
         parts[:, 0] = rows.words("year", catalogue_cells.parse_year).astype(np.float64)
         for column, part in enumerate(DATE_PARTS[1:], 1):
             parts[:, column] = np.nan_to_num(rows.numbers(part, _ANY, optional=True))
@@ -67,15 +70,26 @@ def _dates(rows: LayerRows) -> FloatArray:
         name = name if name in rows.columns and "month" not in rows.columns else ""
         if not name and "month" not in rows.columns:
             _log.warning(
-                "%s: has no column for month, so one year's earthquakes are taken to be at one "
-                "time, and declustering removes too many.",
-                rows.table.label,
+                about(
+                    rows.table.label,
+                    Text(
+                        "has no column for month, so one year's earthquakes are taken to be at one "
+                        "time, and declustering removes too many.",
+                        "没有“月”列，同一年的地震被视为同时发生，删除余震时会删得过多。"
+                        "请补充月、日。",
+                    ),
+                )
             )
     if name:
         dates = [date or (np.nan,) * 6 for date in rows.words(name, catalogue_cells.parse_date)]
         years, parts = parts[:, 0], np.array(dates)
         differ = ("year" in rows.columns) & (np.abs(years - parts[:, 0]) > 0)
-        rows.reject(differ, lambda _: "its year and its date disagree. Correct one.")
+        rows.reject(
+            differ,
+            Message(
+                "its year and its date disagree. Correct one.", "年份与日期不一致。请更正其中之一。"
+            ),
+        )
     if name == "date":
         for row, clock in enumerate(rows.words("time", catalogue_cells.parse_clock, optional=True)):
             parts[row, 3:] = clock or parts[row, 3:]
@@ -85,6 +99,7 @@ def _dates(rows: LayerRows) -> FloatArray:
 
 
 def _catalogue(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
+    rows.require("time" if "time" in rows.columns else ("date", "year"), "mag")
     rows.require_points()
     parts = _dates(rows)
     mag = _parsed(rows, "mag", catalogue_cells.parse_magnitude, yu2013.MAGNITUDE, optional=False)
@@ -96,10 +111,8 @@ def _catalogue(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
     )
     mechanism = {
         "strike_deg": rows.numbers("strike_deg", STRIKE_DEG, optional=True),
-        "dip_deg": rows.numbers("dip_deg", Range("The dip", 0, 90, "degrees"), optional=True),
-        "rake_deg": rows.numbers(
-            "rake_deg", Range("The rake", -180, 360, "degrees"), optional=True
-        ),
+        "dip_deg": rows.numbers("dip_deg", _DIP_DEG, optional=True),
+        "rake_deg": rows.numbers("rake_deg", _RAKE_DEG, optional=True),
     }
     rows.refuse_bad_rows()
     return rows.finish(
@@ -114,24 +127,32 @@ def _catalogue(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
 
 
 def _completeness(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
+    rows.require("mag", "start_year")
     mag = rows.numbers("mag", yu2013.MAGNITUDE)
-    rows.reject_repeats(first_alike(mag), "magnitude")
+    rows.reject_repeats(first_alike(mag), Text("magnitude", "震级"))
     rows.reject(
-        np.abs(mag - mag.round(1)) > 1e-6, lambda _: "Give the magnitude in tenths, such as 4.7."
+        np.abs(mag - mag.round(1)) > 1e-6,
+        Message("Give the magnitude in tenths, such as 4.7.", "震级请保留一位小数，如 4.7。"),
     )
     start_year = _parsed(rows, "start_year", catalogue_cells.parse_year, YEAR, optional=False)
     return rows.finish(mag=mag, start_year=start_year)
 
 
 def _belts(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
+    rows.require("id", "b", "rate_m4", "m_max")
     m_min = np.nan_to_num(rows.numbers("m_min", _ANY, optional=True), nan=4.0)
     header = plain(rows.table.full_header(rows.header("rate_m4")))
     if stated := re.search(r"\(.*?([3-9](?:\.[0-9]+)?)", header):  # as in 年发生率(M≥5)
         rows.reject(
             m_min != float(stated[1]),
-            lambda row: (
-                f"{header} counts from M {stated[1]}, but m_min is {m_min[row]:g}. "
-                "Give that magnitude in a column m_min."
+            lambda row: Message(
+                "{header} counts from M {stated}, but m_min is {m_min:g}. "
+                "Give that magnitude in a column m_min.",
+                "{header}从 {stated} 级起算，而起算震级为 {m_min:g}。"
+                "请在“起算震级”（m_min）列中填写该震级。",
+                header=column_name(header),
+                stated=stated[1],
+                m_min=m_min[row],
             ),
         )
     return rows.finish(
@@ -149,10 +170,11 @@ def _depths(cell: object) -> str:
 
 
 def _sources(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
+    rows.require("id", "belt", "m_max", "strike1_deg", "weight1")
     rows.require_polygons()
     return rows.finish(
         id=rows.words("id", as_text),
-        belt=rows.keys_of("belt", "seismic_belts"),
+        belt=rows.keys_of("belt", "seismic_belts", _BELTS),
         m_max=rows.numbers("m_max", _ANY),
         strike1_deg=rows.numbers("strike1_deg", _ANY),
         weight1=rows.numbers("weight1", _ANY),
@@ -163,8 +185,9 @@ def _sources(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
 
 
 def _weights(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
+    rows.require("source", "m_low", "m_high", "weight")
     return rows.finish(
-        source=rows.keys_of("source", "sources"),
+        source=rows.keys_of("source", "sources", _SOURCES),
         **{name: rows.numbers(name, _ANY) for name in ("m_low", "m_high", "weight")},
     )
 
@@ -179,6 +202,7 @@ def _period_s(cell: object) -> float:
 
 
 def _attenuation(rows: LayerRows, settings: StudySettings) -> pd.DataFrame:
+    rows.require("axis", "period_s", *(name.lower() for name in yu2013.COEFFICIENTS))
     region = rows.words("region", as_text, optional="region" not in rows.columns)
     axis = rows.words("axis", _AXES.name)
     period_s = rows.words("period_s", _period_s).astype(np.float64)
@@ -243,7 +267,7 @@ KINDS = (
     ),
     LayerKind(
         "seismic_belts",
-        Text("seismic belts", "地震统计区"),
+        _BELTS,
         (
             Field("id", "belt 编号 地震带 地震带编号 地震统计区 统计区 统计区编号"),
             Field("b", "bvalue b值"),
@@ -259,7 +283,7 @@ KINDS = (
     ),
     LayerKind(
         "sources",
-        Text("seismic sources", "潜在震源区"),
+        _SOURCES,
         (
             Field("id", "source 编号 潜源编号 潜在震源区编号"),
             Field("belt", "地震带 地震带编号 所属地震带 地震统计区 统计区 统计区编号"),

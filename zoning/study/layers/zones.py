@@ -7,20 +7,21 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.io.tables.columns import Field
 from zoning.io.tables.values import as_text
+from zoning.io.wording import refusal
 from zoning.levels import (
     BASIC,
     FREQUENT,
     RARE,
     find_level,
+    level_words,
     parse_level,
     return_period_years,
     sort_levels,
 )
-from zoning.messages import shown
+from zoning.messages import Message, shown
 from zoning.spatial.geodesy import to_cartesian
 from zoning.standards import gb18306, guangdong
 from zoning.standards._categories import HAZARD_ZONES, SITE_CLASSES, TG_ZONES
@@ -28,14 +29,14 @@ from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.motion_columns import GAL, LEVEL, PGA_FIELDS, TG
 from zoning.study.layers.rows import LayerRows, first_alike
 from zoning.study.settings import StudySettings
-from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
+from zoning.units import DEPTH_M, PGA_G, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
 
 ZONING_MAP_SOURCE = "zoning_map"
 SAME_PLACE_M = 0.2  # coordinates rounded at the sixth decimal still agree
 # A value in the wrong unit is a thousand times off, so it cannot fall in these.
-_PGA_G = Range("PGA", 0.003, 2.5, "g")
-_PGA_GAL = Range("PGA", 3.0, 2500.0, "gal")
-MAP_PGA_G = Range("The zoning map's PGA", 0.01, 1.0, "g")
+_PGA_G = Range(PGA_G.name, 0.003, 2.5, "g")
+_PGA_GAL = Range(PGA_G.name, 3.0, 2500.0, "gal")
+MAP_PGA_G = Range(Text("The zoning map's PGA", "区划图的峰值加速度"), 0.01, 1.0, "g")
 
 _ID = Field("id", "编号 孔号 点号 钻孔编号 控制点 控制点编号 控制点号 计算点 计算点编号")
 _TG_ZONE = Field("tg_zone", "特征周期分区")
@@ -49,12 +50,16 @@ _WIDE_PGA_FIELDS = tuple(
 )
 
 
+def _pga_names(ending: str = "") -> tuple[str, str]:
+    return f"pga_g{ending}", f"pga_gal{ending}"
+
+
 def _pga_g(
     rows: LayerRows, settings: StudySettings, ending: str = "", *, optional: bool = False
 ) -> FloatArray:
-    in_g, in_gal = f"pga_g{ending}", f"pga_gal{ending}"
+    in_g, in_gal = _pga_names(ending)
+    rows.require((in_g, in_gal))
     if in_gal not in rows.columns:
-        rows.header(in_g, f"{in_g} or {in_gal}")
         return rows.numbers(in_g, _PGA_G, optional=optional)
     pga_g = rows.numbers(in_gal, _PGA_GAL, optional=optional) / settings.gal_per_g
     if in_g not in rows.columns:
@@ -62,7 +67,15 @@ def _pga_g(
     also_g = rows.numbers(in_g, _PGA_G, optional=optional)
     # Wide enough for 1 g = 1000 gal and for rounding; the higher is then the safe one.
     differ = np.abs(also_g - pga_g) > 0.02 * pga_g + 0.005
-    rows.reject(differ, lambda _: f"{in_g} and {in_gal} disagree. Correct one, or remove it.")
+    rows.reject(
+        differ,
+        Message(
+            "{in_g} and {in_gal} disagree. Correct one, or remove it.",
+            "{in_g} 与 {in_gal} 不一致。请更正或删去其中一列。",
+            in_g=in_g,
+            in_gal=in_gal,
+        ),
+    )
     return np.asarray(np.fmax(pga_g, also_g))
 
 
@@ -74,19 +87,25 @@ def _named_points(rows: LayerRows) -> Any:
     apart_m = np.linalg.norm(places - places[first], axis=1)
     rows.reject(
         apart_m > SAME_PLACE_M,
-        lambda row: (
-            f"{shown(ids[row])} is {apart_m[row]:.1f} m from its place in "
-            f"{rows.name_of(first[row])}. Correct the position or the id."
+        lambda row: Message(
+            "{id} is {apart_m:.1f} m from its place in {other}. Correct the position or the id.",
+            "{id}与它在{other}的位置相距 {apart_m:.1f} m。请更正坐标或编号。",
+            id=shown(ids[row]),
+            apart_m=apart_m[row],
+            other=rows.name_of(first[row]),
         ),
     )
     return ids
 
 
-def _reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray, of: str) -> None:
+def _reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray, of: Text) -> None:
     rows.reject(
         np.asarray((np.abs(values - values[first]) > 0).reshape(len(first), -1).any(axis=1)),
-        lambda row: (
-            f"gives other values for the same {of} as {rows.name_of(first[row])}. Keep one."
+        lambda row: Message(
+            "gives other values for the same {of} as {other}. Keep one.",
+            "{of}与{other}相同，取值却不同。请只保留一处。",
+            of=of,
+            other=rows.name_of(first[row]),
         ),
     )
 
@@ -97,39 +116,61 @@ def _target_area(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
 
 
 def _zoning_map(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
+    rows.require(_pga_names(), "tg_s")
     rows.require_polygons()
     pga_g = _pga_g(rows, settings)
     rows.reject(MAP_PGA_G.excludes(pga_g), lambda row: MAP_PGA_G.complaint(pga_g[row]))
     tg_s = np.round(rows.numbers("tg_s", TG_S), 6)
     rows.reject(
         ~np.isin(tg_s, gb18306.ZONE_TG_S) & ~np.isnan(tg_s),
-        lambda row: f"Tg is {tg_s[row]:g} s. Give the map's class II value: 0.35, 0.40 or 0.45.",
+        lambda row: Message(
+            "Tg is {tg_s:g} s. Give the map's class II value: 0.35, 0.40 or 0.45.",
+            "特征周期为 {tg_s:g} s。请填写区划图上 II 类场地的值：0.35、0.40 或 0.45。",
+            tg_s=tg_s[row],
+        ),
     )
     # A shapefile's single-precision 0.15 comes back as 0.150000006.
     return rows.finish(pga_g=np.round(pga_g, 7) if "pga_g" in rows.columns else pga_g, tg_s=tg_s)
 
 
 def _control_points(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
+    in_headers = sort_levels(filter(None, (find_level(name)[0] for name in rows.columns)))
+    endings = [f"_{level}" for level in in_headers] or [""]
+    motion = [need for ending in endings for need in (_pga_names(ending), f"tg_s{ending}")]
+    rows.require("id", *([] if in_headers else ["level"]), *motion)
     rows.require_points()
     ids = _named_points(rows)
-    rows.reject(ids == ZONING_MAP_SOURCE, lambda _: f"the id {ZONING_MAP_SOURCE} is reserved.")
+    rows.reject(
+        ids == ZONING_MAP_SOURCE,
+        Message(
+            "the id {id} is reserved.",
+            "{id} 是保留名称，不能用作编号。请改用其他编号。",
+            id=ZONING_MAP_SOURCE,
+        ),
+    )
     depth_m = np.nan_to_num(rows.numbers("depth_m", DEPTH_M, optional=True))
-    in_headers = sort_levels(filter(None, (find_level(name)[0] for name in rows.columns)))
     if not in_headers:
         levels = rows.words("level", parse_level)
         pga_g, tg_s = _pga_g(rows, settings), rows.numbers("tg_s", TG_S)
         _reject_too_strong(rows, levels, pga_g)
         first = first_alike(ids, levels, depth_m)
         values = np.column_stack([pga_g, tg_s])
-        _reject_contradictions(rows, first, values, "point, level and depth")
+        _reject_contradictions(
+            rows, first, values, Text("point, level and depth", "控制点、概率水准和深度")
+        )
         return rows.finish(id=ids, level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m)
 
     # Rows by levels by PGA and Tg.
     values = np.stack([_level_in_columns(rows, settings, level) for level in in_headers], axis=1)
     is_given = ~np.isnan(values[:, :, 0])
     is_empty = (is_given.sum(axis=1) == 0) & ~rows.has_error()
-    rows.reject(is_empty, lambda _: "has no values at any level. Fill them in.")
-    _reject_contradictions(rows, first_alike(ids, depth_m), values, "point and depth")
+    rows.reject(
+        is_empty,
+        Message("has no values at any level. Fill them in.", "各概率水准均没有数值。请填写。"),
+    )
+    _reject_contradictions(
+        rows, first_alike(ids, depth_m), values, Text("point and depth", "控制点和深度")
+    )
     row, place = np.nonzero(is_given)
     pga_g, tg_s = values[row, place].T
     levels = np.array(in_headers, dtype=object)[place]
@@ -139,11 +180,14 @@ def _control_points(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFram
 def _level_in_columns(rows: LayerRows, settings: StudySettings, level: str) -> FloatArray:
     """Return PGA and Tg. With both cells empty, the point lacks this level."""
     pga_g = _pga_g(rows, settings, f"_{level}", optional=True)
-    rows.header(f"tg_s_{level}")
     tg_s = rows.numbers(f"tg_s_{level}", TG_S, optional=True)
     rows.reject(
         (np.isnan(pga_g) != np.isnan(tg_s)) & ~rows.has_error(),
-        lambda _: f"has only one of PGA and Tg at {level}. Fill in the other.",
+        Message(
+            "has only one of PGA and Tg at {level}. Fill in the other.",
+            "{level}的峰值加速度和特征周期只填了一项。请补填另一项。",
+            level=level_words(level),
+        ),
     )
     _reject_too_strong(rows, np.full(len(pga_g), level), pga_g)
     return np.column_stack([pga_g, tg_s])
@@ -155,14 +199,19 @@ def _reject_too_strong(rows: LayerRows, levels: Any, pga_g: FloatArray) -> None:
     frequent = [each for each in set(levels) - {None} if return_period_years(each) <= basic_years]
     rows.reject(
         pd.Series(levels).isin(frequent).to_numpy() & (pga_g > MAP_PGA_G.high),
-        lambda row: (
-            f"PGA at {levels[row]} is {pga_g[row]:.3g} g, over {MAP_PGA_G.high:g} g. "
-            "Is it in m/s²? Give it in g or gal."
+        lambda row: Message(
+            "PGA at {level} is {pga_g:.3g} g, over {high:g} g. Is it in m/s²? Give it in g or gal.",
+            "{level}的峰值加速度为 {pga_g:.3g} g，超过 {high:g} g。单位是否为 m/s²？"
+            "请以 g 或 gal 为单位。",
+            level=level_words(levels[row]),
+            pga_g=pga_g[row],
+            high=MAP_PGA_G.high,
         ),
     )
 
 
 def _hazard_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
+    rows.require()  # the other columns depend on the shapes
     if not rows.is_point.any():
         return rows.finish(hazard_zone=rows.words("hazard_zone", HAZARD_ZONES.name))
     rows.require_points()
@@ -170,17 +219,33 @@ def _hazard_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     ids = _named_points(rows) if "id" in rows.columns else numbered
     place = first_alike(rows.locations.lon, rows.locations.lat)
     k_ls = _k_ls(rows, settings, first_alike(ids) if "id" in rows.columns else place)
-    rows.reject(k_ls <= 1, lambda _: "PGA at 50y2 must be higher than at 50y63. Are they swapped?")
+    rows.reject(
+        k_ls <= 1,
+        Message(
+            "PGA at {rare} must be higher than at {frequent}. Are they swapped?",
+            "{rare}的峰值加速度应高于{frequent}。两者是否填反？",
+            rare=level_words(RARE),
+            frequent=level_words(FREQUENT),
+        ),
+    )
     zones = guangdong.hazard_zone(np.where(k_ls > 1, k_ls, np.nan)).astype(object)
     if "hazard_zone" in rows.columns:
         stated = rows.words("hazard_zone", HAZARD_ZONES.name)
         rows.reject(
             (zones != "") & (zones != stated) & ~pd.isna(stated),
-            lambda row: f"K_LS is {k_ls[row]:.2f}, which is zone {zones[row]}, not {stated[row]}.",
+            lambda row: Message(
+                "K_LS is {k_ls:.2f}, which is zone {zone}, not {stated}.",
+                "K_LS 为 {k_ls:.2f}，属于 {zone} 区，而不是 {stated} 区。请更正其中之一。",
+                k_ls=k_ls[row],
+                zone=zones[row],
+                stated=stated[row],
+            ),
         )
         zones = stated
     rows.refuse_bad_rows()
-    _reject_contradictions(rows, place, HAZARD_ZONES.indices(zones).astype(np.float64), "place")
+    _reject_contradictions(
+        rows, place, HAZARD_ZONES.indices(zones).astype(np.float64), Text("place", "位置")
+    )
     return rows.finish(id=ids, hazard_zone=zones, k_ls=k_ls)
 
 
@@ -189,15 +254,23 @@ def _k_ls(rows: LayerRows, settings: StudySettings, point: IntArray) -> FloatArr
     if "k_ls" in rows.columns:
         return rows.numbers("k_ls", Range("K_LS", 1.0, 1000.0), optional=True)
     if any(field.name in rows.columns for field in _WIDE_PGA_FIELDS):
+        rows.require(_pga_names(f"_{FREQUENT}"), _pga_names(f"_{RARE}"))
         return _pga_g(rows, settings, f"_{RARE}") / _pga_g(rows, settings, f"_{FREQUENT}")
     if "level" in rows.columns:
         levels, pga_g = rows.words("level", parse_level), _pga_g(rows, settings)
-        _reject_contradictions(rows, first_alike(point, levels), pga_g, "point and level")
+        _reject_contradictions(
+            rows, first_alike(point, levels), pga_g, Text("point and level", "计算点和概率水准")
+        )
         at_level: dict[str, FloatArray] = {}
         for level in (FREQUENT, RARE):
             lacks = (point == np.arange(len(point))) & ~np.isin(point, point[levels == level])
-            rows.complain(
-                {int(row): f"this point has no row at {level}." for row in np.flatnonzero(lacks)}
+            rows.reject(
+                lacks,
+                Message(
+                    "this point has no row at {level}.",
+                    "该点缺少概率水准为 {level} 的一行。请补充。",
+                    level=level,
+                ),
             )
             by_point = np.full(len(point), np.nan)
             by_point[point[levels == level]] = pga_g[levels == level]
@@ -205,13 +278,22 @@ def _k_ls(rows: LayerRows, settings: StudySettings, point: IntArray) -> FloatArr
         return at_level[RARE] / at_level[FREQUENT]
     if "hazard_zone" in rows.columns:
         return np.full(len(point), np.nan)
-    raise InputError(
-        f"{rows.table.label}: points need PGA at two levels (columns pga_g_{FREQUENT} and "
-        f"pga_g_{RARE}, or level and pga_g), or a column k_ls or hazard_zone."
+    raise refusal(
+        rows.table.label,
+        Message(
+            "points need PGA at two levels (columns pga_g_{frequent} and pga_g_{rare}, or level "
+            "and pga_g), or a column k_ls or hazard_zone.",
+            "点要素缺少分区依据。请给出两个概率水准的峰值加速度（pga_g_{frequent} 和 pga_g_{rare} "
+            "两列，或“概率水准”和“峰值加速度(g)”两列），或给出 k_ls 列，"
+            "或“危险性分区”（hazard_zone）列。",
+            frequent=FREQUENT,
+            rare=RARE,
+        ),
     )
 
 
 def _site_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
+    rows.require("site_class")
     rows.require_polygons()
     return rows.finish(site_class=rows.words("site_class", SITE_CLASSES.name))
 
@@ -223,17 +305,27 @@ def _tg_zone_numbers(rows: LayerRows) -> IntArray:
 
 
 def _tg_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
+    rows.require("tg_zone")
     rows.require_polygons()
     return rows.finish(tg_zone=_tg_zone_numbers(rows))
 
 
 def _towns(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
+    rows.require("name", "site_class", "vs30_mid_mps", "tg_zone")
     rows.require_points()
     names = rows.words("name", as_text)
     positions = np.arange(len(names))
-    rows.reject(first_alike(names) != positions, lambda _: "repeats a town's name. Keep one.")
+    rows.reject(
+        first_alike(names) != positions,
+        Message("repeats a town's name. Keep one.", "城镇名称重复。请只保留一处。"),
+    )
     place = first_alike(rows.locations.lon, rows.locations.lat)
-    rows.reject(place != positions, lambda _: "is at the same place as another town. Keep one.")
+    rows.reject(
+        place != positions,
+        Message(
+            "is at the same place as another town. Keep one.", "与另一城镇位置相同。请只保留一处。"
+        ),
+    )
     return rows.finish(
         name=names,
         modern_name=rows.words("modern_name", as_text, optional=True),
@@ -290,7 +382,8 @@ KINDS = (
             Text(
                 "A row for each point and level, such as ZK01,117.71,39.03,50y10,205,0.65,0\n"
                 "Or a row for each point, with columns such as 50年10% Amax(gal).",
-                "每个点的每个概率水准一行，经纬度为 CGCS2000；也可每点一行，各水准分列。",
+                "每个点的每个概率水准一行（如上例），经纬度为 CGCS2000；\n"
+                "也可每点一行，各水准分列，表头如“50年10% Amax(gal)”。",
             ),
             "id,lon,lat,level,pga_gal,tg_s,depth_m",
             is_active=True,
