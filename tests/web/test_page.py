@@ -3,8 +3,10 @@
 import io
 import json
 import math
+import re
 import zipfile
 from collections import Counter
+from decimal import ROUND_HALF_UP, Decimal
 
 import docx
 import numpy as np
@@ -83,9 +85,13 @@ def search(page, text):
 
 def table_of(page):
     return [
-        [row.locator("th").inner_text().split()[0], *row.locator("b, td small").all_inner_texts()]
+        [row.locator(".level").inner_text(), *row.locator("b, td small").all_inner_texts()]
         for row in page.locator("#parameters tbody tr").all()
     ]
+
+
+def half_up(value, digits):
+    return str(Decimal(f"{value:.12f}").quantize(Decimal(10) ** -digits, ROUND_HALF_UP))
 
 
 def test_clicks_match_zoning_query(address, park, visit, run):
@@ -100,10 +106,10 @@ def test_clicks_match_zoning_query(address, park, visit, run):
         assert_same(answer, expected)
         assert table_of(page) == [
             [
-                level,
-                f"{v['pga_g']:.4f}",
+                "{1}% in {0} years".format(*level.split("y")),
+                half_up(v["pga_g"], 4),
                 v["pga_source"].replace("_", " "),
-                f"{v['tg_s']:.2f}",
+                half_up(v["tg_s"], 2),
                 v["tg_source"].replace("_", " "),
             ]
             for level, v in expected["levels"].items()
@@ -238,7 +244,7 @@ def test_a_town_with_its_category_and_hazard_zone(serve, guangdong, visit):
     page.select_option("#category", "B")
     page.select_option("#hazard_zone", "II")
     assert_same(shown(page), guangdong.query(town="汕头", category="B", hazard_zone="II").to_dict())
-    assert table_of(page)[1][:2] == ["70y10", "0.2360"]  # the paper's Table 2
+    assert table_of(page)[1][:2] == ["70 年超越概率 10%", "0.2360"]  # the paper's Table 2
     assert "GB 18306" in page.inner_text("#answer .banner")
     assert search(page, "阳") is None
     page.get_by_role("button", name="阳江").first.click()
@@ -361,6 +367,68 @@ def test_the_token_then_a_report_and_a_batch(park, serve, visit, tmp_path):
         io.BytesIO(results.value.path().read_bytes())
     ).active.values
     assert (good[header.index("tg_s_50y10")], bad[header.index("status")]) == (0.75, "bad_location")
+
+
+# Units, symbols, standards and file formats, which Chinese engineers write in Latin letters.
+_LATIN = (
+    r"English|Darendeli|Excel|GeoJSON|GeoPackage|Shapefile|Word|Vse|gal|max|xlsx|gpkg|geojson|csv"
+)
+
+
+def codes_and_english(page, part):
+    text = page.locator(part).evaluate(
+        """root => {
+          const walk = document.createTreeWalker(root, NodeFilter.SHOW_TEXT), found = [];
+          while (walk.nextNode()) found.push(walk.currentNode.data);
+          for (const node of root.querySelectorAll("[title], [aria-label]"))
+            found.push(node.title, node.ariaLabel);
+          return found.join(" ");
+        }"""
+    )
+    return set(re.findall(r"\d+y[\d.]+|\w*[a-z]_\w+|[A-Za-z][a-z]{2,}", re.sub(_LATIN, "", text)))
+
+
+@pytest.mark.parametrize("name", ["example", "guangdong"])
+def test_the_chinese_page_shows_no_codes_and_no_english(name, request, serve, visit):
+    page = ready(visit(f"{serve(request.getfixturevalue(name)).base_url}/", locale="zh-CN"))
+    assert search(page, "117.7125, 39.028" if name == "example" else "汕头")["levels"]
+    assert "50 年超越概率 10%\n基本地震" in page.inner_text("#parameters")
+    found = {part: codes_and_english(page, part) for part in ("#panel", "#layers", "#legend")}
+    for opener in page.locator("#layers button").all():
+        opener.click()
+        found[opener.get_attribute("id")] = codes_and_english(page, "dialog")
+        page.keyboard.press("Escape")
+    assert {part: words for part, words in found.items() if words} == {}
+
+
+def test_refusals_and_uploads_follow_the_language(addresses, visit, tmp_path):
+    page = ready(visit(addresses["served"], locale="zh-CN", expects_refusals=True))
+    assert search(page, "39.0025 117.705") is None
+    sites = tmp_path / "场地.csv"
+    sites.write_text("名称,经度,纬度\n甲,117.7,39.001\n", encoding="gbk")
+    page.click("#batch summary")
+    page.set_input_files("#batch-file", sites)
+    with page.expect_request(re.compile(r"/batch\?.*headers=zh")):
+        page.click("#batch-form button")
+    expect(page.locator("#batch-download")).to_have_text("下载结果")
+    assert "纬度" in page.inner_text("#message")
+    assert codes_and_english(page, "#panel") <= {"utf"}
+    page.click("#table-control_points")
+    with page.expect_request(re.compile(r"/control_points\?.*headers=zh")):
+        page.click("#save-gpkg")
+    page.keyboard.press("Escape")
+    page.click("#language")
+    assert "swapped" in page.inner_text("#message")
+    expect(page.locator("#batch-download")).to_have_text("Download the results")
+    assert "编码" not in page.inner_text("#batch-result")
+
+
+def test_the_page_rounds_a_half_up(tmp_path, visit):
+    control = points(("A", at(0, 0), {"50y10": (0.2418, 0.5625)}))
+    study = make_study(tmp_path, control_points=control, zoning_map=one_zone())
+    page = ready(visit(zoning.draw_map(study, "zoning-map", tmp_path / "m.html")[0].as_uri()))
+    search(page, "A")
+    assert {"0.605", "0.563"} <= set(page.inner_text("#parameters").split())  # 2.5 × 0.2418
 
 
 def tile_server(mark_lon, mark_lat, asked):

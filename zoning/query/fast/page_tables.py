@@ -24,6 +24,7 @@ from zoning.query.fast.ground_keys import NO_VS30, GroundKeys
 from zoning.query.fast.packing import ItemPool, raster_table, selection_table
 from zoning.rules.context import CELL_CENTRES, NAMES_NEAREST
 from zoning.rules.engine import ABOUT_VALUES, Engine
+from zoning.rules.note_lists import COMMA, INVERSION, SEMICOLON
 from zoning.rules.sites import OPTIONS
 from zoning.spatial import overlay
 from zoning.spatial.indexes import BORDER_TOLERANCE_DEG
@@ -82,6 +83,9 @@ def lookup_tables(engine: Engine) -> Json | None:
             "worst": one_site.WORST,
             "separator": one_site.WORST_SEPARATOR,
             "nationally": one_site.NATIONALLY,
+            "comma": COMMA,
+            "semicolon": SEMICOLON,
+            "inversion": INVERSION,
             "how": SITE_CLASS_SOURCES,
         },
     }

@@ -57,10 +57,11 @@ def page_html(data: str, font_css: str, tiles: Tiles | None, *, is_served: bool)
     # Folium forbids zooming the page, which a reader with poor sight needs.
     skeleton = re.sub(r'<meta name="viewport"[^>]*>', "", skeleton)
     leaflet = _static("leaflet/leaflet.js").replace("//# sourceMappingURL=leaflet.js.map", "")
+    # english: JavaScript
     program = f'(() => {{\n"use strict";\n{_program()}\nstart({page.get_name()});\n}})();'
     scripts = [leaflet, program, *re.findall(r"(?s)<script>(.*?)</script>", skeleton)]
     policy = _policy(scripts, tiles, is_served)
-    head = (
+    head = (  # english: HTML
         '<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'

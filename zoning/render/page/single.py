@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from zoning.analysis.zonation.map_data import MapData
+from zoning.messages import Message, by_reader
 from zoning.query.fast.page_tables import choices_of, lookup_tables
 from zoning.render.maps.content import MapContent
 from zoning.render.page.document import page_html, to_json
@@ -29,10 +30,19 @@ class MapPage:
         engine, choices = self._map_data.engine, choices_of(self._map_data.engine)
         lookup = lookup_tables(engine)
         if lookup is None:
-            _log.warning("A page cannot answer clicks under these rules. Use `zoning serve`.")
+            _log.warning(
+                Message(
+                    "A page cannot answer clicks under these rules. Use `{serve}`.",
+                    "按此规则，单个网页文件无法点击查询。请使用 {serve}。",
+                    serve=by_reader("zoning.serve", command="zoning serve"),
+                )
+            )
         elif lookup["hasVs30"] and lookup["vs30"] is None:
             _log.warning(
-                "The Vs30 raster is too detailed for a page, which will ask for the class."
+                Message(
+                    "The Vs30 raster is too detailed for a page, which will ask for the class.",
+                    "Vs30 栅格过于精细，无法存入网页；查询时需选择场地类别。",
+                )
             )
         return {
             "study": study_data(self._map_data, self._tiles),
@@ -44,7 +54,11 @@ class MapPage:
     def write(self, content: MapContent, depth_m: float, path: Path, lang: str) -> None:
         if depth_m:
             _log.warning(
-                "%s: a click gives values at the surface, not at the map's depth.", path.name
+                Message(
+                    "{file}: a click gives values at the surface, not at the map's depth.",
+                    "{file}：点击查询给出的是地表值，而非本图所示深度处的值。",
+                    file=path.name,
+                )
             )
         data = to_json({**self._shared, "theme": theme_data(content), "lang": lang})
         html = page_html(data, font_face(data), self._tiles, is_served=False)

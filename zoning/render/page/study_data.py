@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from zoning.analysis.derived import find_layer
 from zoning.analysis.zonation.map_data import MapData
 from zoning.i18n import Text
-from zoning.levels import sort_levels
+from zoning.levels import level_words, sort_levels
 from zoning.notes import note_text
 from zoning.notes.citations import citing
 from zoning.notes.sentences import SITE_CLASS_SOURCES
@@ -21,6 +21,7 @@ from zoning.render.maps.content import STAMPS
 from zoning.render.maps.picture import hillshade
 from zoning.render.maps.themes.terrain import cell_size_m, elevation_of
 from zoning.render.page import shapes
+from zoning.render.page.layer_columns import shown_columns
 from zoning.render.page.tiles import Tiles
 from zoning.render.text import geohazard_tables, labels
 from zoning.rules.engine import Engine
@@ -66,7 +67,8 @@ def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
             option: [[name, _CHOICE_LABELS.get(option, {}).get(name, name)] for name in names]
             for option, names in choices_of(engine).items()
         },
-        "levels": {level: labels.level_words(level) for level in levels},
+        "levels": {level: level_words(level) for level in levels},
+        "plainLevels": {level: level_words(level, named=False) for level in levels},
         "levelLines": labels.level_lines(levels),
         "spectrum": {"title": engine.wording.cite(_SPECTRUM), **_spectrum()},
         "layers": [_layer(engine, name) for name in _page_layers(engine)],
@@ -131,6 +133,7 @@ def _layer(engine: Engine, name: str) -> dict[str, Any]:
         "kind": kind,
         "notes": [note_text(n) for n in engine.data.notes([name]) if n.code not in STAMPS],
         "columns": list(map(str, table.columns)),
+        "shown": shown_columns(name, table),
         "rows": rows or [[]] * len(table),
         "shapes": placed,
     }

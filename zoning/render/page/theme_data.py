@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from zoning.i18n import rounded
 from zoning.notes import note_text
 from zoning.notes.sentences import MADE_UP
 from zoning.render.maps.content import MapContent, Picture
@@ -41,7 +42,7 @@ def theme_data(content: MapContent) -> dict[str, Any]:
         "notes": [content.method, *(note_text(n) for n in content.notes if n.code not in MADE_UP)],
         "zones": [{"swatch": swatch_of[key], "paths": paths(shape)} for key, shape in zones],
         "contours": [
-            {"label": f"{value:{content.contour_format}}", "paths": paths(shape)}
+            {"label": rounded(value, content.contour_format), "paths": paths(shape)}
             for value, shape in contours
         ],
         "overlays": [

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from urllib.parse import quote, urlsplit
 
 from zoning.errors import InputError
-from zoning.messages import shown
+from zoning.i18n import Text
+from zoning.messages import Message, listed, option, shown
 
 _log = logging.getLogger(__name__)
 
@@ -45,24 +46,54 @@ _NAMED = {
 _ADDRESS = re.compile(
     r"https?://(?:[A-Za-z0-9.-]|\{s\})+(?::[0-9]+)?/(?:[^\s{}]|\{(?:[sxyz]|-y|key)\})*"
 )
+_KEY, _CRS = option("--tiles-key"), option("--tiles-crs")
+_TAKES_NO_KEY = Text(
+    "{name} takes no key. Leave out {key}.", "底图{name}不需要密钥。请去掉 {key}。"
+)
+_NEEDS_KEY = Text(
+    "{name} needs your key (密钥). Give it with {key}.", "底图{name}需要密钥。请用 {key} 给定。"
+)
 _GCJ02_HOSTS = ("autonavi.com", "amap.com", "gtimg.com", "map.qq.com", "google.cn")
 
 
 def online_tiles(name: str | None, key: str | None, crs: str | None) -> Tiles | None:
     if name is None:
         if key is not None or crs is not None:
-            raise InputError("--tiles-key and --tiles-crs go with --tiles. Add it.")
+            raise InputError(
+                Message(
+                    "{key} and {crs} go with {tiles}. Add it.",
+                    "{key} 和 {crs} 须与 {tiles} 同时使用。请加上 {tiles}。",
+                    key=_KEY,
+                    crs=_CRS,
+                    tiles=option("--tiles"),
+                )
+            )
         return None
     datum = crs and re.sub(r"[\s_-]", "", crs.lower())
     if datum not in (None, "gcj02", "cgcs2000", "wgs84"):
-        raise InputError(f"--tiles-crs is {shown(crs)}. Use gcj02, cgcs2000 or wgs84.")
+        raise InputError(
+            Message(
+                "{crs} is {given}. Use gcj02, cgcs2000 or wgs84.",
+                "{crs} 不能为{given}。请使用 gcj02、cgcs2000 或 wgs84。",
+                crs=_CRS,
+                given=shown(crs),
+            )
+        )
     tiles = _NAMED.get(name.lower())
     if tiles is not None and datum is not None:
-        raise InputError(f"--tiles-crs does not apply to {name}, whose system is known.")
+        raise InputError(
+            Message(
+                "{crs} does not apply to {name}, whose system is known.",
+                "底图 {name} 的坐标系已知，请去掉 {crs}。",
+                crs=_CRS,
+                name=name,
+            )
+        )
     tiles = tiles or _at_address(name, datum)
     if ("{key}" in tiles.addresses[0]) != bool(key):
-        remedy = "takes no key. Leave out" if key else "needs your key (密钥). Give it with"
-        raise InputError(f"{shown(name)} {remedy} --tiles-key.")
+        raise InputError(
+            Message(*(_TAKES_NO_KEY if key else _NEEDS_KEY), name=shown(name), key=_KEY)
+        )
     addresses = tuple(each.replace("{key}", quote(key or "", safe="")) for each in tiles.addresses)
     return Tiles(addresses, tiles.credit, tiles.is_gcj02, tiles.subdomains, tiles.max_zoom)
 
@@ -71,16 +102,27 @@ def _at_address(address: str, datum: str | None) -> Tiles:
     has_axes = all(axis in address for axis in ("{z}", "{x}", "y}"))
     if not (_ADDRESS.fullmatch(address) and has_axes):
         raise InputError(
-            f"{shown(address)} is not a base map. Use one of: {', '.join(_NAMED)}; "
-            "or an address such as http://host/tiles/{z}/{x}/{y}.png."
+            Message(
+                "{address} is not a base map. Use one of: {names}; "
+                "or an address such as {example}.",
+                "{address}不是可用的底图。可选：{names}；或给出瓦片地址，例如 {example}。",
+                address=shown(address),
+                names=listed(_NAMED),
+                example="http://host/tiles/{z}/{x}/{y}.png",
+            )
         )
     host = urlsplit(address).hostname or ""
     if datum is None:
         datum = "gcj02" if host.endswith(_GCJ02_HOSTS) else "cgcs2000"
         _log.warning(
-            "The tiles are taken to be in %s. If that is wrong, a click misses by hundreds of "
-            "metres; say which with --tiles-crs gcj02 or cgcs2000.",
-            datum,
+            Message(
+                "The tiles are taken to be in {datum}. If that is wrong, a click misses by "
+                "hundreds of metres; say which with {crs} gcj02 or cgcs2000.",
+                "底图坐标系按 {datum} 处理。如与实际不符，点击位置会偏差数百米；"
+                "请用 {crs} 指明是 gcj02 还是 cgcs2000。",
+                datum=datum,
+                crs=_CRS,
+            )
         )
     is_gcj02 = datum == "gcj02"
     return Tiles((address,), host.replace("{s}", ""), is_gcj02, "1234" if is_gcj02 else "abc")

@@ -33,6 +33,8 @@ WORDS = {
     "refused": Text("No answer: ", "无法查询："),
     "failed": Text("Not done: ", "未能完成："),
     "unreachable": Text("The server does not answer.", "服务器没有响应。"),
+    "httpStatus": Text("HTTP {status}", "服务器返回错误（HTTP {status}），请稍后重试。"),
+    "unexpected": Text("The page has failed. Reload it.", "页面出错，请刷新后重试。"),
     "notFound": Text(
         "Nothing here is named “{text}”. Type two coordinates, such as {example}.",
         "未找到“{text}”。可输入两个坐标值，例如 {example}。",
@@ -40,9 +42,9 @@ WORDS = {
     "choosePlace": Text("Several places match. Choose one:", "有多个地点符合，请选择："),
     "notAnAngle": Text(
         "“{text}” is not in degrees. Write 39.025 or 39°1′30″, with minutes and seconds under 60. "
-        "Grid coordinates need the served map or the command.",
+        "Grid coordinates need the served map.",
         "“{text}”不是经纬度。请写作 39.025 或 39°1′30″，分、秒应小于 60。"
-        "平面坐标请使用服务版地图或命令行。",
+        "平面坐标请使用服务版地图。",
     ),
     "swapped": Text(
         "{text} is not a latitude. Are the longitude and latitude swapped?",
@@ -54,16 +56,16 @@ WORDS = {
     ),
     "onBorder": Text(
         "This place is too near a border for this file to decide. Move a little, or use the "
-        "command zoning query.",
-        "该位置紧邻分界线，本文件无法判定。请稍作移动，或使用 zoning query 命令。",
+        "served map.",
+        "该位置紧邻分界线，本文件无法判定。请稍作移动，或使用服务版地图。",
     ),
     "needsClass": Text(
         "This file does not hold the Vs30 raster. Choose the site class.",
         "本文件不含 Vs30 栅格，请选择场地类别。",
     ),
     "needsServer": Text(
-        "This file cannot answer under the study's rules. Use the command zoning serve.",
-        "本文件无法按该项目的规则查询，请使用 zoning serve 命令。",
+        "This file cannot answer under the study's rules. Use the served map.",
+        "本文件无法按该项目的规则查询，请使用服务版地图。",
     ),
     "position": Text("{lon}° E, {lat}° N", "东经 {lon}°，北纬 {lat}°"),
     "withSource": Text("{name} ({how})", "{name}（{how}）"),
@@ -109,6 +111,8 @@ WORDS = {
     "legend": Text("Legend", "图例"),
     "method": Text("Method and notes", "方法与说明"),
     "approval": APPROVAL,
+    "true": Text("yes", "是"),
+    "false": Text("no", "否"),
     "filter": Text("Filter", "筛选"),
     "rows": Text("Rows {first}–{last} of {count}", "第 {first}～{last} 行，共 {count} 行"),
     "previous": Text("Previous", "上一页"),

@@ -4,10 +4,10 @@
 import { distancesTo, rasterReader, shapesAt } from "./geometry.js";
 import { hazardPicker } from "./hazards.js";
 import { inReach, ringOf, usedOf } from "./selection.js";
-import { fill } from "./wording.js";
+import { fill, joined } from "./wording.js";
 
 // Raise an answer that has no control points to those in reach.
-function pointPicker(points, ellipsoid, note) {
+function pointPicker({ points, phrases }, { ellipsoid, levels: named, plainLevels }, note) {
   const distances = distancesTo(ellipsoid, points);
   const used = (reach) => usedOf(points.selection, reach);
   const highest = (chosen, values) =>
@@ -23,7 +23,7 @@ function pointPicker(points, ellipsoid, note) {
     for (const level of points.levels) {
       const [pga, tg, floor] = [points.pga[level], points.tg[level], answer.levels[level]];
       const chosen = pga ? used(reach.filter(([, point]) => pga[point] >= 0)) : [];
-      if (pga && used(reach).some(([, point]) => pga[point] < 0)) lacking.push(level);
+      if (pga && used(reach).some(([, point]) => pga[point] < 0)) lacking.push(named[level]);
       if (floor) levels[level] = floor;
       if (!chosen.length) continue;
       for (const each of chosen) taken.add(each);
@@ -47,16 +47,18 @@ function pointPicker(points, ellipsoid, note) {
       rising
         .slice(i + 1)
         .filter((rarer) => levels[rarer].pga_g < levels[commoner].pga_g)
-        .map((rarer) => `${rarer} < ${commoner}`),
+        .map((rarer) =>
+          fill(phrases.inversion, { rarer: plainLevels[rarer], commoner: plainLevels[commoner] }),
+        ),
     );
     const nearestFirst = reach.filter((each) => taken.has(each));
     const falling = nearestFirst.filter(([, point]) => points.fallsWhenRarer.includes(point));
-    for (const [code, field, items] of [
+    for (const [code, field, items, separator = phrases.comma] of [
       ["incomplete_levels", "levels", lacking],
       ["control_inversion", "ids", falling.map(([, point]) => points.ids[point])],
-      ["level_inversion", "pairs", inversions],
+      ["level_inversion", "pairs", inversions, phrases.semicolon],
     ]) {
-      if (items.length) notes.push(note(code, { [field]: items.join(", ") }));
+      if (items.length) notes.push(note(code, { [field]: joined(items, separator) }));
     }
     Object.assign(answer, {
       rule: points.selection.codes[ring],
@@ -84,7 +86,7 @@ export function localAnswers(tables, study, refusal) {
     const [message, message_zh] = fill(tables.sentences[code], { ...tables.noteFields, ...values });
     return { code, message, message_zh };
   };
-  const pick = tables.points && pointPicker(tables.points, ellipsoid, note);
+  const pick = tables.points && pointPicker(tables, study, note);
   const vs30At = tables.vs30 && rasterReader(tables.vs30);
   const holeDistances = distancesTo(ellipsoid, tables.boreholes);
   const hazardsAt =
@@ -142,9 +144,13 @@ export function localAnswers(tables, study, refusal) {
         .map((level) => {
           const known = [answer, ...byClass].map((each) => each[name][level]).filter(Boolean);
           const most = (key) => Math.max(...known.map((values) => values[key]));
-          return fill(phrases.worst, { level, pga_g: most("pga_g"), tg_s: most("tg_s") });
+          return fill(phrases.worst, {
+            level: study.plainLevels[level],
+            pga_g: most("pga_g"),
+            tg_s: most("tg_s"),
+          });
         });
-      return phrases.separator.map((separator, i) => texts.map((text) => text[i]).join(separator));
+      return joined(texts, phrases.separator);
     };
     let worst = listed("levels");
     if (tables.comparesNational && Object.keys(answer.national).length) {

@@ -2,7 +2,7 @@
 
 import { holds, shapesAt } from "../../../query/fast/browser/geometry.js";
 import { fixed } from "../../../query/fast/browser/wording.js";
-import { cellText } from "./layers.js";
+import { cellsOf, headingsOf } from "./layers.js";
 import { spectrumPlot } from "./spectrum.js";
 import { banner, element, facts, list, own, say, table, word } from "./text.js";
 
@@ -11,6 +11,12 @@ const tgText = (values) => (values ? fixed(values.tg_s, 3).replace(/0$/, "") : "
 const small = (text) => element("small", {}, text);
 const sentence = ({ message, message_zh }) => say([message, message_zh]);
 const heading = (key) => element("h3", {}, word(key));
+// The level in words and, under them, GB 18306's name for it.
+function levelName(study, level, key) {
+  const [named, plain] = [say(study.levels[level]), say(study.plainLevels[level])];
+  const name = named.slice(plain.length).replace(/^[ (（]+|[)）]$/g, "");
+  return [element("span", { className: "level" }, plain), small([key, name])];
+}
 const choiceName = (study, option, name) =>
   say(study.choices[option]?.find(([each]) => each === name)?.[1] ?? name);
 
@@ -50,7 +56,7 @@ function parameterTable(study, answer) {
     const key = element("span", { className: "key" });
     Object.assign(key.style, { color: colour, borderTopStyle: isDashed ? "dashed" : "solid" });
     return [
-      [key, level, small(say(study.levels[level]))],
+      levelName(study, level, key),
       [element("b", {}, pgaText(values)), source(values.pga_source)],
       number(fixed(values.pga_g * study.galPerG, 1)),
       [element("b", {}, tgText(values)), source(values.tg_source)],
@@ -69,7 +75,7 @@ function comparisons(study, answer) {
   const levels = Object.keys(answer.levels);
   if (Object.keys(answer.control_levels).length) {
     const rows = levels.map((level) => [
-      level,
+      levelName(study, level),
       both(answer.control_levels[level]),
       both(answer.national[level]),
     ]);
@@ -79,7 +85,7 @@ function comparisons(study, answer) {
   }
   if (!answer.category) return [];
   const national = Object.entries(answer.national).map(([level, values]) => [
-    level,
+    levelName(study, level),
     pgaText(values),
     tgText(values),
   ]);
@@ -87,7 +93,10 @@ function comparisons(study, answer) {
   const byZone = table(
     "compared",
     [word("level"), ...zones.map(([zone]) => word("inHazardZone", { zone }))],
-    levels.map((level) => [level, ...zones.map(([, values]) => pgaText(values[level]))]),
+    levels.map((level) => [
+      levelName(study, level),
+      ...zones.map(([, values]) => pgaText(values[level])),
+    ]),
   );
   return [
     national.length && [
@@ -98,7 +107,8 @@ function comparisons(study, answer) {
   ].flat();
 }
 
-function geohazardParts({ names }, found) {
+function geohazardParts(study, found) {
+  const { names } = study;
   if (!found) return [element("p", { className: "quiet" }, word("noGeohazards"))];
   const outcome = ({ verdict, grade, reasons, borehole }) => {
     const isGraded = verdict === "possible" && grade && !reasons.includes("index_lower_bound");
@@ -109,10 +119,9 @@ function geohazardParts({ names }, found) {
       say(names.outcome[isGraded ? grade : verdict]),
     );
   };
-  const levels = Object.entries(found.levels);
-  const rows = Object.entries(names.hazard).map(([hazard, name]) => [
-    say(name),
-    ...levels.map(([, own]) => outcome(own[hazard])),
+  const rows = Object.entries(found.levels).map(([level, own]) => [
+    levelName(study, level),
+    ...Object.keys(names.hazard).map((hazard) => outcome(own[hazard])),
   ]);
   const number = (value, digits = 0) => (value === undefined ? "–" : fixed(value, digits));
   const faults = found.faults.map((fault) => {
@@ -131,7 +140,7 @@ function geohazardParts({ names }, found) {
     element(
       "div",
       { className: "wide" },
-      table("geohazards", ["", ...levels.map(([level]) => level)], rows),
+      table("geohazards", [word("level"), ...Object.values(names.hazard).map(say)], rows),
     ),
     element(
       "p",
@@ -155,8 +164,9 @@ function layersHere({ study, theme }, { lon, lat }) {
       ]
     : [];
   for (const layer of study.layers.filter(({ kind }) => kind === "polygons")) {
+    const headings = headingsOf(layer);
     for (const row of shapesAt(layer, lon, lat)) {
-      const cells = layer.columns.map((name, column) => [name, cellText(layer.rows[row][column])]);
+      const cells = cellsOf(layer, row).map((text, column) => [headings[column], text]);
       parts.push(element("p", {}, say(layer.title)), facts(cells.filter(([, text]) => text)));
     }
   }

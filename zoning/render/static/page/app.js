@@ -4,15 +4,17 @@ import { localAnswers } from "../../../query/fast/browser/lookup.js";
 import { fixed } from "../../../query/fast/browser/wording.js";
 import { answerParts } from "./answer.js";
 import { addCard, layerSwitches, legendParts, openTable } from "./layers.js";
-import { motionsForm, service, slowButton, uploadSites } from "./service.js";
+import { fileHeaders, motionsForm, service, slowButton, uploadSites } from "./service.js";
 import {
   $,
   banner,
   button,
   causeOf,
   element,
+  failure,
   labelled,
   own,
+  phrase,
   redraw,
   refusal,
   say,
@@ -267,7 +269,7 @@ class App {
       ? served.themes.map(({ name, label }) => [name, say(label)])
       : [["drawn", say(this.page.theme.title)]];
     const setter = (key) => (value) => ((theme[key] = value), this.loadTheme());
-    const levels = theme.levels.map((level) => [level, say(this.study.levels[level])]);
+    const levels = theme.levels.map((level) => [level, say(this.study.plainLevels[level])]);
     const opacity = element("input", {
       id: "opacity",
       type: "range",
@@ -280,7 +282,7 @@ class App {
     const downloads = ({ name, kind }) =>
       ["xlsx", "gpkg", kind === "table" ? "csv" : "geojson"].map((format) =>
         slowButton(`save-${format}`, `.${format}`, () =>
-          service.save(`api/v1/layers/${name}`, { format }),
+          service.save(`api/v1/layers/${name}`, { format, ...fileHeaders() }),
         ),
       );
     redraw(
@@ -296,10 +298,10 @@ class App {
         openTable(layer, (place) => this.goTo(place), served && downloads(layer)),
       ),
     );
-    const failure = theme.problem && banner("error", word("failed"), causeOf(theme.problem));
+    const problem = theme.problem && failure(theme.problem);
     redraw(
       this.cards.legend,
-      isLoading ? word("working") : failure || (view.theme && legendParts(view.theme)),
+      isLoading ? word("working") : problem || (view.theme && legendParts(view.theme)),
     );
     $("legend").hidden = !this.cards.legend.hasChildNodes();
   }
@@ -335,7 +337,7 @@ class App {
     });
     const site = { lon, lat, ...this.options, lang: speech.lang };
     const report = (format, key) =>
-      slowButton(`report-${format}`, word(key), () =>
+      slowButton(`report-${format}`, phrase(key), () =>
         service.save("api/v1/report", { ...site, format }),
       );
     const reports = this.served
@@ -356,6 +358,7 @@ function drawWords() {
   document.documentElement.lang = speech.lang === "zh" ? "zh-CN" : "en";
   for (const node of document.querySelectorAll("[data-word]"))
     node.textContent = word(node.dataset.word);
+  for (const node of document.querySelectorAll(".bilingual")) node.textContent = say(node.text);
   for (const node of document.querySelectorAll("[data-label]"))
     node.placeholder = node.ariaLabel = word(node.dataset.label);
 }
@@ -379,7 +382,7 @@ export async function start(map) {
       page.study ?? (await service.open(page.needsToken)),
     );
   } catch (error) {
-    redraw($("message"), banner("error", word("failed"), causeOf(error)));
+    redraw($("message"), failure(error));
     throw error;
   }
 }

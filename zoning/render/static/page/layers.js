@@ -1,14 +1,25 @@
 // The map's two cards, for switching layers and for the legend, and a layer's table.
 
-import { $, button, element, redraw, say, table, word } from "./text.js";
+import { $, button, element, own, redraw, say, table, word } from "./text.js";
 import { styleOf } from "./view.js";
 
 const ROWS_A_PAGE = 100;
 
-export function cellText(cell) {
+function cellText(cell) {
+  if (typeof cell === "boolean") return word(String(cell));
   if (typeof cell === "number" && !Number.isInteger(cell))
     return String(Number(cell.toPrecision(10)));
   return cell !== null && typeof cell === "object" ? JSON.stringify(cell) : String(cell ?? "");
+}
+
+export const headingsOf = (layer) => layer.shown.map(({ heading }) => say(heading));
+
+export function cellsOf(layer, row) {
+  const cells = layer.rows[row];
+  return layer.shown.map(({ column, chinese, words }) => {
+    const text = cellText(cells[column]);
+    return say(own(words, text) ?? [text, cellText(cells[chinese]) || text]);
+  });
 }
 
 export function addCard(map, id, position) {
@@ -113,7 +124,7 @@ export function openTable(layer, goTo, downloads) {
     element("div", { className: "scroll" }),
     element("div", { className: "row wrap" }),
   ];
-  const texts = layer.rows.map((cells) => cells.map(cellText));
+  const texts = layer.rows.map((_, row) => cellsOf(layer, row));
   const filter = element("input", {
     type: "search",
     placeholder: word("filter"),
@@ -131,7 +142,7 @@ export function openTable(layer, goTo, downloads) {
     body.replaceChildren(
       table(
         "rows",
-        ["", ...layer.columns],
+        ["", ...headingsOf(layer)],
         page.map((row) => [show(row), ...texts[row]]),
       ),
     );

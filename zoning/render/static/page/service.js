@@ -4,18 +4,24 @@ import {
   $,
   Refusal,
   banner,
+  bilingual,
   button,
-  causeOf,
   element,
   facts,
+  failure,
   labelled,
   list,
+  phrase,
   redraw,
   refusal,
   say,
   select,
+  speech,
   word,
 } from "./text.js";
+
+// The parameter that gives a file's columns in the page's language.
+export const fileHeaders = () => ({ headers: speech.lang === "zh" ? "zh" : "" });
 
 export const service = {
   token: "",
@@ -29,8 +35,9 @@ export const service = {
       throw refusal("unreachable");
     });
     if (response.ok) return response;
-    const problem = await response.json().catch(() => ({}));
-    throw new Refusal(problem.detail ?? `HTTP ${response.status}`, response.status);
+    const { detail, detail_zh } = await response.json().catch(() => ({}));
+    const [en, zh] = phrase("httpStatus", { status: response.status });
+    throw new Refusal([detail ?? en, detail_zh ?? zh], response.status);
   },
 
   async get(path, parameters) {
@@ -55,7 +62,7 @@ export const service = {
         if (this.token || !needsToken) return await this.get("page/study");
       } catch (error) {
         if (error.status !== 401) throw error;
-        redraw($("message"), banner("error", word("wrongToken")));
+        redraw($("message"), banner("error", bilingual(phrase("wrongToken"))));
       }
       const form = $("token-form");
       form.hidden = false;
@@ -72,14 +79,12 @@ export const service = {
 
 // A button that waits for its work, and shows a failure beside itself.
 export function slowButton(id, text, work) {
-  const node = button(text, async () => {
+  const node = button(bilingual(text), async () => {
     if (node.ariaBusy) return;
     node.parentNode.querySelector(".error")?.remove();
-    Object.assign(node, { ariaBusy: "true", textContent: word("working") });
-    await work().catch((error) =>
-      node.parentNode?.append(banner("error", word("failed"), causeOf(error))),
-    );
-    Object.assign(node, { ariaBusy: null, textContent: text });
+    Object.assign(node, { ariaBusy: "true" }).replaceChildren(bilingual(phrase("working")));
+    await work().catch((error) => node.parentNode?.append(failure(error)));
+    Object.assign(node, { ariaBusy: null }).replaceChildren(bilingual(text));
   });
   return Object.assign(node, { id });
 }
@@ -110,7 +115,7 @@ export function motionsForm(site, levels, chosen) {
     value: chosen.period,
     oninput: () => keep("period")(period.value),
   });
-  const download = slowButton("motions-download", word("downloadMotions"), async () => {
+  const download = slowButton("motions-download", phrase("downloadMotions"), async () => {
     const asked = request();
     const response = await service.save("api/v1/motions", asked);
     const notes = JSON.parse(response.headers.get("Zoning-Advice"));
@@ -128,7 +133,7 @@ export function motionsForm(site, levels, chosen) {
 export async function uploadSites(limits, options, statusNames) {
   const [file] = $("batch-file").files;
   const [result, megabytes] = [$("batch-result"), limits.upload_mb];
-  redraw(result, word("working"));
+  redraw(result, bilingual(phrase("working")));
   try {
     if (file.size > megabytes * 1e6) throw refusal("tooLarge", { megabytes });
     const isWorkbook = /\.(xls.?|ods)$/i.test(file.name);
@@ -140,22 +145,22 @@ export async function uploadSites(limits, options, statusNames) {
     body.append("file", file);
     const response = await service.send(
       "api/v1/batch",
-      { ...options, ...reading, format: "xlsx" },
+      { ...options, ...reading, ...fileHeaders(), format: "xlsx" },
       { method: "POST", body },
     );
-    const { id, statuses, remarks } = await response.json();
+    const { id, statuses, remarks, remarks_zh } = await response.json();
     redraw(
       result,
       facts(
         Object.entries(statuses).map(([status, count]) => [
-          say(statusNames[status] ?? status),
+          bilingual(statusNames[status] ?? status),
           String(count),
         ]),
       ),
-      remarks.length && list(remarks),
-      slowButton("batch-download", word("download"), () => service.save(`api/v1/batch/${id}`)),
+      remarks.length && list(remarks.map((remark, i) => bilingual([remark, remarks_zh[i]]))),
+      slowButton("batch-download", phrase("download"), () => service.save(`api/v1/batch/${id}`)),
     );
   } catch (error) {
-    redraw(result, banner("error", word("failed"), causeOf(error)));
+    redraw(result, failure(error));
   }
 }

@@ -6,7 +6,8 @@ export const speech = { lang: "en", words: {} };
 export const $ = (id) => document.getElementById(id);
 
 export const say = (text) => inLanguage(text, speech.lang);
-export const word = (key, values = {}) => say(fill(speech.words[key], values));
+export const phrase = (key, values = {}) => fill(speech.words[key], values);
+export const word = (key, values) => say(phrase(key, values));
 export const own = (table, key) => (Object.hasOwn(table, key) ? table[key] : undefined);
 
 export function element(tag, properties = {}, ...children) {
@@ -14,6 +15,9 @@ export function element(tag, properties = {}, ...children) {
   node.append(...children.flat(Infinity).filter(Boolean));
   return node;
 }
+
+// Text that follows the language where it stands, in a part of the page that is not redrawn.
+export const bilingual = (text) => element("span", { className: "bilingual", text }, say(text));
 
 export const button = (text, onclick, className = "") =>
   element("button", { type: "button", onclick, className }, text);
@@ -71,5 +75,6 @@ export class Refusal extends Error {
     Object.assign(this, { text, status });
   }
 }
-export const refusal = (key, values = {}) => new Refusal(fill(speech.words[key], values));
-export const causeOf = (error) => say(error.text ?? String(error));
+export const refusal = (key, values) => new Refusal(phrase(key, values));
+export const causeOf = (error) => bilingual(error.text ?? phrase("unexpected"));
+export const failure = (error) => banner("error", bilingual(phrase("failed")), causeOf(error));
