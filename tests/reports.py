@@ -16,8 +16,9 @@ def read(path):
         return "\n".join(lines), rows
     html = path.read_text(encoding="utf-8")
     assert re.findall(r'(?:src|href)="(?!data:)|<script|<b>', html) == []
-    html = html.replace('<table class="long">', "<table>")
-    rows = [re.findall(r"<t[dh]>(.*?)</t[dh]>", row) for row in re.findall("<tr>(.*?)</tr>", html)]
+    html = html.replace('<table class="long">', "<table>").replace('<td class="short">', "<td>")
+    lines = re.findall("(?s)<tr>(.*?)</tr>", html)
+    rows = [re.findall("(?s)<t[dh]>(.*?)</t[dh]>", line) for line in lines]
     return unescape(re.sub("(?s)<table>.*?</table>|<[^>]+>", "\n", html)), [
         list(map(unescape, row)) for row in rows
     ]

@@ -16,16 +16,28 @@ def test_values_clauses_and_provenance(suffix, tmp_path):
     study = make_study(tmp_path, control_points=control, zoning_map=one_zone(0.10, 0.40))
     path = zoning.write_report(study, tmp_path / f"r{suffix}", *at(0, 0), site_class="III")
     text, rows = read(path)
-    assert ["50y10", "10% in 50 years", "0.2100", "205.9", "0.55", "0.525", "0.1400"] in rows
-    assert ["50y10", "PGA", "0.2100 g", "ZK1", "0.2100", "0.1250", "Tianjin 10.5.4a"] in rows
-    assert ["50y10", "0.1000", "1.250", "0.1250", "0.40", "0.55"] in rows  # GB 18306, Fa and Tg
+    basic = "10% in 50 years"
+    assert ["10% in 50 years (basic)", "0.2100", "205.9", "0.55", "0.525", "0.1400"] in rows
+    assert [basic, "PGA", "0.2100 g", "ZK1", "0.2100", "0.1250", "Tianjin 10.5.4a"] in rows
+    assert [basic, "0.1000", "1.250", "0.1250", "0.40", "0.55"] in rows  # GB 18306, Fa and Tg
+    assert ["Control point", "Distance (m)", "", "10% in\n50 years", "2% in\n100 years"] in rows
     assert ["ZK1", "150.0", "PGA (g)", "0.2100", "0.5000"] in rows
     assert f"{2.5 * 0.5 * (0.9 / 3) ** 0.9:.3f}" in next(
-        r for r in rows if r[:2] == ["100y2", "0.500"]
+        r for r in rows if r[:2] == ["2% in 100 years", "0.500"]
     )
     sha256 = study.info()["layers"]["control_points"]["files"][0]["sha256"]
     assert any(row[1] == "control_points.csv" and sha256.startswith(row[3]) for row in rows)
     assert "the zoning map alone gives them" in text
+
+
+def test_alpha_max_is_the_same_among_the_parameters_and_on_the_spectrum(tmp_path):
+    """2.5 × 0.2418 is 0.6045. In binary, αmax lies just above that, and the plateau just below."""
+    control = points(("ZK1", at(0, 150), {"50y10": (0.2418, 0.6)}))
+    study = make_study(tmp_path, control_points=control, zoning_map=one_zone(0.10, 0.40))
+    _, rows = read(zoning.write_report(study, tmp_path / "r.html", *at(0, 0), site_class="II"))
+    (parameters,) = (row for row in rows if row[0] == "10% in 50 years (basic)")
+    (spectrum,) = (row for row in rows if row[:2] == ["10% in 50 years", "0.242"])
+    assert [parameters[4], *spectrum[2:5]] == ["0.605"] * 4
 
 
 @pytest.mark.parametrize("suffix", [".docx", ".html"])
@@ -52,7 +64,8 @@ def test_guangdong_shows_the_national_values_and_the_sea_has_none(guangdong, tmp
     text, rows = read(zoning.write_report(guangdong, tmp_path / "r.html", **town))
     assert "Lower than GB 18306-2015" in text
     assert ["Vse, as given (m/s)", "140"] in rows
-    assert ["70y10", "PGA", "0.2360 g", "a10, category", "0.2000", "Jiang 2010, 1.2"] in rows
+    level = "10% in 70 years"
+    assert [level, "PGA", "0.2360 g", "a10, category", "0.2000", "Jiang 2010, 1.2"] in rows
     text, _ = read(zoning.write_report(guangdong, tmp_path / "r.html", 116.0, 21.5))
     assert "No values can be given here." in text
     assert "spectra" not in text

@@ -43,6 +43,7 @@ def run_demo(folder: str | os.PathLike[str] = "demo", *, lang: str = "en") -> li
     studies = {name: open_study(name) for name in gisdata.STUDIES}
     data = {name: gisdata.config_path(name).parent for name in gisdata.STUDIES}
     with staged_folder(folder) as staging:
+        # english: a command, as it is typed
         answers = [
             f"> zoning query {name} {arguments}\n\n"
             + answer_text(engine_of(studies[name]), studies[name].query(**options), lang)

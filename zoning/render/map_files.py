@@ -10,10 +10,11 @@ from typing import Any
 from zoning.analysis.zonation.map_data import MapData
 from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, require_language
+from zoning.i18n import Text
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_folder
 from zoning.io.write import refuse_losing_layers
 from zoning.levels import parse_level
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, option, shown
 from zoning.render.maps import atlas, gis
 from zoning.render.maps.content import MapContent
 from zoning.render.maps.paper import layout, sheets
@@ -27,7 +28,7 @@ from zoning.spatial.surfaces import METHODS
 _log = logging.getLogger(__name__)
 
 SUFFIXES = (*sheets.SUFFIXES, ".html", ".gpkg", ".geojson", ".shp", ".dxf", ".tif", ".tiff")
-_FLAGS = {"depth_m": "depth", "formats": "format"}
+_FLAGS = {"depth_m": "--depth", "formats": "--format"}
 
 
 @dataclass(frozen=True)
@@ -88,18 +89,32 @@ def draw_map(
     site = {"site_class": site_class, "category": category, "hazard_zone": hazard_zone}
     given = {"level": level, "depth_m": depth_m, "method": method, "step": step, **site}
     if name == "all":
-        _refuse_unused({"step": step}, "the whole set, whose maps differ in unit")
+        _refuse_unused(
+            {"step": step},
+            Text("the whole set, whose maps differ in unit", "整套图件（各图单位不同）"),
+        )
         suffixes = [_suffix(each) for each in formats or ["png" if scale is None else "pdf"]]
     else:
         suffixes = [require_suffix(output, SUFFIXES)]
         unused = {key: value for key, value in given.items() if key not in THEMES[name].options}
-        _refuse_unused({**unused, "formats": formats or None}, f"the map {name}")
+        _refuse_unused(
+            {**unused, "formats": formats or None},
+            Text("the map {name}", "图件 {name}").fill(name=name),
+        )
+    medium_name = Text("{suffix} output", "输出格式 {suffix}").fill(suffix=suffixes[0])
     if not set(suffixes) & set(sheets.SUFFIXES):
-        _refuse_unused({"scale": scale, "paper": paper}, f"{suffixes[0]} output")
+        _refuse_unused({"scale": scale, "paper": paper}, medium_name)
     if ".html" not in suffixes:
-        _refuse_unused({"tiles": tiles}, f"{suffixes[0]} output")
+        _refuse_unused({"tiles": tiles}, medium_name)
     if method is not None and method not in METHODS:
-        raise InputError(f"{shown(method)} is not a method. {choices_hint(method, METHODS)}")
+        raise InputError(
+            Message(
+                "{method} is not a method. {hint}",
+                "没有名为{method}的插值方法。{hint}",
+                method=shown(method),
+                hint=choices_hint(method, METHODS),
+            )
+        )
 
     engine = engine_of(study if isinstance(study, Study) else open_study(study))
     map_data = MapData(engine, crs, parse_options(site, engine.rule.name, engine.rule.options))
@@ -123,7 +138,13 @@ def draw_map(
             refuse_losing_layers(path, gis.GEOPACKAGE_LAYERS)
     earlier = output.with_name(f"{output.stem}_contours{output.suffix}")
     if earlier.is_file() and earlier not in written:
-        _log.warning("%s is left from an earlier map; this one has no contours.", earlier)
+        _log.warning(
+            Message(
+                "{file} is left from an earlier map; this one has no contours.",
+                "{file} 是先前图件留下的文件；本图没有等值线。",
+                file=earlier,
+            )
+        )
     main = folder / atlas.INDEX if name == "all" else output
     return [main, *(path for path in written if path != main)]
 
@@ -143,7 +164,7 @@ def _draw_set(
         try:
             content = THEMES[entry.theme].draw(map_data, entry.choice)
         except NothingToMap as error:
-            _log.warning("%s is not drawn. %s", entry.stem, error)
+            _log.warning(atlas.not_drawn(entry.label, error))
             continue
         own = [s for s in suffixes if content.bands is not None or not s.startswith(".tif")]
         for suffix in own:
@@ -158,12 +179,26 @@ def _suffix(format_name: str) -> str:
     suffix = "." + format_name.lower().lstrip(".")
     if suffix not in SUFFIXES:
         names = [each[1:] for each in SUFFIXES]
-        raise InputError(f"{shown(format_name)} is not a format. {choices_hint(suffix, names)}")
+        raise InputError(
+            Message(
+                "{name} is not a format. {hint}",
+                "不支持格式{name}。{hint}",
+                name=shown(format_name),
+                hint=choices_hint(suffix, names),
+            )
+        )
     return suffix
 
 
-def _refuse_unused(options: dict[str, Any], where: str) -> None:
+def _refuse_unused(options: dict[str, Any], where: Text) -> None:
     for name, value in options.items():
         if value is not None:
-            flag = _FLAGS.get(name, name).replace("_", "-")
-            raise InputError(f"--{flag} does not apply to {where}. Leave it out.")
+            flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
+            raise InputError(
+                Message(
+                    "{option} does not apply to {where}. Leave it out.",
+                    "{option} 不适用于{where}。请去掉该项。",
+                    option=option(flag, name),
+                    where=where,
+                )
+            )

@@ -1,5 +1,6 @@
 """The ground that a study's maps show, and the projection that they show it in."""
 
+import re
 from typing import Any
 
 import geopandas as gpd
@@ -8,9 +9,10 @@ import shapely
 from pyproj import CRS, Proj
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates import crs as systems
 from zoning.io.coordinates.locations import repaired
-from zoning.messages import shown
+from zoning.messages import Message, add_to_study, option, sentences, shown
 from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import circles
 from zoning.study.data import StudyData
@@ -20,6 +22,7 @@ PRECISION_M = 0.001
 _CIRCLE_TOLERANCE_M = 0.1
 _FIRST_MERIDIAN_DEG, _LAST_MERIDIAN_DEG, _FIRST_ZONE_EPSG = 75, 135, 4534
 _WIDEST_FOR_ONE_ZONE_DEG = 10
+_CONIC = Text("Lambert conformal conic", "兰伯特等角圆锥投影")
 _MAX_SCALE_ERROR = 0.01
 _SHORTEST_EDGE_STEP_DEG = 0.0005
 
@@ -31,13 +34,23 @@ def default_projection(shape: shapely.Geometry) -> CRS:
     if east - west > _WIDEST_FOR_ONE_ZONE_DEG:
         margin = (north - south) / 6
         terms = {"proj": "lcc", "lat_1": south + margin, "lat_2": north - margin}
-        name = "Lambert conformal conic"
+        name = _CONIC.en
     elif _FIRST_MERIDIAN_DEG <= meridian <= _LAST_MERIDIAN_DEG:
         return CRS.from_epsg(_FIRST_ZONE_EPSG + (meridian - _FIRST_MERIDIAN_DEG) // 3)
     else:
         terms, name = {"proj": "tmerc", "x_0": 500_000}, "Gauss-Kruger"
     definition = CRS({**terms, "lon_0": meridian, "ellps": "GRS80"}).to_json_dict()
     return CRS.from_json_dict({**definition, "name": f"GRS80 / {name} CM {meridian}"})
+
+
+def projection_name(crs: CRS) -> Text:
+    """Name a map's projection, which may be one that `default_projection` has made."""
+    if zone := re.fullmatch(r"CGCS2000 / 3-degree Gauss-Kruger CM (\d+)E", crs.name):
+        return Text(crs.name, f"CGCS2000，高斯-克吕格 3° 带，中央经线 {zone[1]}°")
+    if own := re.fullmatch(r"GRS80 / (.+) CM (-?\d+)", crs.name):
+        kind = _CONIC.zh if own[1] == _CONIC.en else "高斯-克吕格投影"
+        return Text(crs.name, f"GRS80，{kind}，中央经线 {own[2]}°")
+    return systems.crs_name(crs)
 
 
 def discs(lon: FloatArray, lat: FloatArray, radius_m: float) -> ObjectArray:
@@ -66,7 +79,12 @@ def _ground(data: StudyData, reach_m: float) -> shapely.Geometry:
         with raster.open() as mosaic:
             cells = shapely.box(0, 0, mosaic.grid.width, mosaic.grid.height).segmentize(32)
             return shapely.transform(cells, mosaic.grid.to_lon_lat, interleaved=False)
-    raise InputError("The study has no layer that can be mapped. Add one to its study.toml.")
+    raise InputError(
+        sentences(
+            Text("The study has no layer that can be mapped.", "项目没有可供制图的图层。"),
+            add_to_study(Text("one", "target_area 等图层")),
+        )
+    )
 
 
 class MapArea:
@@ -114,7 +132,14 @@ def _fit_for(ground: shapely.Geometry, wanted: Any) -> CRS:
         scales = np.array([factors.meridional_scale, factors.parallel_scale])
         if np.abs(scales - 1).max() <= _MAX_SCALE_ERROR:
             return crs
+    en, zh = systems.crs_name(crs)
     raise InputError(
-        f"{shown(crs.name)} is not a projection in metres that is true to scale here. "
-        f"Leave out --crs to use {default_projection(ground).name}."
+        Message(
+            "{name} is not a projection in metres that is true to scale here. "
+            "Leave out {option} to use {default}.",
+            "{name}不是以米为单位、在此处长度变形足够小的投影。请去掉 {option}，即采用 {default}。",
+            name=Text(shown(en).say("en"), shown(zh).say("zh")),
+            option=option("--crs"),
+            default=projection_name(default_projection(ground)),
+        )
     )

@@ -11,7 +11,9 @@ import shapely
 from zoning.analysis.zonation.area import PRECISION_M, MapArea
 from zoning.analysis.zonation.coverage import Coverage
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files import limits
+from zoning.messages import Message
 from zoning.rules.selection import PointSelection
 from zoning.spatial import overlay
 from zoning.spatial.contours import Contours, Mesh, band_edges
@@ -27,10 +29,23 @@ _LONGEST_EDGE_M = 50.0
 
 def checked_edges(values: FloatArray, step: float, unit: str) -> FloatArray:
     if not (np.isfinite(step) and step > 0):
-        raise InputError(f"The step is {step:g} {unit}. Give one above zero.")
+        raise InputError(
+            Message(
+                "The step is {step:g} {unit}. Give one above zero.",
+                "分级间隔为 {step:g} {unit}。请给定大于 0 的值。",
+                step=step,
+                unit=unit,
+            )
+        )
     if np.nanmax(values) - np.nanmin(values) > _MAX_BANDS * step:
         raise InputError(
-            f"A step of {step:g} {unit} makes over {_MAX_BANDS} zones. Give a larger one."
+            Message(
+                "A step of {step:g} {unit} makes over {most} zones. Give a larger one.",
+                "分级间隔为 {step:g} {unit} 时，分区超过 {most} 级。请加大间隔。",
+                step=step,
+                unit=unit,
+                most=_MAX_BANDS,
+            )
         )
     return band_edges(values, step)
 
@@ -46,7 +61,7 @@ class MappedPoints:
         lat: FloatArray,
         selection: PointSelection,
     ) -> None:
-        limits.MAP_POINTS.require("The map", len(ids))
+        limits.MAP_POINTS.require(Text("The map", "图件"), len(ids))
         self.area, self.ids, self.lon, self.lat = area, ids, lon, lat
         self._selection = selection
         self.points = np.column_stack(area.to_xy(lon, lat))
@@ -72,8 +87,11 @@ class MappedPoints:
         np.maximum.at(highest, self.place, values)
         for point in np.flatnonzero(values < highest[self.place]):
             _log.warning(
-                "%s stands where another point has a higher value; the map uses that.",
-                self.ids[point],
+                Message(
+                    "{point} stands where another point has a higher value; the map uses that.",
+                    "{point} 与另一个数值更高的点重合，图中采用较高值。",
+                    point=self.ids[point],
+                )
             )
         bounds = enclosing_bounds(self.points, self.area.shape.bounds)
         return METHODS[method](self.places, highest, bounds)

@@ -1,6 +1,6 @@
 """One study's map ingredients, each computed once however many maps use it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,22 @@ from zoning.analysis.zonation.area import MapArea
 from zoning.analysis.zonation.design import DesignFaces
 from zoning.analysis.zonation.interpolated import MappedPoints
 from zoning.errors import InputError
-from zoning.messages import choices_hint
+from zoning.i18n import Text
+from zoning.levels import level_words
+from zoning.messages import Message, by_reader, listed
 from zoning.rules.engine import Engine
 from zoning.units import FloatArray
+
+
+def level_asked(level: str) -> Message:
+    """Give a level as it was typed or, on the page, as it was chosen from a list."""
+    return by_reader(level, page=level_words(level, named=False))
+
+
+def levels_hint(levels: Sequence[str]) -> Message:
+    return Message(
+        "Use one of: {levels}.", "可选：{levels}。", levels=listed(map(level_asked, levels))
+    )
 
 
 class MapData:
@@ -29,11 +42,28 @@ class MapData:
         points = self.engine.index.control_points(depth_m)
         if not points.ids:
             raise InputError(
-                "This map is drawn from control points, and the study has none at this depth. "
-                "Try design-pga, design-tg or zoning-map."
+                Message(
+                    "This map is drawn from control points, and the study has none at this depth. "
+                    "Try {others}.",
+                    "本图由控制点绘制，但项目在该深度没有控制点。请改绘{others}。",
+                    others=by_reader(
+                        Text(
+                            "design-pga, design-tg or zoning-map",
+                            " design-pga、design-tg 或 zoning-map",
+                        ),
+                        page=Text("another map", "其他图件"),
+                    ),
+                )
             )
         if level is not None and level not in points.levels:
-            raise InputError(f"No control point has {level}. {choices_hint('', points.levels)}")
+            raise InputError(
+                Message(
+                    "No control point has {level}. {hint}",
+                    "各控制点均没有 {level} 的地震动参数。{hint}",
+                    level=level_asked(level),
+                    hint=levels_hint(points.levels),
+                )
+            )
         rows = np.arange(len(points.ids))
         if level is not None:
             rows = rows[~np.isnan(points.pga_g[level][:-1])]

@@ -14,9 +14,10 @@ from matplotlib.figure import Figure
 
 from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, require_language
+from zoning.i18n import Text
 from zoning.io.files.atomic import require_suffix, staged_file
 from zoning.io.write import write_table
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, Words, choices_hint, option, shown
 from zoning.notes import Note, in_order, note_text
 from zoning.query.locate import locate_line, locate_point
 from zoning.render.figures import bedrock, logs, regional, response, sections, seismicity
@@ -26,10 +27,12 @@ from zoning.render.style import lettering
 from zoning.render.style.drawing import DOTS_PER_INCH, WIDTH_MM, chart_style
 from zoning.rules.engine import Engine
 from zoning.study.data import StudyData
+from zoning.study.layers import missing_layers
 
 
 @dataclass(frozen=True)
 class FigureKind:
+    label: Text
     draw: Callable[[Engine, FigureRequest], list[Chart]]
     needs: tuple[str, ...]
     # The fields of `FigureRequest` that it reads.
@@ -39,32 +42,81 @@ class FigureKind:
 _LOGS = ("boreholes", "borehole_layers")
 _REGION, _FAULTS = ("catalogue", "target_area"), ("faults", "target_area")
 FIGURES = {
-    "log": FigureKind(logs.logs, _LOGS, ("boreholes",)),
-    "profile": FigureKind(logs.profile, _LOGS, ("place",)),
-    "section": FigureKind(sections.section, _LOGS, ("boreholes", "line")),
-    "epicentres": FigureKind(partial(regional.epicentres, "destructive"), _REGION),
-    "epicentres-small": FigureKind(partial(regional.epicentres, "small"), _REGION),
-    "epicentres-near": FigureKind(partial(regional.epicentres, "near_field"), _REGION),
-    "tectonics": FigureKind(partial(regional.tectonics, "region"), _FAULTS),
-    "tectonics-near": FigureKind(partial(regional.tectonics, "near_field"), _FAULTS),
-    "mechanisms": FigureKind(regional.mechanisms, _REGION),
-    "magnitude-time": FigureKind(seismicity.magnitude_time, ("catalogue",)),
-    "completeness": FigureKind(seismicity.completeness, ("catalogue",)),
-    "depths": FigureKind(seismicity.depths, ("catalogue",)),
-    "frequency-magnitude": FigureKind(seismicity.frequency_magnitude, ("catalogue",)),
-    "intensities": FigureKind(seismicity.intensities, _REGION),
-    "sources": FigureKind(regional.sources, ("sources",)),
+    "log": FigureKind(Text("Borehole logs", "钻孔柱状图"), logs.logs, _LOGS, ("boreholes",)),
+    "profile": FigureKind(Text("Modelled profile", "模型剖面"), logs.profile, _LOGS, ("place",)),
+    "section": FigureKind(
+        Text("Section", "工程地质剖面图"), sections.section, _LOGS, ("boreholes", "line")
+    ),
+    "epicentres": FigureKind(
+        Text("Destructive earthquakes", "区域破坏性地震震中分布图"),
+        partial(regional.epicentres, "destructive"),
+        _REGION,
+    ),
+    "epicentres-small": FigureKind(
+        Text("Smaller earthquakes", "区域中小地震震中分布图"),
+        partial(regional.epicentres, "small"),
+        _REGION,
+    ),
+    "epicentres-near": FigureKind(
+        Text("Near-field earthquakes", "近场区地震震中分布图"),
+        partial(regional.epicentres, "near_field"),
+        _REGION,
+    ),
+    "tectonics": FigureKind(
+        Text("Seismotectonics", "区域地震构造图"), partial(regional.tectonics, "region"), _FAULTS
+    ),
+    "tectonics-near": FigureKind(
+        Text("Near-field seismotectonics", "近场区地震构造图"),
+        partial(regional.tectonics, "near_field"),
+        _FAULTS,
+    ),
+    "mechanisms": FigureKind(
+        Text("Focal mechanisms", "震源机制解分布图"), regional.mechanisms, _REGION
+    ),
+    "magnitude-time": FigureKind(
+        Text("Magnitude and time", "震级-时间图"), seismicity.magnitude_time, ("catalogue",)
+    ),
+    "completeness": FigureKind(
+        Text("Completeness", "地震资料完整性图"), seismicity.completeness, ("catalogue",)
+    ),
+    "depths": FigureKind(Text("Focal depths", "震源深度分布图"), seismicity.depths, ("catalogue",)),
+    "frequency-magnitude": FigureKind(
+        Text("Frequency and magnitude", "震级-频度关系图"),
+        seismicity.frequency_magnitude,
+        ("catalogue",),
+    ),
+    "intensities": FigureKind(
+        Text("Past intensities", "历史地震影响烈度图"), seismicity.intensities, _REGION
+    ),
+    "sources": FigureKind(
+        Text("Seismic sources", "潜在震源区划分图"), regional.sources, ("sources",)
+    ),
     # These need either kind of source model, and say so themselves.
-    "hazard-curves": FigureKind(bedrock.curves, (), ("place",)),
-    "bedrock-spectra": FigureKind(bedrock.spectra, (), ("place",)),
-    "contributions": FigureKind(bedrock.contributions, (), ("place",)),
-    "bedrock-zones": FigureKind(bedrock.zones, ()),
-    "input-motions": FigureKind(response.input_motions, ("bedrock_motions",)),
+    "hazard-curves": FigureKind(
+        Text("Hazard curves", "超越概率曲线"), bedrock.curves, (), ("place",)
+    ),
+    "bedrock-spectra": FigureKind(
+        Text("Bedrock spectra", "基岩反应谱"), bedrock.spectra, (), ("place",)
+    ),
+    "contributions": FigureKind(
+        Text("Source contributions", "潜在震源区贡献图"), bedrock.contributions, (), ("place",)
+    ),
+    "bedrock-zones": FigureKind(Text("Bedrock zones", "基岩地震动分区图"), bedrock.zones, ()),
+    "input-motions": FigureKind(
+        Text("Input motions", "输入地震动反应谱"), response.input_motions, ("bedrock_motions",)
+    ),
     "site-spectra": FigureKind(
-        response.site_spectra, ("boreholes", "site_response"), ("boreholes",)
+        Text("Computed and fitted spectra", "计算反应谱与标定谱"),
+        response.site_spectra,
+        ("boreholes", "site_response"),
+        ("boreholes",),
     ),
 }
-_FLAGS = {"place": "A site", "boreholes": "--borehole", "line": "--line"}
+_OPTIONS: dict[str, Words] = {
+    "place": Text("A site", "场点位置"),
+    "boreholes": option("--borehole", "boreholes"),
+    "line": option("--line"),
+}
 _MARGIN_MM, _HEAD_MM, _NOTE_PT = 6.0, 15.0, 6.5
 
 
@@ -90,24 +142,39 @@ def draw_figure(
         require_language(lang),
     )
     if name not in FIGURES:
-        raise InputError(f"{shown(what)} is not a figure. {choices_hint(name, FIGURES)}")
+        raise InputError(
+            Message(
+                "{what} is not a figure. {hint}",
+                "没有名为{what}的插图。{hint}",
+                what=shown(what),
+                hint=choices_hint(name, FIGURES),
+            )
+        )
     suffix = require_suffix(output, (".png", ".pdf", ".svg", ".csv", ".xlsx"))
     if (lon is None) != (lat is None):
-        raise InputError("Give the site's longitude and its latitude.")
+        raise InputError(
+            Message("Give the site's longitude and its latitude.", "请同时给定场点的经度和纬度。")
+        )
     site = None if lon is None else locate_point(lon, lat, crs)
     request = FigureRequest(
         place=(float(site.lon[0]), float(site.lat[0])) if site else None,
         boreholes=[boreholes] if isinstance(boreholes, str) else list(boreholes),
         line=None if line is None else locate_line(line, crs),
     )
-    for option, value in vars(request).items():
-        if value and option not in FIGURES[name].options:
-            raise InputError(f"{_FLAGS[option]} does not apply to the figure {name}. Leave it out.")
+    for field, value in vars(request).items():
+        if value and field not in FIGURES[name].options:
+            raise InputError(
+                Message(
+                    "{option} does not apply to the figure {name}. Leave it out.",
+                    "插图 {name} 不使用此项：{option}。请去掉。",
+                    option=_OPTIONS[field],
+                    name=name,
+                )
+            )
     engine = engine_of(study if isinstance(study, Study) else open_study(study))
     if lacking := [layer for layer in FIGURES[name].needs if layer not in engine.data.layers]:
-        raise InputError(
-            f"The figure {name} needs the layer {' and '.join(lacking)}. Add it to the study."
-        )
+        figure = Message("The figure {name}", "绘制{name}", name=Text(name, FIGURES[name].label.zh))
+        raise InputError(missing_layers(figure, lacking))
     charts = FIGURES[name].draw(engine, request)
     inputs = [
         *engine.data.paths,
@@ -119,7 +186,13 @@ def draw_figure(
         write_table(table.assign(caveats=caveats) if caveats else table, output, name, inputs)
         return output
     if len(charts) > 1 and suffix != ".pdf":
-        raise InputError(f"That is {len(charts)} figures. Write a .pdf, or choose one.")
+        raise InputError(
+            Message(
+                "That is {count} figures. Write a .pdf, or choose one.",
+                "共有 {count} 幅图。请输出为 .pdf，或只选其中一幅。",
+                count=len(charts),
+            )
+        )
     with staged_file(output, inputs) as path, chart_style(output.name):
         pages = (_page(engine.data, chart, lang) for chart in charts)
         if suffix == ".pdf":

@@ -13,17 +13,20 @@ from matplotlib.ticker import LogLocator
 from zoning.analysis.bedrock.result import Hazard
 from zoning.analysis.derived import find_frame, find_layer
 from zoning.errors import InputError
-from zoning.i18n import Text
-from zoning.levels import BASIC, return_period_years
+from zoning.hazard.attenuation import name_words
+from zoning.i18n import Text, rounded
+from zoning.levels import BASIC, level_words, return_period_years
+from zoning.messages import Message
 from zoning.notes.sentences import SENTENCES
 from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.regional import frame_axes, outline, table_of
-from zoning.render.text.labels import level_words
+from zoning.render.text.labels import PGA, level_cell
 from zoning.rules.engine import Engine
 from zoning.study.source_model import model_layers
 
 _MAX_SOURCES, _MAX_ZONES_NAMED = 8, 12
 _COLOURS = colormaps["tab10"]
+_AT_LEVEL = Text("{level}: {pga_g:.3f} g", "{level}：{pga_g:.3f} g")
 _SA = Text("Spectral acceleration (g)", "加速度反应谱值 (g)")
 
 
@@ -37,10 +40,17 @@ def _site(engine: Engine, request: FigureRequest) -> Hazard:
     elif target is not None:
         lon, lat = target.union_all().representative_point().coords[0]
     else:
-        raise InputError("Give the site's longitude and latitude.")
+        raise InputError(
+            Message("Give the site's longitude and latitude.", "请给定场点的经度和纬度。")
+        )
     found = site_hazard(engine, lon, lat, None if stored is None else stored["level"].unique())
     if not found.levels:
-        raise InputError("The site has no value at any level. Check that sources lie round it.")
+        raise InputError(
+            Message(
+                "The site has no value at any level. Check that sources lie round it.",
+                "该场点在各概率水准下均无结果。请检查其周围是否有潜在震源区。",
+            )
+        )
     return found
 
 
@@ -52,11 +62,11 @@ def _chart(
     table: pd.DataFrame,
 ) -> list[Chart]:
     method = Text(
-        "Horizontal motion on bedrock at {at.lon:.5f}, {at.lat:.5f}. Attenuation: "
-        "{at.attenuation}, cut at ±{at.truncation_sigma:g}σ. Magnitudes are {at.magnitude_scale}.",
-        "场点 {at.lon:.5f}, {at.lat:.5f} 的基岩水平向地震动。衰减关系：{at.attenuation}，"
+        "Horizontal motion on bedrock at {lon:.5f}, {lat:.5f}. Attenuation: "
+        "{attenuation}, cut at ±{at.truncation_sigma:g}σ. Magnitudes are {at.magnitude_scale}.",
+        "场点 {lon:.5f}, {lat:.5f} 的基岩水平向地震动。衰减关系：{attenuation}，"
         "截断于 ±{at.truncation_sigma:g}σ。震级为 {at.magnitude_scale}。",
-    ).fill(at=found)
+    ).fill(at=found, lon=found.lon, lat=found.lat, attenuation=name_words(found.attenuation))
     caveats = [note.code for note in found.notes]
     return [Chart(title, draw, 100, method, model_layers(engine.data), table, caveats)]
 
@@ -80,10 +90,10 @@ def curves(engine: Engine, request: FigureRequest) -> list[Chart]:
         axes = figure.subplots()
         for measure in (found.curves[0].measure, "0.2 s", "1 s"):
             if len(own := table[(table["measure"] == measure) & (table["annual_rate"] > 0)]):
-                label = "PGA" if measure in ("aE", "PGA") else f"Sa {measure}"
+                label = PGA(lang) if measure in ("aE", "PGA") else f"Sa {measure}"
                 axes.plot(own["amplitude"], own["annual_probability"], lw=1.3, label=label)
         for at, (name, value_g) in enumerate(zip(found.levels, pga_g, strict=True)):
-            label = f"{level_words(name)(lang)}: {value_g:.3f} g"
+            label = _AT_LEVEL.fill(level=level_words(name), pga_g=value_g)(lang)
             axes.plot(
                 value_g,
                 chances[name],
@@ -100,6 +110,7 @@ def curves(engine: Engine, request: FigureRequest) -> list[Chart]:
             xlabel=Text("Acceleration (g)", "加速度 (g)")(lang),
             ylabel=Text("Annual probability of exceedance", "年超越概率")(lang),
         )
+        # english: matplotlib's option
         axes.legend(loc="lower left")
 
     return _chart(engine, found, Text("Hazard curves", "基岩地震动超越概率曲线"), draw, table)
@@ -116,7 +127,9 @@ def spectra(engine: Engine, request: FigureRequest) -> list[Chart]:
     found = _site(engine, request)
     sa_g = {name: level.sa_g for name, level in found.levels.items() if level.sa_g}
     if not sa_g:
-        raise InputError(SENTENCES["off_curve" if found.periods_s else "no_spectrum"].en)
+        raise InputError(
+            engine.wording.cite(SENTENCES["off_curve" if found.periods_s else "no_spectrum"])
+        )
     table = pd.DataFrame({"period_s": found.periods_s} | {f"sa_g_{k}": v for k, v in sa_g.items()})
 
     def draw(figure: FigureBase, lang: str) -> None:
@@ -125,6 +138,7 @@ def spectra(engine: Engine, request: FigureRequest) -> list[Chart]:
             dashes = "-" if name.startswith("50y") else "--"
             axes.plot(found.periods_s[1:], own[1:], dashes, lw=1.2, label=level_words(name)(lang))
         _spectrum_axes(axes, lang)
+        # english: matplotlib's option
         axes.legend(loc="lower left", ncols=2)
 
     title = Text("Bedrock spectra, 5% damping", "基岩加速度反应谱（阻尼比 5%）")
@@ -163,10 +177,13 @@ def contributions(engine: Engine, request: FigureRequest) -> list[Chart]:
                 bars.append(axes.barh(levels, rest, 0.5, left, color="#cccccc"))
                 labels.append(Text("Others", "其他")(lang))
             for row in own.drop_duplicates("level").itertuples():
-                said = f"M {row.controlling_magnitude:.1f}, {row.controlling_distance_km:.0f} km"
+                magnitude, km = row.controlling_magnitude, row.controlling_distance_km
+                said = f"M {rounded(magnitude, '.1f')}, {rounded(km, '.0f')} km"
                 axes.text(1, levels.index(row.level) - 0.3, said, size=6.5)
-            axes.set(title=f"Sa {period_s} s" if period_s else "PGA", xlim=(0, 100))
+            axes.set(title=f"Sa {period_s} s" if period_s else PGA(lang), xlim=(0, 100))
             axes.set(xlabel=Text("Share (%)", "贡献 (%)")(lang), ylim=(len(levels) - 0.5, -0.7))
+        panels[0].set_yticks(range(len(levels)), [level_cell(level)(lang) for level in levels])
+        # english: matplotlib's option
         figure.legend(bars, labels, loc="outside lower center", ncols=5)
 
     title = Text(
@@ -201,6 +218,7 @@ def zones(engine: Engine, request: FigureRequest) -> list[Chart]:
             periods_s, sa_g = spectrum_of(row)
             spectrum.plot(periods_s[1:], sa_g[1:], lw=0.9, color=colour)
         frame_axes(plan, shapely.total_bounds(shapes))
+        # english: matplotlib's option
         plan.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=7)
         _spectrum_axes(spectrum, lang)
 

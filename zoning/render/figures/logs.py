@@ -13,7 +13,8 @@ from zoning.errors import InputError
 from zoning.ground.classification import Classification, classify
 from zoning.ground.profile import Profile
 from zoning.ground.spt import Spt
-from zoning.i18n import Text, joined
+from zoning.i18n import Text, joined, rounded
+from zoning.messages import Message
 from zoning.notes.reasons import REASONS
 from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.soils import soil_colours
@@ -41,8 +42,8 @@ _HEADINGS = (
 def _summary(found: Classification) -> Text:
     head = _SUMMARY.fill(
         bound="≥ " if found.overburden_is_lower_bound else "",
-        overburden_m=round(found.overburden_m, 1),
-        vse="–" if np.isnan(found.vse_mps) else f"{found.vse_mps:.0f}",
+        overburden_m=float(rounded(found.overburden_m, ".1f")),
+        vse="–" if np.isnan(found.vse_mps) else rounded(found.vse_mps, ".0f"),
         vs30_mps=found.vs30_mps,
         classes=" / ".join(found.possible_classes),
     )
@@ -65,7 +66,12 @@ def _strata(axes: Axes, log: Profile, colours: dict[str, str], lang: str) -> Non
     for number, (each, middle, row) in enumerate(zip(strata, middles, rows, strict=True), start=1):
         axes.axhspan(each.top_m, each.bottom_m, 0, 0.13, fc=colours[each.name], ec=INK, lw=0.4)
         axes.plot([0.13, 0.18], [middle, row], color="#999999", lw=0.4)
-        cells = str(number), f"{each.bottom_m:.1f}", f"{each.bottom_m - each.top_m:.1f}", each.name
+        cells = (
+            str(number),
+            rounded(each.bottom_m, ".1f"),
+            rounded(each.bottom_m - each.top_m, ".1f"),
+            each.name,
+        )
         for text, (x, side) in zip(cells, aligned, strict=True):
             axes.text(x, row, text, ha=side, va="center", size=7, clip_on=True)
     for heading, (x, side) in zip(_HEADINGS, aligned, strict=True):
@@ -106,6 +112,7 @@ def _draw(
             water_m, color="#4393c3", lw=0.7, ls=":", label=Text("Water table", "地下水位")(lang)
         )
     if speed.get_legend_handles_labels()[0]:
+        # english: matplotlib's option
         speed.legend(loc="center left", bbox_to_anchor=(0, 0.2), fontsize=6.5, handlelength=1.5)
     for blows in others:
         blows.plot([t.blows for t in tests], [t.depth_m for t in tests], "o", ms=2.5, color=INK)
@@ -135,7 +142,13 @@ def logs(engine: Engine, request: FigureRequest) -> list[Chart]:
     for hole in map(holes.number, request.boreholes) if request.boreholes else holes.logged():
         name, log = holes.ids[hole], holes.profile(hole)
         if log is None:
-            raise InputError(f"The borehole {name} has no rows in borehole_layers.")
+            raise InputError(
+                Message(
+                    "The borehole {name} has no rows in borehole_layers.",
+                    "钻孔 {name} 没有分层数据。请在钻孔分层表中补充，或改选其他钻孔。",
+                    name=name,
+                )
+            )
         draw = partial(_draw, log, holes.tests(hole), holes.water_depth_m(hole), colours)
         title = Text("Log of borehole {name}", "钻孔 {name} 柱状图").fill(name=name)
         table = _table(log).assign(borehole=name)
@@ -145,7 +158,12 @@ def logs(engine: Engine, request: FigureRequest) -> list[Chart]:
 
 def profile(engine: Engine, request: FigureRequest) -> list[Chart]:
     if request.place is None:
-        raise InputError("A profile needs a site. Give its longitude and latitude.")
+        raise InputError(
+            Message(
+                "A profile needs a site. Give its longitude and latitude.",
+                "绘制模型剖面需要场点位置。请给定经度和纬度。",
+            )
+        )
     lon, lat = request.place
     log = engine.shared(StudyGround).profile_at(lon, lat)
     colours = soil_colours(engine.index.column("borehole_layers", "soil"))

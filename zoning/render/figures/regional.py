@@ -16,7 +16,8 @@ from zoning.analysis.bedrock.seismicity import EXTENTS_KM, Seismicity, target_of
 from zoning.analysis.derived import find_frame
 from zoning.errors import InputError
 from zoning.hazard.catalogue import DESTRUCTIVE_MAGNITUDE, MAGNITUDE_SLACK
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
+from zoning.messages import Message
 from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.maps.content import ramp
 from zoning.rules.engine import Engine
@@ -93,6 +94,7 @@ def frame_axes(axes: Any, bounds: Any) -> None:
     bar_km = max(k * 10.0**p for k in (1, 2, 5) for p in range(-3, 4) if k * 10.0**p <= fifth_km)
     ends = [west, west + bar_km * 1000 / east_m]
     axes.plot(ends, [south - margin / 2] * 2, color="black", lw=2, solid_capstyle="butt", zorder=9)
+    # english: matplotlib's option
     axes.annotate(
         f"{bar_km:g} km",
         (west, south - margin / 2),
@@ -126,6 +128,7 @@ def _map(data: StudyData, bounds: Any, *painters: _Painter) -> Callable[[FigureB
                     label = EXTENTS[extent](lang)
                     handles.append(Line2D([], [], color="black", lw=0.8, ls=dashes, label=label))
         frame_axes(axes, bounds)
+        # english: matplotlib's option
         axes.legend(
             handles=handles,
             loc="upper center",
@@ -144,7 +147,11 @@ def _epicentres(events: Any, scale: str) -> _Painter:
         which = np.searchsorted(lows, events["mag"] + MAGNITUDE_SLACK, side="right") - 1
         for at in np.unique(which):
             (low, size, colour), own = _CLASSES[at], events.geometry[which == at]
-            span = f"≥ {low:.1f}" if at == len(lows) - 1 else f"{low:.1f}–{lows[at + 1] - 0.1:.1f}"
+            span = (
+                f"≥ {rounded(low, '.1f')}"
+                if at == len(lows) - 1
+                else f"{rounded(low, '.1f')}–{rounded(lows[at + 1] - 0.1, '.1f')}"
+            )
             label = f"{scale} {span if at else f'< {lows[1]}'} ({len(own)})"
             style = {"ms": size, "mfc": colour, "mec": "#333333", "mew": 0.4}
             handles += axes.plot(own.x, own.y, "o", label=label, zorder=6 - at / 10, **style)
@@ -245,8 +252,12 @@ def mechanisms(engine: Engine, request: FigureRequest) -> list[Chart]:
     events = find_frame(engine, "region_earthquakes").dropna(subset=angles)
     if events.empty:
         raise InputError(
-            "No earthquake of the region has a focal mechanism. Add the columns strike_deg, "
-            "dip_deg and rake_deg to the catalogue."
+            Message(
+                "No earthquake of the region has a focal mechanism. Add the columns strike_deg, "
+                "dip_deg and rake_deg to the catalogue.",
+                "区域内的地震均无震源机制解。请在地震目录中添加走向、倾角和滑动角三列"
+                "（strike_deg、dip_deg、rake_deg）。",
+            )
         )
     bounds = _reach(engine.data, "region").bounds
     radius, turn = np.meshgrid(np.linspace(0, 1, 20), np.linspace(0, 2 * np.pi, 73))
@@ -293,14 +304,16 @@ def sources(engine: Engine, request: FigureRequest) -> list[Chart]:
             if not seen.is_empty:
                 widest = shapely.maximum_inscribed_circle(seen if bare.is_empty else bare)
                 at = widest.coords[0]
+                # english: matplotlib's option
                 axes.annotate(
                     zone.id, at, (0, 7), textcoords="offset points", ha="center", size=7, zorder=9
                 )
                 strike = zone.strike1_deg if zone.weight1 >= 0.5 else zone.strike2_deg
                 axes.plot(*at, marker=(2, 2, -strike), ms=11, color="#333333")
-        limit = Text("Upper magnitude {0:.1f}", "震级上限 {0:.1f}")(lang)
+        limit = Text("Upper magnitude {m:.1f}", "震级上限 {m:.1f}")
         return [
-            Patch(facecolor=colours[m], edgecolor="#555", label=limit.format(m)) for m in limits
+            Patch(facecolor=colours[m], edgecolor="#555", label=limit.fill(m=m)(lang))
+            for m in limits
         ]
 
     method = Text(

@@ -10,7 +10,8 @@ from matplotlib.figure import FigureBase
 
 from zoning.analysis.assess import results
 from zoning.errors import InputError
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
+from zoning.messages import Message, sentences
 from zoning.motion.spectra import PERIODS_S, response_spectrum
 from zoning.notes.citations import citing
 from zoning.render.figures.chart import Chart, FigureRequest
@@ -18,6 +19,8 @@ from zoning.render.motions.plots import spectrum_axes
 from zoning.render.text import labels
 from zoning.rules.engine import Engine
 from zoning.standards import tianjin
+from zoning.study.remedies import for_authors
+from zoning.study.response_flags import failures
 
 _ACROSS, _ROW_MM = 3, 46
 _FIT_METHOD = citing(
@@ -35,7 +38,10 @@ _CURVES = {
     "fitted_g": (Text("Fitted", "标定谱"), {"color": "#d55e00"}),
     "adopted_g": (Text("Set by the team", "人工取值"), {"color": "black", "linestyle": "--"}),
 }
-_NOTHING_STORED = "The study holds no computed spectra. Run `zoning assess` on it."
+_NOTHING_STORED = sentences(
+    Text("The study holds no computed spectra.", "项目中没有计算反应谱。"),
+    for_authors(Text("Run `zoning assess` on it.", "请先运行 `zoning assess`。")),
+)
 
 
 def _panels(figure: FigureBase, levels: list[str], lang: str) -> list[Any]:
@@ -43,7 +49,7 @@ def _panels(figure: FigureBase, levels: list[str], lang: str) -> list[Any]:
     grid = figure.subplots(math.ceil(len(levels) / across), across, squeeze=False)
     for axes, level in zip(grid.flat, levels, strict=False):
         spectrum_axes(axes, lang)
-        axes.set_title(labels.level_words(level)(lang))
+        axes.set_title(labels.level_cell(level)(lang))
     for axes in grid[:, 0]:
         axes.set_ylabel(labels.SPECTRAL_ACCELERATION(lang))
     for axes in grid.flat[len(levels) :]:
@@ -62,7 +68,15 @@ def site_spectra(engine: Engine, request: FigureRequest) -> list[Chart]:
     for name in request.boreholes or holes.ids:
         own = rows[rows["borehole"] == holes.ids[holes.number(name)]]
         if request.boreholes and len(own) and (own["method"] == "failed").all():
-            raise InputError(f"{name} has no computed spectrum. {own['message'].iloc[0]}")
+            cause = next((cause for *_, cause in failures(own)), "")
+            raise InputError(
+                Message(
+                    "{name} has no computed spectrum. {cause}",
+                    "{name} 没有计算反应谱：{cause}",
+                    name=name,
+                    cause=cause,
+                )
+            )
         for depth_m, at_depth in own.groupby("depth_m"):
             parts = [_spectra(engine, row) for _, row in at_depth.iterrows()]
             if any(part is not None for part in parts):
@@ -108,9 +122,10 @@ def _draw_fits(table: pd.DataFrame, figure: FigureBase, lang: str) -> None:
         lack = 1 - own["fitted_g"] / own["computed_g"]
         if lack.max() > 0.005:
             worst = own.loc[lack.idxmax()]
-            label = f"−{lack.max():.0%}"
+            label = f"−{rounded(lack.max(), '.0%')}"
             axes.plot(worst["period_s"], worst["computed_g"], "o", ms=3, c="#b2182b", label=label)
         axes.set_ylim(0, 1.2 * axes.get_ylim()[1])
+        # english: matplotlib's option
         axes.legend(fontsize=6, loc="upper left", ncols=3, handlelength=1, columnspacing=0.8)
 
 

@@ -13,7 +13,8 @@ from matplotlib.patches import Patch
 from zoning.analysis.ground_model import StudyGround
 from zoning.errors import InputError
 from zoning.ground.model import Section
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
+from zoning.messages import Message
 from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.logs import DEPTH, VS
 from zoning.render.figures.soils import soil_colours
@@ -32,7 +33,12 @@ _METHOD = Text(
 
 def _vertices(engine: Engine, ground: StudyGround, request: FigureRequest) -> FloatArray:
     if request.line is not None and request.boreholes:
-        raise InputError("Give a section's line or its boreholes, not both.")
+        raise InputError(
+            Message(
+                "Give a section's line or its boreholes, not both.",
+                "剖面线和钻孔不能同时给定。请只给定其中一项。",
+            )
+        )
     if request.line is not None:
         return np.column_stack(ground.area.to_xy(*shapely.get_coordinates(request.line).T))
     if request.boreholes:
@@ -65,6 +71,7 @@ def _draw(
     keys = [
         Patch(fc=colours[names[each]], label=names[each]) for each in pd.unique(kinds.compressed())
     ]
+    # english: matplotlib's option
     figure.legend(
         handles=keys,
         loc="outside upper center",
@@ -98,7 +105,12 @@ def section(engine: Engine, request: FigureRequest) -> list[Chart]:
         shapely.points(ground.points),
     )
     if (samples.soil < 0).all():
-        raise InputError("No borehole lies within 700 m of the line. Check its coordinates.")
+        raise InputError(
+            Message(
+                "No borehole lies within 700 m of the line. Check its coordinates.",
+                "剖面线 700 m 范围内没有钻孔。请核对剖面线的坐标。",
+            )
+        )
     holes = [
         (engine.index.boreholes.ids[hole], line.project(point), log.depth_m)
         for (hole, log), point in zip(ground.logs.items(), points, strict=True)
@@ -116,7 +128,7 @@ def section(engine: Engine, request: FigureRequest) -> list[Chart]:
             "soil": np.array(samples.soil_names)[samples.soil[place, depth]],
         }
     )
-    start, end = (f"({lon[each]:.5f}, {lat[each]:.5f})" for each in (0, -1))
+    start, end = (f"({rounded(lon[each], '.5f')}, {rounded(lat[each], '.5f')})" for each in (0, -1))
     draw = partial(
         _draw, found, holes, soil_colours(engine.index.column("borehole_layers", "soil"))
     )

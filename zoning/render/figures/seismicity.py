@@ -11,13 +11,19 @@ from zoning.analysis.derived import find_frame, find_layer
 from zoning.errors import InputError
 from zoning.hazard.recurrence import Recurrence
 from zoning.i18n import Text
+from zoning.messages import sentences
 from zoning.render.figures.chart import Chart, FigureRequest
 from zoning.render.figures.regional import EXTENTS, span_of, table_of
 from zoning.rules.engine import Engine
+from zoning.study.remedies import for_authors
 
 _LAYERS = ("target_area", "catalogue", "completeness")
 _YEAR, _BLUE, _RED = Text("Year", "年份"), "#2166ac", "#b2182b"
 _DEPTH_STEP_KM = 5
+_FIT = Text(
+    "{extent}: b = {b:.2f} ± {db:.2f}, ν4 = {rate:.3g} ± {drate:.2g}",
+    "{extent}：b = {b:.2f} ± {db:.2f}，ν4 = {rate:.3g} ± {drate:.2g}",
+)
 
 
 def _local_extents(engine: Engine) -> list[str]:
@@ -47,6 +53,7 @@ def magnitude_time(engine: Engine, request: FigureRequest) -> list[Chart]:
             axes.set(
                 title=EXTENTS[extent](lang), ylabel=found.scale, ylim=(floor, magnitude.max() + 0.7)
             )
+        # english: matplotlib's option
         panels[0].legend(loc="upper left", ncols=2)
         panels[-1].set_xlabel(_YEAR(lang))
 
@@ -79,6 +86,7 @@ def completeness(engine: Engine, request: FigureRequest) -> list[Chart]:
         edges = np.repeat([*periods.magnitudes, top], 2)[:-1]
         axes.plot(years, edges, color=_RED, lw=1, label=Text("Complete from", "完整起始年份")(lang))
         axes.set(xlabel=_YEAR(lang), ylabel=found.scale)
+        # english: matplotlib's option
         axes.legend(loc="lower left")
 
     method = Text("Main shocks of the whole catalogue. {span}", "全部目录中的主震。{span}")
@@ -94,7 +102,15 @@ def depths(engine: Engine, request: FigureRequest) -> list[Chart]:
     known = {k: depth_km[found.within(k) & ~np.isnan(depth_km)] for k in extents}
     if not len(widest := known[extents[0]]):
         raise InputError(
-            "No earthquake here has a depth. Add the column depth_km to the catalogue."
+            sentences(
+                Text("No earthquake here has a depth.", "该范围内的地震均无震源深度。"),
+                for_authors(
+                    Text(
+                        "Add the column depth_km to the catalogue.",
+                        "请在地震目录中添加 depth_km 列。",
+                    )
+                ),
+            )
         )
     edges = np.arange(widest.max() // _DEPTH_STEP_KM + 2) * _DEPTH_STEP_KM
     counts = {extent: np.histogram(own, edges)[0] for extent, own in known.items()}
@@ -106,7 +122,9 @@ def depths(engine: Engine, request: FigureRequest) -> list[Chart]:
             axes.barh(
                 edges[:-1], counts[extent], _DEPTH_STEP_KM, align="edge", color=_BLUE, ec="white"
             )
-            title = f"{EXTENTS[extent](lang)}, n = {len(known[extent])}"
+            title = Text("{extent}, n = {count}", "{extent}，共 {count} 次").fill(
+                extent=EXTENTS[extent], count=len(known[extent])
+            )(lang)
             axes.set(title=title, xlabel=Text("Earthquakes", "地震次数")(lang), ylim=(edges[-1], 0))
             axes.set_xlim(0, counts[extent].max() + 1)
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -144,17 +162,20 @@ def frequency_magnitude(engine: Engine, request: FigureRequest) -> list[Chart]:
     found, rows = engine.shared(Seismicity), find_frame(engine, "recurrence")
     fits = {extent: found.recurrence(extent) for extent in rows["extent"][rows["b"].notna()]}
     if not fits:
-        raise InputError(rows["not_fitted"][0])
+        found.recurrence(rows["extent"][0])  # raises the reason, in both languages
     bins = {extent: _bins(extent, fit) for extent, fit in fits.items()}
 
     def draw(figure: FigureBase, lang: str) -> None:
         axes = figure.subplots()
         for (extent, fit), colour in zip(fits.items(), ("#555555", _RED, _BLUE), strict=False):
             own, seen = bins[extent], bins[extent].query("main_shocks > 0")
-            label = (
-                f"{EXTENTS[extent](lang)}: b = {fit.b:.2f} ± {fit.b_sigma:.2f}, "
-                f"ν4 = {fit.annual_rate:.3g} ± {fit.annual_rate_sigma:.2g}"
-            )
+            label = _FIT.fill(
+                extent=EXTENTS[extent],
+                b=fit.b,
+                db=fit.b_sigma,
+                rate=fit.annual_rate,
+                drate=fit.annual_rate_sigma,
+            )(lang)
             axes.semilogy(seen["mag_from"], seen["observed_rate_above"], "o", ms=3, color=colour)
             axes.semilogy(
                 own["mag_from"], own["fitted_rate_above"], lw=1, color=colour, label=label
@@ -163,6 +184,7 @@ def frequency_magnitude(engine: Engine, request: FigureRequest) -> list[Chart]:
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter("")
         axes.grid(lw=0.3)
+        # english: matplotlib's option
         axes.legend(loc="lower left")
 
     method = Text(
@@ -197,6 +219,7 @@ def intensities(engine: Engine, request: FigureRequest) -> list[Chart]:
         )
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
         axes.grid(axis="y", lw=0.3)
+        # english: matplotlib's option
         axes.legend(loc="upper left", ncols=2)
 
     method = Text(

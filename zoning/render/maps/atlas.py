@@ -8,12 +8,12 @@ from pathlib import Path
 
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
-from zoning.i18n import Text
-from zoning.messages import choices_hint
+from zoning.i18n import Text, joined
+from zoning.messages import Message
 from zoning.notes import note_text
 from zoning.render.maps.content import STAMPS
 from zoning.render.maps.themes import THEMES, levels_of, themes_for
-from zoning.render.maps.themes.common import MapOptions
+from zoning.render.maps.themes.common import MapOptions, level_and_depth, no_such_level
 from zoning.render.style.webfont import font_face
 from zoning.spatial import kriging
 from zoning.study.data import StudyData
@@ -48,6 +48,21 @@ class Entry:
         depth = f"{self.choice.depth_m:g}m" if self.choice.depth_m else None
         return "_".join(part for part in (self.theme, self.choice.level, depth) if part)
 
+    @property
+    def label(self) -> Text:
+        label, level = THEMES[self.theme].label, self.choice.level
+        return (
+            joined([label, level_and_depth(level, self.choice.depth_m)], ", ", "，")
+            if level
+            else label
+        )
+
+
+def not_drawn(name: Text, error: InputError) -> Message:
+    return Message(
+        "Not drawn ({name}): {cause}", "未绘制（{name}）：{cause}", name=name, cause=error.message
+    )
+
 
 def plan(map_data: MapData, choice: MapOptions, *, every_depth: bool) -> list[Entry]:
     uses_points = "control_points" in map_data.engine.rule.layers
@@ -68,8 +83,7 @@ def plan(map_data: MapData, choice: MapOptions, *, every_depth: bool) -> list[En
                 wanted = [level for level in levels if choice.level in (None, level)]
                 entries += [Entry(name, replace(at_depth, level=level)) for level in wanted]
     if choice.level and not any(entry.choice.level for entry in entries):
-        known = choices_hint("", map_data.design(choice.depth_m).levels)
-        raise InputError(f"The study gives no values at {choice.level}. {known}")
+        raise no_such_level(choice.level, map_data.design(choice.depth_m).levels)
     return [found for entry in entries if (found := _drawable(map_data, entry))]
 
 
@@ -83,7 +97,14 @@ def _drawable(map_data: MapData, entry: Entry) -> Entry | None:
         return entry
     if "uncertainty" in entry.theme:
         return None
-    _log.warning("%s: %s points cannot be kriged; the default method is used.", entry.stem, count)
+    _log.warning(
+        Message(
+            "{name}: {count} points cannot be kriged; the default method is used.",
+            "{name}：{count} 个点无法作克里金插值，已改用自然邻点插值。",
+            name=entry.label,
+            count=count,
+        )
+    )
     return replace(entry, choice=replace(choice, method="natural"))
 
 
@@ -103,7 +124,7 @@ def write_index(data: StudyData, entries: Sequence[Entry], folder: Path, lang: s
     body += [f'<p class="stamp">{STAMPS[caveat](lang)}</p>' for caveat in data.made_up()[:1]]
     for theme in dict.fromkeys(entry.theme for entry in entries):
         own = [entry for entry in entries if entry.theme == theme]
-        body.append(f"<h2>{escape(own[0].title(lang)) if own[0].title else theme}</h2>")
+        body.append(f"<h2>{escape((own[0].title or THEMES[theme].label)(lang))}</h2>")
         body.append("<section>" + "\n".join(_figure(entry, lang) for entry in own) + "</section>")
     notes = [note_text(note) for note in data.notes(list(data.layers))]
     body.append(

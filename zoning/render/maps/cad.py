@@ -8,6 +8,8 @@ import shapely
 from ezdxf import colors, units, zoom
 from ezdxf.filemanagement import new
 
+from zoning.analysis.zonation.area import projection_name
+from zoning.i18n import rounded
 from zoning.notes import note_text
 from zoning.render.maps.content import MapContent
 
@@ -69,7 +71,7 @@ def write_dxf(content: MapContent, path: Path, lang: str) -> None:
         for value, line in zip(content.contours["value"], content.contours.geometry, strict=True):
             space.add_lwpolyline(line.coords, dxfattribs={"layer": "CONTOURS", "elevation": value})
             middle = line.interpolate(0.5, normalized=True)
-            write(f"{value:{content.contour_format}}", middle.x, middle.y, "CONTOUR_LABELS")
+            write(rounded(value, content.contour_format), middle.x, middle.y, "CONTOUR_LABELS")
     _outline(space, content.area.shape, "AREA")
     if content.marks is not None:
         for label, point in zip(content.marks.labels, content.marks.frame.geometry, strict=True):
@@ -78,7 +80,7 @@ def write_dxf(content: MapContent, path: Path, lang: str) -> None:
 
     texts = (content.stamp, content.title, content.study, content.subtitle, content.legend_title)
     lines = [text(lang) for text in (*texts, content.method) if text]
-    lines += [content.area.crs.name]
+    lines += [projection_name(content.area.crs)(lang)]
     lines += [note_text(note)(lang) for note in content.notes]
     for number, line in enumerate(lines):
         write(line, west, south - (4 + 2 * number) * height_m, "NOTES")

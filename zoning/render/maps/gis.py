@@ -15,6 +15,7 @@ from zoning.io.raster.mosaic import Grid
 from zoning.io.raster.output import BLOCK_CELLS, new_geotiff, write_block
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.write import write_geopackage_layer, write_table
+from zoning.messages import Message
 from zoning.notes import note_text
 from zoning.render.maps import qgis_style
 from zoning.render.maps.content import MapContent
@@ -80,7 +81,13 @@ def _round_down(size_m: float) -> float:
 def write_geotiff(content: MapContent, path: Path, lang: str) -> None:
     bands, shape = content.bands, content.area.shape
     if bands is None:
-        raise InputError(f"{path.name}: this map has categories, not a surface. Write .gpkg.")
+        raise InputError(
+            Message(
+                "{file}: this map has categories, not a surface. Write .gpkg.",
+                "{file}：本图为分类图，没有连续的数值面。请输出为 .gpkg。",
+                file=path.name,
+            )
+        )
     cell_m = _round_down(
         max(
             bands.cell_m,

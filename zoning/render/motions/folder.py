@@ -11,6 +11,7 @@ import pandas as pd
 
 from zoning.errors import OutputError
 from zoning.io.files.atomic import staged_folder
+from zoning.messages import Message
 from zoning.motion.history import Motion
 
 SUMMARY = "summary"
@@ -31,8 +32,14 @@ def write_folder(
     earlier = [path.name for path in folder.glob("*.csv") if _MOTION_FILE.fullmatch(path.name)]
     if strays := sorted(set(earlier) - set(motions)):
         raise OutputError(
-            f"{folder}: holds {strays[0]} of an earlier set, which would pass for one of these. "
-            "Remove the earlier motions, or choose another folder."
+            Message(
+                "{folder}: holds {file} of an earlier set, which would pass for one of these. "
+                "Remove the earlier motions, or choose another folder.",
+                "{folder}：其中有上一组时程的 {file}，容易与本组混淆。"
+                "请删除原有时程，或改用其他文件夹。",
+                folder=folder,
+                file=strays[0],
+            )
         )
     with staged_folder(folder, inputs) as staging:
         for name, motion in motions.items():

@@ -94,6 +94,7 @@ def response_png(outcrop: Motion, response: Response, lang: str) -> bytes:
         axes["d"].plot(
             response.damping, depth_m, color=_GREY, label=Text("Damping", "阻尼比")(lang)
         )
+        # english: matplotlib's option
         axes["d"].legend(fontsize=7, loc="upper center", bbox_to_anchor=(0.5, -0.07))
         for key in "gd":
             axes[key].set(ylim=(np.ceil(1.03 * depth_m[-1]), 0), xlim=(0, None))

@@ -2,14 +2,16 @@
 
 from typing import Any
 
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
+from zoning.levels import level_words
+from zoning.motion import curves, synthesis
 from zoning.notes import Note
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
+from zoning.render.text.labels import PGA_G, TG_S
 from zoning.render.text.terminal import aligned_table, note_list
 
 Summary = dict[str, Any]
-PGA_G, TG_S = Text("PGA (g)", "峰值加速度 (g)"), Text("Tg (s)", "特征周期 (s)")
 MISFIT, CORRELATION = Text("Misfit", "拟合误差"), Text("Correlation", "相关系数")
 _FILE, _DEPTH_M = Text("File", "文件"), Text("Depth (m)", "深度 (m)")
 _YES_OR_NO = {True: Text("yes", "是"), False: Text("NO", "否")}
@@ -24,13 +26,14 @@ def _joined(summary: Summary, lang: str, facts: Rows, rows: Rows) -> str:
 
 def synthesis_text(summary: Summary, lang: str) -> str:
     target = summary["target"]
-    facts: Rows = [[PGA_G, f"{target['pga_g']:.4g}"]]
+    facts: Rows = [[PGA_G, rounded(target["pga_g"], ".4g")]]
     facts += [[TG_S, f"{target['tg_s']:g}"]] if target["tg_s"] else []
     sources = dict.fromkeys(each["source"] for each in summary["motions"])
-    facts += [[Text("Made from", "初始时程"), source] for source in sources]
+    facts += [[Text("Made from", "初始时程"), synthesis.source_words(each)] for each in sources]
     rows: Rows = [
         [
-            *(_FILE, MISFIT, CORRELATION, PGA_G, "PGV (m/s)", "PGD (m)"),
+            *(_FILE, MISFIT, CORRELATION, PGA_G),
+            *(Text("PGV (m/s)", "峰值速度 (m/s)"), Text("PGD (m)", "峰值位移 (m)")),
             *(Text("5-95% (s)", "显著持时 (s)"), Text("Drift", "基线漂移")),
         ]
     ]
@@ -38,10 +41,13 @@ def synthesis_text(summary: Summary, lang: str) -> str:
         rows.append(
             [
                 each["file"],
-                f"{each['spectrum_error']:+.1%}",
-                *(f"{each[key]:.3f}" for key in ("correlation", "pga_g", "pgv_mps", "pgd_m")),
-                f"{each['arias_duration_s']:.1f}",
-                f"{max(each['velocity_drift'], each['displacement_drift']):.3%}",
+                rounded(each["spectrum_error"], "+.1%"),
+                *(
+                    rounded(each[key], ".3f")
+                    for key in ("correlation", "pga_g", "pgv_mps", "pgd_m")
+                ),
+                rounded(each["arias_duration_s"], ".1f"),
+                rounded(max(each["velocity_drift"], each["displacement_drift"]), ".3%"),
             ]
         )
     return _joined(summary, lang, facts, rows)
@@ -54,38 +60,51 @@ def response_text(summary: Summary, lang: str) -> str:
         "{peak_strain:.3%} at {mid_depth_m:.1f} m", "{peak_strain:.3%}（{mid_depth_m:.1f} m）"
     )
     facts: Rows = [
-        [Text("Outcrop PGA (g)", "基岩峰值加速度 (g)"), f"{summary['input_pga_g']:.4f}"],
+        [Text("Outcrop PGA (g)", "基岩峰值加速度 (g)"), rounded(summary["input_pga_g"], ".4f")],
         [Text("Peak strain", "最大剪应变"), strain.fill(**worst)],
         [Text("Sublayers", "计算分层数"), str(len(layers))],
         [Text("Iterations", "迭代次数"), str(summary["iterations"])],
         [Text("Converged", "是否收敛"), _YES_OR_NO[summary["converged"]]],
-        *([Text("Curves", "非线性曲线"), source] for source in summary["curves"]),
     ]
+    for source in summary["curves"]:
+        facts.append([Text("Curves", "非线性曲线"), curves.source_words(source)])
     rows: Rows = [[_DEPTH_M, PGA_G, Text("Highest Sa (g)", "最大谱值 (g)"), labels.PERIOD]]
     for each in ({**summary, "depth_m": 0}, *summary["depths"]):
         sa_g, period_s = max(zip(each["sa_g"], summary["periods_s"], strict=True))
         rows.append(
-            [f"{each['depth_m']:g}", f"{each['pga_g']:.4f}", f"{sa_g:.4f}", f"{period_s:.3g}"]
+            [
+                f"{each['depth_m']:g}",
+                rounded(each["pga_g"], ".4f"),
+                rounded(sa_g, ".4f"),
+                rounded(period_s, ".3g"),
+            ]
         )
     return _joined(summary, lang, facts, rows)
 
 
 def site_motions_text(summary: Summary, lang: str) -> str:
     facts: Rows = [
-        [Text("Site", "场点"), f"{summary['lon']:.6f}, {summary['lat']:.6f}"],
+        [
+            Text("Site", "场点"),
+            f"{rounded(summary['lon'], '.6f')}, {rounded(summary['lat'], '.6f')}",
+        ],
         [labels.SITE_CLASS, summary["site_class"]],
-        [labels.LEVEL, summary["level"]],
+        [labels.LEVEL, level_words(summary["level"])],
         [_DEPTH_M, f"{summary['depth_m']:g}"],
-        [PGA_G, f"{summary['pga_g']:.4f}"],
+        [PGA_G, rounded(summary["pga_g"], ".4f")],
         [TG_S, f"{summary['tg_s']:g}"],
         [labels.CONTROL_POINT, summary["control_point"]],
-        [Text("Scaled by", "调整比值"), f"{summary['ratio']:.3f}"],
+        [Text("Scaled by", "调整比值"), rounded(summary["ratio"], ".3f")],
     ]
     rows: Rows = [[_FILE, PGA_G]]
-    rows += [[each["file"], f"{each['pga_g']:.4f}"] for each in summary["motions"]]
+    rows += [[each["file"], rounded(each["pga_g"], ".4f")] for each in summary["motions"]]
     if period_s := summary["period_s"]:
         at = Text("Misfit at {period_s:g} s", "{period_s:g} s 处的偏差").fill(period_s=period_s)
         rows[0] = [*rows[0], at, Text("Suitable", "是否适用")]
         for place, each in enumerate(summary["motions"], 1):
-            rows[place] = [*rows[place], f"{each['misfit']:+.1%}", _YES_OR_NO[each["suitable"]]]
+            rows[place] = [
+                *rows[place],
+                rounded(each["misfit"], "+.1%"),
+                _YES_OR_NO[each["suitable"]],
+            ]
     return _joined(summary, lang, facts, rows)

@@ -10,6 +10,7 @@ from zoning.api import Study, engine_of, open_study
 from zoning.errors import InputError, require_language
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.tables.table import ReadOptions
+from zoning.messages import Message, option
 from zoning.query.locate import locate_parcel
 from zoning.render.report.document import Document
 from zoning.render.report.site import site_report
@@ -40,7 +41,14 @@ def write_report(
     refuse_overwriting(output, engine.data.paths)
     if all(each is None for each in (lon, lat, options.get("parcel"), options.get("town"))):
         if given := [name for name, value in options.items() if value not in (None, 0)]:
-            raise InputError(f"{given[0]} applies to a site. Give its position, or leave it out.")
+            flag = "--" + given[0].removesuffix("_m").replace("_", "-")
+            raise InputError(
+                Message(
+                    "{option} applies to a site. Give its position, or leave it out.",
+                    "{option} 仅适用于场点报告。请给定场点位置，或去掉该项。",
+                    option=option(flag, given[0]),
+                )
+            )
         report = study_report(engine, lang)
     else:
         report = _of_site(study, lon, lat, options, lang)

@@ -29,7 +29,6 @@ _DOTS_PER_INCH = 170  # of the sheet, which the page then reduces
 # 10.4.3 asks for these at every level. `zoning map STUDY all` has the rest.
 _AT_EVERY_LEVEL = ("pga", "tg")
 _LEVELS = {"liquefaction": (BASIC, RARE)}
-_MISSING = Text("Not drawn ({name}): {cause}", "未绘制（{name}）：{cause}")
 _EVERYTHING = FigureRequest()
 
 
@@ -55,14 +54,14 @@ class Exhibits:
                 try:
                     self._map(entry)
                 except InputError as error:
-                    self._say_missing(entry.stem, error)
+                    self._say_missing(entry.label, error)
 
     def _map(self, entry: atlas.Entry) -> None:
         content, lang = THEMES[entry.theme].draw(self._map_data, entry.choice), self._report.lang
         self.notes += content.notes
         plan = layout.report_plan(content.area.shape, partial(margins.footer_mm, content, lang))
         png = io.BytesIO()
-        with chart_style(entry.stem):
+        with chart_style(entry.label):
             figure = sheets.draw_sheet(content, plan, 0, lang)
             figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 0})
         caption = joined([content.title, *filter(None, [content.subtitle])], ": ", "：")
@@ -75,7 +74,7 @@ class Exhibits:
         try:
             charts = kind.draw(self._engine, request)
         except InputError as error:
-            self._say_missing(name, error)
+            self._say_missing(kind.label, error)
             return
         for chart in charts:
             self.notes += chart_notes(self._engine.data, chart)
@@ -86,9 +85,12 @@ class Exhibits:
             method = self._engine.wording.cite(chart.method)
             self._report.figure(_with_a_palette(png), joined([chart.title, method], ". ", "。"))
 
-    def _say_missing(self, name: str, error: InputError) -> None:
-        _log.warning("%s is not drawn. %s", name, error)
-        self._report.paragraph(_MISSING.fill(name=name, cause=str(error)), is_warning=True)
+    def _say_missing(self, name: Text, error: InputError) -> None:
+        _log.warning(atlas.not_drawn(name, error))
+        # A report is read away from the command and the study.toml, as the page is.
+        missing = Text("Not drawn ({name}): {cause}", "未绘制（{name}）：{cause}")
+        cause = error.message.text("page")
+        self._report.paragraph(missing.fill(name=name, cause=cause), is_warning=True)
 
 
 def _with_a_palette(png: io.BytesIO) -> bytes:

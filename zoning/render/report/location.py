@@ -70,6 +70,7 @@ def location_png(
                 tuple(close[:2]), *(close[2:] - close[:2]), fill=False, ec=_SITE, lw=0.7, zorder=7
             )
         )
+        # english: matplotlib's option
         figure.legend(
             *far.get_legend_handles_labels(), loc="outside lower center", ncols=6, fontsize=7.5
         )
@@ -123,6 +124,7 @@ def _ground(axes: Axes, engine: Engine, window: FloatArray, lang: str) -> None:
 
 def _label(axes: Axes, text: str, lon: float, lat: float, colour: str, **style: Any) -> None:
     halo = [patheffects.withStroke(linewidth=1.6, foreground="white")]
+    # english: matplotlib's option
     offset = {"xytext": (0, 3), "textcoords": "offset points", "ha": "center", **style}
     axes.annotate(
         text, (lon, lat), size=6.5, color=colour, path_effects=halo, zorder=7, **offset

@@ -1,7 +1,7 @@
 """The section of a site's report on its time histories (Tianjin 10.5.5, 12.2.2b)."""
 
 from zoning.analysis.motions.site import choose_point
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
 from zoning.notes import note_text
 from zoning.notes.citations import citing
 from zoning.query.answer import Answer
@@ -13,18 +13,17 @@ from zoning.study.response_flags import flag_names
 
 _METHOD = citing(
     "The site's motions are a control point's, multiplied by the site's PGA over the point's"
-    "[[ (10.5.5)]]. Of the points used, that with the longest Tg is taken. zoning motions, or "
-    "the click map, gives the files, with vertical motions, ranked at the structure's period.",
+    "[[ (10.5.5)]]. Of the points used, that with the longest Tg is taken. seismic-zoning "
+    "and its click map give the files, with vertical motions, ranked at the structure's period.",
     "场地地震动时程由控制点时程乘以场地与控制点峰值加速度之比得到[[（10.5.5）]]，"
     "在采用的控制点中"
-    "取特征周期最长者。时程文件（含竖向）可由 zoning motions 命令或查询地图下载，并按结构自振"
+    "取特征周期最长者。时程文件（含竖向）可由本软件导出或从查询地图下载，并按结构自振"
     "周期处的拟合程度排序。",
 )
 _NONE = citing(
-    "The study holds no time histories for this site. Make motions that match the spectra above "
-    "with zoning synthesize --pga G --tg S[[ (12.2.2b)]].",
-    "本项目没有适用于该场地的地震动时程。建议用 zoning synthesize --pga G --tg S 按上述反应谱"
-    "合成[[（12.2.2 b）]]。",
+    "The study holds no time histories for this site. Make motions that match the spectra above"
+    "[[ (12.2.2b)]].",
+    "本项目没有适用于该场地的地震动时程。建议按上述反应谱人工合成[[（12.2.2 b）]]。",
 )
 
 
@@ -47,9 +46,13 @@ def add_site_motions(report: Composer, engine: Engine, answer: Answer) -> None:
     ]
     for level, choice in choices.items():
         if choice.point:
-            periods = f"{choice.result['fitted_tg_s']:.2f}", f"{answer.levels[level].tg_s:.2f}"
+            periods = (
+                rounded(choice.result["fitted_tg_s"], ".2f"),
+                rounded(answer.levels[level].tg_s, ".2f"),
+            )
             flags = flag_names(choice.result["flags"])
-            rows.append([level, choice.point, f"{choice.ratio:.3f}", *periods, flags])
+            ratio = rounded(choice.ratio, ".3f")
+            rows.append([labels.level_cell(level), choice.point, ratio, *periods, flags])
     report.table(rows, Text("The motions chosen", "选用的地震动时程"))
     for note in (note for choice in choices.values() for note in choice.notes):
         if note.code != "point_flagged":  # the table shows that

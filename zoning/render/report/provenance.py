@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 from zoning._version import __version__
 from zoning.i18n import Text
+from zoning.io.coordinates.crs import crs_name
 from zoning.render.report.composer import Composer
 from zoning.render.text.answer_tables import Rows
 from zoning.study.data import StudyData
@@ -39,6 +40,6 @@ def add_provenance(report: Composer, data: StudyData) -> None:
                 [LAYERS[name].title, _DERIVED.fill(layer=LAYERS[origin.derived_from].title), "", ""]
             )
         for place, file in enumerate(origin.files):
-            own = (LAYERS[name].title, origin.source_crs) if place == 0 else ("", "")
+            own = (LAYERS[name].title, crs_name(origin.source_crs)) if place == 0 else ("", "")
             rows.append([own[0], PurePosixPath(file.name).name, own[1], file.sha256[:16]])
     report.table(rows, Text("The study's layers", "项目的图层"))

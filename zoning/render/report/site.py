@@ -5,7 +5,7 @@ from typing import Any
 
 import shapely
 
-from zoning.i18n import Text, joined
+from zoning.i18n import Text, rounded
 from zoning.notes import note_text
 from zoning.notes.citations import citing
 from zoning.query.answer import Answer, Levels
@@ -24,7 +24,6 @@ from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 
 _TITLE = Text("Brief report of a site's design ground motion", "设定场地地震安全性评价成果简要报告")
-_PGA_G, _TG_S = Text("PGA (g)", "峰值加速度 (g)"), Text("Tg (s)", "特征周期 (s)")
 _PERIODS_S = (0, 0.1, 0.3, 0.5, 1, 1.5, 2, 3, 4, 6)
 _MEASURED = {
     "a10": Text("a10, as given (g)", "给定的 a10 (g)"),
@@ -73,13 +72,7 @@ def site_report(
     report = Composer(lang, engine.wording)
     report.section(Text("The site", "场地概况"))
     given: Rows = [[w, str(options[k])] for k, w in _MEASURED.items() if options.get(k) is not None]
-    rule = (
-        [labels.rules(engine).get(answer.rule, Text(answer.rule, answer.rule))]
-        if answer.levels
-        else []
-    )
-    status = joined([labels.statuses(engine)[answer.status], *rule], ". ", "；")
-    report.table([*tables.site_rows(engine, answer), *given, [tables.STATUS, status]])
+    report.table([*tables.site_rows(engine, answer), *given, tables.status_row(engine, answer)])
     report.figure(
         location_png(engine, answer, parcel, lang), Text("The site's location", "场地位置")
     )
@@ -109,10 +102,10 @@ def site_report(
 
 def _parameter_rows(engine: Engine, answer: Answer) -> Rows:
     heading, *rows = tables.derived_rows(engine, answer)
-    own: Rows = [[_PGA_G, _TG_S]]
+    own: Rows = [[labels.PGA_G, labels.TG_S]]
     own += [[tables.pga_text(each), tables.tg_text(each)] for each in answer.levels.values()]
     return [
-        [*row[:2], pga, row[2], tg, *row[3:]]
+        [row[0], pga, row[1], tg, *row[2:]]
         for row, (pga, tg) in zip([heading, *rows], own, strict=True)
     ]
 
@@ -126,7 +119,8 @@ def _add_spectra(report: Composer, engine: Engine, answer: Answer) -> None:
     )
     rows: Rows = [[labels.PERIOD, *(f"{period_s:g}" for period_s in _PERIODS_S)]]
     for level, values in answer.levels.items():
-        rows.append([level, *(f"{sa_g:.3f}" for sa_g in values.spectrum(_PERIODS_S))])
+        numbers = [rounded(sa_g, ".3f") for sa_g in values.spectrum(_PERIODS_S)]
+        rows.append([labels.level_cell(level), *numbers])
     report.table(
         rows,
         citing("Spectral acceleration[[ by formula (1)]], in g", "[[按式 (1) 计算的]]谱加速度 (g)"),
@@ -177,14 +171,14 @@ def _add_geohazards(report: Composer, answer: Answer) -> None:
 def _point_rows(engine: Engine, answer: Answer) -> Rows:
     points = engine.index.control_points(answer.depth_m)
     heading, *used = tables.control_point_rows(answer)
-    rows: Rows = [[*heading, "", *points.levels]]
+    rows: Rows = [[*heading, "", *map(labels.level_heading, points.levels)]]
     for names, point in zip(used, answer.control_points, strict=True):
         place = points.ids.index(point.id)
         for lead, what, values, style in (
-            (names, _PGA_G, points.pga_g, ".4f"),
-            (["", ""], _TG_S, points.tg_s, ".3f"),
+            (names, labels.PGA_G, points.pga_g, ".4f"),
+            (["", ""], labels.TG_S, points.tg_s, ".3f"),
         ):
-            numbers = [f"{each[place]:{style}}".replace("nan", "-") for each in values.values()]
+            numbers = [rounded(each[place], style).replace("nan", "-") for each in values.values()]
             rows.append([*lead, what, *numbers])
     return rows
 
@@ -202,6 +196,11 @@ def _national_rows(answer: Answer, class_ii: Levels) -> Rows:
     ]
     for level, site in answer.national.items():
         plain = class_ii[level]
-        pga = tables.pga_text(plain), f"{site.pga_g / plain.pga_g:.3f}", tables.pga_text(site)
-        rows.append([level, *pga, tables.tg_text(plain), tables.tg_text(site)])
+        pga = (
+            tables.pga_text(plain),
+            rounded(site.pga_g / plain.pga_g, ".3f"),
+            tables.pga_text(site),
+        )
+        tg = tables.tg_text(plain), tables.tg_text(site)
+        rows.append([labels.level_cell(level), *pga, *tg])
     return rows

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from zoning.i18n import Text
+from zoning.levels import level_words
 from zoning.notes import Wording
 from zoning.notes.citations import citing
 from zoning.query.answer import Levels
@@ -30,7 +31,7 @@ def spectra_png(levels: Levels, lang: str, wording: Wording) -> bytes:
             style = {"color": colour, "linestyle": "--" if is_dashed else "-", "linewidth": 1.1}
             own.plot(period_s, values.spectrum(period_s), **style)
             code.plot(period_s, values.design_curve(period_s), **style)
-            keys.append(Line2D([], [], label=labels.level_words(level)(lang)))
+            keys.append(Line2D([], [], label=level_words(level)(lang)))
             keys[-1].update(style)
         for axes, title in zip((own, code), _CURVES, strict=True):
             axes.set(

@@ -6,6 +6,7 @@ import pandas as pd
 
 from zoning.analysis.check import check_study
 from zoning.i18n import Text, joined
+from zoning.messages import listed
 from zoning.notes import in_order, note_text
 from zoning.notes.citations import citing
 from zoning.render.figures.chart import FigureRequest
@@ -21,7 +22,7 @@ from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 from zoning.study.layers import LAYERS
-from zoning.study.response_flags import CAVEATS, ResponseFlag, rows_with
+from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with
 from zoning.study.source_model import has_model
 
 _TITLE = Text("Tables and figures of a seismic zoning study", "区域性地震安全性评价成果图表")
@@ -35,10 +36,10 @@ _REGIONAL_MAPS = ("zoning-map", "hazard-zones", "site-zones", "tg-zones", "vs30"
 _DESIGN_MAPS = ("coverage", "design-pga", "design-tg", "governing")
 _GEOHAZARD_MAPS = ("liquefaction", "subsidence", "faults", "landslide", "rockfall")
 _ABOUT = Text(
-    "The maps here are reduced, so read distances from their scale bars; zoning map draws them "
-    "true to scale, and at every level. zoning export gives each table unrounded.",
-    "本报告中的图件经过缩小，距离请按图中的直线比例尺量取；zoning map 可按比例尺绘制各概率水准的"
-    "图件，zoning export 可导出各表未经舍入的数值。",
+    "The maps here are reduced, so read distances from their scale bars. seismic-zoning also "
+    "draws them true to scale and at every level, and exports each table unrounded.",
+    "本报告中的图件经过缩小，距离请按图中的直线比例尺量取。本软件还可按比例尺绘制各概率水准的"
+    "图件，并导出各表未经舍入的数值。",
 )
 _INPUTS = citing(
     "Boreholes with similar bedrock spectra form a zone[[ (9.4.2)]], whose target is the highest "
@@ -58,12 +59,11 @@ _RESPONSE = citing(
 )
 _SAMPLES = Text(
     "The figures show the borehole with the highest PGA, and that whose fit falls furthest below "
-    "its spectrum. zoning plot STUDY site-spectra draws them all.",
-    "下图为峰值加速度最大的钻孔和标定谱偏低最多的钻孔。全部钻孔的图件可用 "
-    "zoning plot STUDY site-spectra 绘制。",
+    "its spectrum. seismic-zoning can draw them all.",
+    "下图为峰值加速度最大的钻孔和标定谱偏低最多的钻孔。全部钻孔的图件可由本软件另行绘制。",
 )
 _FAILURE = Text(
-    "{name} has no result at {levels}. {cause}", "{name} 在 {levels} 未得到结果：{cause}"
+    "{name} has no result at {levels}. {cause}", "{name} 未得到结果（{levels}）：{cause}"
 )
 _FAILS = citing(
     "The study fails [[the check of {clauses}|{count} of the checks]].",
@@ -129,7 +129,7 @@ def _add_overview(report: Composer, engine: Engine, checked: dict[str, Any] | No
                 report.paragraph(note_text(note), is_warning=True)
     if checked is not None and not checked["ok"]:
         failed = [each["clause"] for each in checked["findings"] if not each["ok"]]
-        fails = _FAILS.fill(clauses=", ".join(dict.fromkeys(failed)), count=len(failed))
+        fails = _FAILS.fill(clauses=listed(dict.fromkeys(failed)).text(), count=len(failed))
         report.paragraph(fails, is_warning=True)
     report.paragraph(_ABOUT)
 
@@ -167,11 +167,7 @@ def _add_assessment(report: Composer, engine: Engine, exhibits: Exhibits) -> Non
     report.section(Text("Site response", "土层地震反应"))
     report.paragraph(_RESPONSE.fill(curves=tables.curve_names(results)))
     report.table(tables.response_rows(results), Text("Response by borehole", "各钻孔的土层反应"))
-    failures = rows_with(results, ResponseFlag.RESPONSE_FAILED).groupby(
-        ["borehole", "message"], sort=False
-    )
-    for (name, cause), rows in failures:
-        levels = ", ".join(rows["level"].unique())
+    for name, levels, cause in failures(results):
         report.paragraph(_FAILURE.fill(name=name, levels=levels, cause=cause), is_warning=True)
     if len(overridden := rows_with(results, ResponseFlag.OVERRIDDEN)):
         caption = Text("Values set by the team", "人工取值")

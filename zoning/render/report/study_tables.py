@@ -8,8 +8,10 @@ import pandas as pd
 
 from zoning.analysis.assess.soils import TESTS_OF
 from zoning.analysis.derived import find_frame
-from zoning.i18n import Text, joined
-from zoning.levels import sort_levels
+from zoning.i18n import Text, joined, rounded
+from zoning.levels import level_words, sort_levels
+from zoning.messages import listed, sentences
+from zoning.motion.curves import source_words
 from zoning.render.text import geohazard_tables as hazards
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell, Rows
@@ -19,6 +21,9 @@ from zoning.units import FloatArray
 
 BOREHOLE, ZONE = Text("Borehole", "钻孔"), Text("Bedrock zone", "基岩分区")
 _PLACE = Text("Longitude", "经度"), Text("Latitude", "纬度")
+_SHORTFALL = Text(
+    "{share:.0%} ({level}, {period_s:.2g} s)", "{share:.0%}（{level}，{period_s:.2g} s）"
+)
 _INTERFACES = {
     "bedrock": Text("bedrock", "基岩面"),
     "vs_500": Text("500 m/s", "500 m/s"),
@@ -28,7 +33,11 @@ _INTERFACES = {
 
 
 def number(value: Any, style: str) -> str:
-    return "-" if pd.isna(value) else f"{value:{style}}"
+    return "-" if pd.isna(value) else rounded(value, style)
+
+
+def _words(value: Any) -> str:
+    return "-" if pd.isna(value) else str(value)
 
 
 def borehole_rows(engine: Engine) -> Rows:
@@ -43,13 +52,13 @@ def borehole_rows(engine: Engine) -> Rows:
         is_bound = hole["overburden_is_lower_bound"] is True
         rows.append(
             [
-                *(hole["id"], f"{hole['geometry'].x:.5f}", f"{hole['geometry'].y:.5f}"),
+                hole["id"],
+                rounded(hole["geometry"].x, ".5f"),
+                rounded(hole["geometry"].y, ".5f"),
                 *(number(hole[key], ".1f") for key in ("hole_depth_m", "water_depth_m")),
                 ("≥ " if is_bound else "") + overburden,
                 *(number(hole[key], ".0f") for key in ("vse_mps", "vs30_mps")),
-                number(
-                    hole["possible_classes" if pd.isna(hole["site_class"]) else "site_class"], ""
-                ),
+                _words(hole["possible_classes" if pd.isna(hole["site_class"]) else "site_class"]),
             ]
         )
     return rows
@@ -59,9 +68,9 @@ def by_level_rows(
     engine: Engine, depth_m: float, values: Mapping[str, FloatArray], style: str
 ) -> Rows:
     points = engine.index.control_points(depth_m)
-    rows: Rows = [[labels.CONTROL_POINT, *_PLACE, *values]]
+    rows: Rows = [[labels.CONTROL_POINT, *_PLACE, *map(labels.level_heading, values)]]
     for place, name in enumerate(points.ids):
-        where = (f"{axis[place]:.5f}" for axis in (points.places.lon, points.places.lat))
+        where = (rounded(axis[place], ".5f") for axis in (points.places.lon, points.places.lat))
         rows.append([name, *where, *(number(own[place], style) for own in values.values())])
     return rows
 
@@ -70,7 +79,7 @@ def range_rows(engine: Engine) -> Rows:
     points, gal_per_g = engine.index.control_points(0.0), engine.data.settings.gal_per_g
     rows: Rows = [
         [
-            *(labels.LEVEL, "", Text("Points", "控制点数")),
+            *(labels.LEVEL, Text("Points", "控制点数")),
             *(Text("PGA (gal)", "峰值加速度 (gal)"), Text("Median (gal)", "中位数 (gal)")),
             Text("Tg (s)", "特征周期 (s)"),
         ]
@@ -80,9 +89,10 @@ def range_rows(engine: Engine) -> Rows:
         gal, tg_s = gal_per_g * points.pga_g[level][is_given], points.tg_s[level][is_given]
         rows.append(
             [
-                *(level, labels.level_words(level), str(gal.size)),
-                *(f"{gal.min():.1f}–{gal.max():.1f}", f"{np.median(gal):.1f}"),
-                f"{tg_s.min():.2f}–{tg_s.max():.2f}",
+                *(level_words(level), str(gal.size)),
+                f"{rounded(gal.min(), '.1f')}–{rounded(gal.max(), '.1f')}",
+                rounded(np.median(gal), ".1f"),
+                f"{rounded(tg_s.min(), '.2f')}–{rounded(tg_s.max(), '.2f')}",
             ]
         )
     return rows
@@ -90,22 +100,22 @@ def range_rows(engine: Engine) -> Rows:
 
 def bedrock_rows(results: pd.DataFrame, gal_per_g: float) -> Rows:
     levels = sort_levels(results["level"].unique())
-    rows: Rows = [[BOREHOLE, ZONE, *levels]]
+    rows: Rows = [[BOREHOLE, ZONE, *map(labels.level_heading, levels)]]
     for name, own in results[results["depth_m"] == 0].groupby("borehole", sort=False):
         gal = gal_per_g * own.set_index("level")["bedrock_pga_g"].reindex(levels)
-        rows.append([name, f"{own['bedrock_zone'].iloc[0]:.0f}", *(number(v, ".1f") for v in gal)])
+        rows.append(
+            [name, rounded(own["bedrock_zone"].iloc[0], ".0f"), *(number(v, ".1f") for v in gal)]
+        )
     return rows
 
 
 def input_motion_rows(motions: pd.DataFrame) -> Rows:
     rows: Rows = [
         [
-            *(
-                ZONE,
-                labels.LEVEL,
-                Text("Magnitude", "等效震级"),
-                Text("Distance (km)", "震中距 (km)"),
-            ),
+            ZONE,
+            labels.LEVEL,
+            Text("Magnitude", "等效震级"),
+            Text("Distance (km)", "震中距 (km)"),
             *(Text("Motions", "条数"), Text("PGA (g)", "平均峰值 (g)")),
             *(Text("5–95% (s)", "显著持时 (s)"), Text("Worst misfit", "最大误差")),
             Text("Correlation", "相关系数"),
@@ -114,10 +124,15 @@ def input_motion_rows(motions: pd.DataFrame) -> Rows:
     for (zone, level), own in motions.groupby(["bedrock_zone", "level"], sort=False):
         rows.append(
             [
-                *(f"{zone:.0f}", level, f"{own['magnitude'].mean():.1f}"),
-                *(f"{own['distance_km'].mean():.0f}", str(len(own)), f"{own['pga_g'].mean():.3f}"),
-                f"{own['arias_duration_s'].mean():.1f}",
-                *(f"{own['spectrum_error'].abs().max():.1%}", f"{own['correlation'].max():.3f}"),
+                rounded(zone, ".0f"),
+                labels.level_cell(level),
+                rounded(own["magnitude"].mean(), ".1f"),
+                rounded(own["distance_km"].mean(), ".0f"),
+                str(len(own)),
+                rounded(own["pga_g"].mean(), ".3f"),
+                rounded(own["arias_duration_s"].mean(), ".1f"),
+                rounded(own["spectrum_error"].abs().max(), ".1%"),
+                rounded(own["correlation"].max(), ".3f"),
             ]
         )
     return rows
@@ -132,19 +147,20 @@ def response_rows(results: pd.DataFrame) -> Rows:
         ]
     ]
     for name, own in results.groupby("borehole", sort=False):
-        first, shortfall = own.iloc[0], "-"
+        first = own.iloc[0]
+        shortfall: Cell = "-"
         if own["shortfall"].notna().any():
             worst = own.loc[own["shortfall"].idxmax()]
-            shortfall = (
-                f"{worst['shortfall']:.0%} ({worst['level']}, {worst['shortfall_period_s']:.2g} s)"
+            shortfall = _SHORTFALL.fill(
+                share=worst["shortfall"],
+                level=labels.level_cell(worst["level"]),
+                period_s=worst["shortfall_period_s"],
             )
         rows.append(
             [
-                *(
-                    name,
-                    number(first["interface_m"], ".1f"),
-                    _INTERFACES.get(first["interface"], "-"),
-                ),
+                name,
+                number(first["interface_m"], ".1f"),
+                _INTERFACES.get(first["interface"], "-"),
                 *(number(own["peak_strain"].max(), ".2%"), shortfall),
                 flag_names(";".join(own["flags"].dropna())),
             ]
@@ -167,8 +183,9 @@ def override_rows(engine: Engine, overridden: pd.DataFrame) -> Rows:
         fitted = f"{number(row.fitted_pga_g, '.4f')} g, {number(row.fitted_tg_s, '.2f')} s"
         rows.append(
             [
-                *(row.borehole, row.level, f"{row.depth_m:g}", fitted),
-                *(f"{row.pga_g:.4f} g, {row.tg_s:.2f} s", number(row.message, "")),
+                *(row.borehole, labels.level_cell(row.level), f"{row.depth_m:g}", fitted),
+                f"{rounded(row.pga_g, '.4f')} g, {rounded(row.tg_s, '.2f')} s",
+                _words(row.message),
             ]
         )
     return rows
@@ -176,7 +193,7 @@ def override_rows(engine: Engine, overridden: pd.DataFrame) -> Rows:
 
 def liquefaction_rows(engine: Engine) -> Rows:
     found = find_frame(engine, "liquefaction_index")
-    rows: Rows = [[BOREHOLE, *found["level"].unique()]]
+    rows: Rows = [[BOREHOLE, *map(labels.level_heading, found["level"].unique())]]
     for name, own in found.groupby("borehole", sort=False):
         outcomes = {row["level"]: _liquefaction(row) for row in own.to_dict("records")}
         rows.append([name, *(outcomes.get(level, "-") for level in found["level"].unique())])
@@ -197,7 +214,7 @@ def curve_names(results: pd.DataFrame) -> Text:
         c for own in results["curves"].dropna().unique() for c in own.split("; ")
     )
     tested = [Text(soil, soil) for c in sources if (soil := c.removeprefix(TESTS_OF)) != c]
-    named = [Text(source, source) for source in sources if not source.startswith(TESTS_OF)]
+    named = [source_words(source) for source in sources if not source.startswith(TESTS_OF)]
     own = [
         Text("the study's own for {soils}", "本项目给定的曲线（{soils}）").fill(
             soils=joined(tested)
@@ -209,9 +226,8 @@ def curve_names(results: pd.DataFrame) -> Text:
 def check_rows(found: dict[str, Any]) -> Rows:
     rows: Rows = [[Text("Clause", "条文"), Text("Verdict", "结论"), Text("Finding", "检查结果")]]
     for each in (*found["findings"], *found["not_checked"]):
-        ids = ", ".join(
-            str(place["id"]) for place in each.get("places", ()) if "area_m2" not in place
-        )
-        message = Text(f"{each['message']} {ids}".strip(), each["message_zh"] + ids)
+        ids = [str(place["id"]) for place in each.get("places", ()) if "area_m2" not in place]
+        said = Text(each["message"], each["message_zh"])
+        message = sentences(said, listed(ids) if ids else None).text()
         rows.append([each["clause"], labels.VERDICTS[each.get("ok")], message])
     return rows

@@ -5,9 +5,14 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
+from rich.cells import cell_len
+
 from zoning.render.report.document import Block, Bullets, Document, Heading, Paragraph, TableBlock
 from zoning.render.style.webfont import font_face
 
+# Chinese can break anywhere, so a crowded table would split its shortest cells first.
+_MAX_UNWRAPPED = 10
+# english: CSS
 _STYLE = """
 @page { size: A4; margin: 20mm; @bottom-center { content: counter(page); font-size: 9pt; } }
 body { max-width: 170mm; margin: 12mm auto; padding: 0 4mm; color: #1a1a1a; overflow-wrap: anywhere;
@@ -20,7 +25,8 @@ table { width: 100%; margin: 3mm 0; border-collapse: collapse; font-size: 9pt; b
   border-block: 1pt solid; overflow-wrap: break-word; }
 table.long { break-inside: auto; } tr { break-inside: avoid; }
 th, td { padding: 0.7mm 1.5mm; text-align: left; border-bottom: 0.3pt solid #ccc; }
-thead th { border-bottom: 0.6pt solid; background: #f0f2f4; }
+thead th { border-bottom: 0.6pt solid; background: #f0f2f4; white-space: pre-line; }
+td.short { white-space: nowrap; } td:first-child { word-break: keep-all; }
 tbody th { width: 30%; font-weight: 400; color: #555; }
 caption, figcaption { margin: 1mm 0; font-size: 9.5pt; text-align: center; }
 figure { margin: 3mm 0; break-inside: avoid; } img { width: 100%; }
@@ -37,11 +43,16 @@ def _cells(tag: str, texts: Sequence[str]) -> str:
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
+def _body_cell(text: str) -> str:
+    opening = '<td class="short">' if cell_len(text) <= _MAX_UNWRAPPED else "<td>"
+    return f"{opening}{escape(text)}</td>"
+
+
 def _table(table: TableBlock) -> str:
     if not table.caption:
         rows = [_cells("th", row[:1]) + _cells("td", row[1:]) for row in table.rows]
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
-    body = "".join(f"<tr>{_cells('td', row)}</tr>" for row in table.rows[1:])
+    body = "".join(f"<tr>{''.join(map(_body_cell, row))}</tr>" for row in table.rows[1:])
     head = f"<thead><tr>{_cells('th', table.rows[0])}</tr></thead>"
     opening = '<table class="long">' if table.is_long else "<table>"
     return f"{opening}{_cells('caption', [table.caption])}{head}<tbody>{body}</tbody></table>"

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
+from zoning.i18n import Text
+from zoning.messages import Words, about, shown
 from zoning.process_state import collected_warnings
 from zoning.render.style.lettering import INK, typeface
 
@@ -48,8 +51,16 @@ def _our_typeface() -> Iterator[str]:
         del fontManager.ttflist[added]
 
 
+def _warning_words(text: str) -> Text:
+    """Say in Chinese too what matplotlib has warned of."""
+    if glyph := re.match(r"Glyph (\d+) ", text):
+        character = shown(chr(int(glyph[1]))).say("zh")
+        return Text(text, f"字体中没有字符{character}，图中显示为方框。请改用其他字符。")
+    return Text(text, f"图面可能有误，请检查。绘图库的提示：“{text}”")
+
+
 @contextmanager
-def map_style(label: str) -> Iterator[None]:
+def map_style(label: Words) -> Iterator[None]:
     """Draw in the project's style, and report any character that its typeface lacks.
 
     The user's own settings are ignored: a tight bounding box would break the scale.
@@ -62,11 +73,11 @@ def map_style(label: str) -> Iterator[None]:
     ):
         yield
     for text in dict.fromkeys(map(str, collected)):
-        _log.warning("%s: %s", label, text)
+        _log.warning(about(label, _warning_words(text)))
 
 
 @contextmanager
-def chart_style(label: str) -> Iterator[None]:
+def chart_style(label: Words) -> Iterator[None]:
     with map_style(label), matplotlib.rc_context(_CHART_SIZES):
         yield
 
@@ -74,7 +85,7 @@ def chart_style(label: str) -> Iterator[None]:
 @contextmanager
 def report_figure(height_mm: float, png: io.BytesIO) -> Iterator[Figure]:
     """Yield a figure to draw on, and save it into `png`."""
-    with chart_style("A figure"):
+    with chart_style(Text("A figure", "插图")):
         figure = Figure(figsize=(WIDTH_MM / 25.4, height_mm / 25.4), layout="constrained")
         yield figure
         figure.savefig(png, format="png", dpi=DOTS_PER_INCH)

@@ -1,6 +1,7 @@
 """An answer as tables of words, for the terminal and the report alike."""
 
-from zoning.i18n import Text
+from zoning.i18n import Text, joined, rounded
+from zoning.levels import level_words
 from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.query.answer import Answer, LevelValues
 from zoning.render.text import labels
@@ -9,15 +10,21 @@ from zoning.standards.guangdong import national_level
 
 Cell = Text | str
 Rows = list[list[Cell]]
-STATUS = Text("Status", "状态")
 
 
 def pga_text(values: LevelValues | None) -> str:
-    return "-" if values is None else f"{values.pga_g:.4f}"
+    return "-" if values is None else rounded(values.pga_g, ".4f")
 
 
 def tg_text(values: LevelValues | None) -> str:
-    return "-" if values is None else f"{values.tg_s:.3f}".removesuffix("0")
+    return "-" if values is None else rounded(values.tg_s, ".3f").removesuffix("0")
+
+
+def status_row(engine: Engine, answer: Answer) -> list[Cell]:
+    words = [labels.statuses(engine).get(answer.status, Text(answer.status, answer.status))]
+    if answer.levels:
+        words.append(labels.rules(engine).get(answer.rule, Text(answer.rule, answer.rule)))
+    return [Text("Status", "状态"), joined(words, ". ", "；")]
 
 
 def site_rows(engine: Engine, answer: Answer) -> Rows:
@@ -27,7 +34,10 @@ def site_rows(engine: Engine, answer: Answer) -> Rows:
     rows: Rows = [
         [Text("Study", "项目"), engine.data.title],
         [Text("Rules", "依据"), engine.rule.title],
-        [Text("Longitude, latitude", "经度、纬度"), f"{answer.lon:.6f}, {answer.lat:.6f}"],
+        [
+            Text("Longitude, latitude", "经度、纬度"),
+            f"{rounded(answer.lon, '.6f')}, {rounded(answer.lat, '.6f')}",
+        ],
         [labels.SITE_CLASS, site_class],
     ]
     if answer.depth_m:
@@ -60,7 +70,7 @@ def value_rows(engine: Engine, answer: Answer) -> Rows:
     rows: Rows = [[labels.LEVEL, "", *headings]]
     for level, values in answer.levels.items():
         for name, what, unit, show, source in (
-            (level, labels.PGA, "g", pga_text, values.pga_source),
+            (labels.level_cell(level), labels.PGA, "g", pga_text, values.pga_source),
             ("", labels.TG, "s", tg_text, values.tg_source),
         ):
             is_point = any(point.id == source for point in answer.control_points)
@@ -81,13 +91,13 @@ def derived_rows(engine: Engine, answer: Answer) -> Rows:
     vertical = (
         [Text("Vertical PGA (g)", "竖向峰值加速度 (g)")] if engine.rule.gives_vertical else []
     )
-    in_gal = Text("PGA (gal)", "峰值加速度 (gal)")
-    rows: Rows = [[labels.LEVEL, "", in_gal, "αmax", *vertical]]
+    rows: Rows = [[labels.LEVEL, labels.PGA_GAL, "αmax", *vertical]]
     for level, values in answer.levels.items():
         pga_gal = values.pga_g * engine.data.settings.gal_per_g
-        numbers = [f"{pga_gal:.1f}", f"{values.alpha_max:.3f}"]
-        numbers += [f"{values.vertical_pga_g:.4f}" for _ in vertical]
-        rows.append([level, labels.level_words(level), *numbers])
+        numbers = [rounded(pga_gal, ".1f"), rounded(values.alpha_max, ".3f")]
+        if values.vertical_pga_g is not None:
+            numbers.append(rounded(values.vertical_pga_g, ".4f"))
+        rows.append([level_words(level), *numbers])
     return rows
 
 
@@ -95,10 +105,10 @@ def hazard_zone_rows(answer: Answer) -> Rows:
     zones = answer.by_hazard_zone
     rows: Rows = [[labels.LEVEL, *(labels.IN_HAZARD_ZONE.fill(zone=zone) for zone in zones)]]
     for level in answer.levels:
-        rows.append([level, *(pga_text(zone[level]) for zone in zones.values())])
+        rows.append([labels.level_cell(level), *(pga_text(zone[level]) for zone in zones.values())])
     return rows
 
 
 def control_point_rows(answer: Answer) -> Rows:
-    rows: Rows = [[point.id, f"{point.distance_m:.1f}"] for point in answer.control_points]
+    rows: Rows = [[point.id, rounded(point.distance_m, ".1f")] for point in answer.control_points]
     return [[labels.CONTROL_POINT, labels.DISTANCE_M], *rows]

@@ -1,7 +1,7 @@
 """Geohazards in words, for the terminal, the page and the report alike."""
 
 from zoning.geohazards.findings import HAZARDS, Finding, Geohazards, summary
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell, Rows
 
@@ -42,17 +42,25 @@ FAULT_HEADINGS = (
 
 def _outcome(finding: Finding) -> Text:
     bound = "≥ " if "index_lower_bound" in finding.reasons else ""
-    index = [f"{bound}{finding.index:.1f}"] if finding.grade and finding.index is not None else []
+    index = (
+        [f"{bound}{rounded(finding.index, '.1f')}"]
+        if finding.grade and finding.index is not None
+        else []
+    )
     source = [finding.borehole] if finding.borehole and finding.verdict != "not_expected" else []
-    detail = f" ({', '.join([*index, *source])})" if index or source else ""
-    return Text("{word}{detail}", "{word}{detail}").fill(
-        word=OUTCOMES[summary(finding)], detail=detail
+    word, details = OUTCOMES[summary(finding)], [*index, *source]
+    if not details:
+        return word
+    return Text("{word} ({details})", "{word}（{details}）").fill(
+        word=word, details=Text(", ".join(details), "，".join(details))
     )
 
 
 def hazard_rows(found: Geohazards) -> Rows:
     rows: Rows = [[labels.LEVEL, *(HAZARD_NAMES[hazard] for hazard in HAZARDS)]]
-    return rows + [[k, *(_outcome(own[h]) for h in HAZARDS)] for k, own in found.levels.items()]
+    for level, own in found.levels.items():
+        rows.append([labels.level_cell(level), *(_outcome(own[hazard]) for hazard in HAZARDS)])
+    return rows
 
 
 def rupture_line(found: Geohazards) -> Text:
@@ -64,7 +72,7 @@ def rupture_line(found: Geohazards) -> Text:
 
 def fault_rows(found: Geohazards) -> Rows:
     def number(value: float | None, style: str = ".0f") -> Cell:
-        return "-" if value is None else f"{value:{style}}"
+        return "-" if value is None else rounded(value, style)
 
     rows: Rows = [list(FAULT_HEADINGS)]
     for fault in found.faults:

@@ -1,7 +1,9 @@
 """One site's bedrock hazard as plain text for a terminal."""
 
 from zoning.analysis.bedrock.result import Contribution, Hazard
-from zoning.i18n import Text
+from zoning.hazard.attenuation import name_words
+from zoning.i18n import Text, rounded
+from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell
 from zoning.render.text.labels import LEVEL
 from zoning.render.text.terminal import aligned_table, note_list
@@ -17,10 +19,13 @@ _ON_BEDROCK = Text(
 
 
 def hazard_text(data: StudyData, found: Hazard, lang: str) -> str:
+    attenuation = Text("{name}, ±{sigma:g}σ", "{name}，截断于 ±{sigma:g}σ").fill(
+        name=name_words(found.attenuation), sigma=found.truncation_sigma
+    )
     facts: list[list[Cell]] = [
         [Text("Study", "项目"), data.title],
-        [Text("Site", "场点"), f"{found.lon:.6f}, {found.lat:.6f}"],
-        [Text("Attenuation", "衰减关系"), f"{found.attenuation}, ±{found.truncation_sigma:g}σ"],
+        [Text("Site", "场点"), f"{rounded(found.lon, '.6f')}, {rounded(found.lat, '.6f')}"],
+        [Text("Attenuation", "衰减关系"), attenuation],
         [Text("Magnitude scale", "震级标度"), found.magnitude_scale],
     ]
     parts = [aligned_table(facts, lang, ruled=False)]
@@ -36,11 +41,12 @@ def hazard_text(data: StudyData, found: Hazard, lang: str) -> str:
 def _values(found: Hazard, gal_per_g: float) -> list[list[Cell]]:
     shown = [at for at, period_s in enumerate(found.periods_s) if period_s in _PERIODS_S]
     spectral = [f"Sa {found.periods_s[at]:g} s (g)" for at in shown]
-    rows: list[list[Cell]] = [[LEVEL, "PGA (g)", "PGA (gal)", "Tg (s)", *spectral]]
+    rows: list[list[Cell]] = [[LEVEL, labels.PGA_G, labels.PGA_GAL, labels.TG_S, *spectral]]
     for name, level in found.levels.items():
-        peaks = f"{level.pga_g:.3f}", f"{level.pga_g * gal_per_g:.1f}"
-        sa_g = [f"{level.sa_g[at]:#.3g}" if level.sa_g else "-" for at in shown]
-        rows.append([name, *peaks, "-" if level.tg_s is None else f"{level.tg_s:.2f}", *sa_g])
+        peaks = rounded(level.pga_g, ".3f"), rounded(level.pga_g * gal_per_g, ".1f")
+        sa_g = [rounded(level.sa_g[at], "#.3g") if level.sa_g else "-" for at in shown]
+        tg_s = "-" if level.tg_s is None else rounded(level.tg_s, ".2f")
+        rows.append([labels.level_cell(name), *peaks, tg_s, *sa_g])
     return rows
 
 
@@ -49,12 +55,14 @@ def _contributions(found: Hazard) -> list[list[Cell]]:
     rows: list[list[Cell]] = [[LEVEL, Text("Period", "周期"), _MAGNITUDE, _DISTANCE, sources]]
     for name, level in found.levels.items():
         for place, each in enumerate(level.contributions):
-            period = f"{each.period_s:.1f} s" if each.period_s else "PGA"
-            means = f"{each.magnitude:.2f}", f"{each.distance_km:.1f}"
-            rows.append(["" if place else name, period, *means, _shares(each)])
+            period = f"{rounded(each.period_s, '.1f')} s" if each.period_s else labels.PGA
+            means = rounded(each.magnitude, ".2f"), rounded(each.distance_km, ".1f")
+            rows.append(["" if place else labels.level_cell(name), period, *means, _shares(each)])
     return rows
 
 
 def _shares(contribution: Contribution) -> str:
     largest = list(contribution.shares.items())[:_MAX_SOURCES]
-    return ", ".join(f"{source} {share:.1%}" for source, share in largest if share >= 0.001)
+    return ", ".join(
+        f"{source} {rounded(share, '.1%')}" for source, share in largest if share >= 0.001
+    )

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 
 from zoning.i18n import Text
-from zoning.levels import split_level
+from zoning.levels import level_words, split_level
 from zoning.rules.engine import Engine
 
 PGA = Text("PGA", "峰值加速度")
 TG = Text("Tg", "特征周期")
+PGA_G, TG_S = Text("PGA (g)", "峰值加速度 (g)"), Text("Tg (s)", "特征周期 (s)")
+PGA_GAL = Text("PGA (gal)", "峰值加速度 (gal)")
 LEVEL = Text("Level", "概率水准")
 SITE_CLASS = Text("Site class", "场地类别")
 CLASS_SYMBOLS = ("I₀", "I₁", "II", "III", "IV")
@@ -78,16 +80,19 @@ def rules(engine: Engine) -> dict[str, Text]:
     return {code: text.fill(radius=label) for code, label in by_radius} | _RULES
 
 
-def level_words(level: str) -> Text:
-    """Spell a level out.
+def level_cell(level: str) -> Text:
+    """Spell a level out for a table, which has no room for its name."""
+    return level_words(level, named=False)
 
-    >>> level_words("50y10").en
-    '10% in 50 years'
+
+def level_heading(level: str) -> Text:
+    """Spell a level out in two lines, for a report's table that has a column for each.
+
+    >>> level_heading("50y10").en.splitlines(), level_heading("50y10").zh.splitlines()
+    (['10% in', '50 years'], ['50 年超越', '概率 10%'])
     """
-    years, percent = split_level(level)
-    if years == 1:
-        return Text(f"{percent:g}% a year", f"年超越概率 {percent:g}%")
-    return Text(f"{percent:g}% in {years} years", f"{years} 年超越概率 {percent:g}%")
+    en, zh = level_cell(level)
+    return Text(en.replace(" in ", " in\n"), zh.replace("超越", "超越\n"))
 
 
 def level_lines(levels: Iterable[str]) -> dict[str, tuple[str, bool]]:

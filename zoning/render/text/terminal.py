@@ -7,21 +7,28 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from zoning.i18n import Text
+from zoning.i18n import Text, joined, rounded
+from zoning.levels import level_words
 from zoning.notes import Note, note_text
 from zoning.query.answer import Answer
 from zoning.render.text import answer_tables as tables
 from zoning.render.text import geohazard_tables as hazards
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell
+from zoning.render.text.layer_names import layer_title
 from zoning.rules.engine import Engine
+from zoning.rules.gb18306 import NationalRule
+from zoning.rules.guangdong import GuangdongRule
+from zoning.rules.selection import PointSelection
 
 _MAX_PLACES = 12
+_KEY = Text("Name to export", "导出时的名称")
+_DERIVED = Text("derived from the {layer}", "由{layer}导出")
 _PROPOSAL = Text(
     "New boreholes that would complete the layout: {count}. `zoning export` gives them as the "
     "layer proposed_boreholes, and the gaps as uncovered.",
-    "建议增设 {count} 个钻孔以满足布孔要求。可用 zoning export 导出图层 "
-    "proposed_boreholes（钻孔）和 uncovered（未控制范围）。",
+    "建议增设 {count} 个钻孔以满足布孔要求。可用 `zoning export` 导出建议增设的钻孔"
+    "（`proposed_boreholes`）和未覆盖区（`uncovered`）。",
 )
 
 
@@ -46,7 +53,7 @@ def note_list(notes: Sequence[Note], lang: str) -> str:
 
 
 def answer_text(engine: Engine, answer: Answer, lang: str) -> str:
-    status: list[Cell] = [tables.STATUS, f"{answer.status} ({answer.rule})"]
+    status = tables.status_row(engine, answer)
     parts = [aligned_table([*tables.site_rows(engine, answer), status], lang, ruled=False)]
     if answer.levels:
         parts.append(aligned_table(tables.value_rows(engine, answer), lang))
@@ -69,14 +76,17 @@ def answer_text(engine: Engine, answer: Answer, lang: str) -> str:
     return "\n\n".join(parts)
 
 
-def _places_line(places: Sequence[dict[str, Any]]) -> str:
-    named = [
-        f"{place['id']} ({place['lon']:.5f}, {place['lat']:.5f})"
-        if "area_m2" in place
-        else place["id"]
-        for place in places[:_MAX_PLACES]
-    ]
-    return ", ".join(named) + (", ..." if len(places) > _MAX_PLACES else "")
+def _place(place: dict[str, Any]) -> Text:
+    if "area_m2" not in place:
+        return Text(place["id"], place["id"])
+    return Text("{name} ({lon:.5f}, {lat:.5f})", "{name}（{lon:.5f}, {lat:.5f}）").fill(
+        name=Text(place["name"], place["name_zh"]), lon=place["lon"], lat=place["lat"]
+    )
+
+
+def _places_line(places: Sequence[dict[str, Any]]) -> Text:
+    more = [Text("...", "……")] if len(places) > _MAX_PLACES else []
+    return joined([*map(_place, places[:_MAX_PLACES]), *more])
 
 
 def check_text(found: dict[str, Any], lang: str) -> str:
@@ -93,28 +103,56 @@ def check_text(found: dict[str, Any], lang: str) -> str:
     parts = [aligned_table(rows, lang)]
     if proposed := found["proposed_boreholes"]:
         rows = [["", Text("Longitude", "经度"), Text("Latitude", "纬度")]]
-        rows += [[each["id"], f"{each['lon']:.6f}", f"{each['lat']:.6f}"] for each in proposed]
+        rows += [
+            [each["id"], rounded(each["lon"], ".6f"), rounded(each["lat"], ".6f")]
+            for each in proposed
+        ]
         parts += [_PROPOSAL.fill(count=len(proposed))(lang), aligned_table(rows, lang)]
     if found["notes"]:
         parts.append(note_list([Note(**note) for note in found["notes"]], lang))
     return "\n\n".join(parts)
 
 
+def _rule_title(info: dict[str, Any]) -> Cell:
+    """Rules from another package are known here only by their name."""
+    name: str = info["rules"]
+    if name == "tianjin":
+        own = info["settings"]["site_rule"]
+        return PointSelection(**{**own, "radii_m": tuple(own["radii_m"])}).title
+    return {rule.name: rule.title for rule in (GuangdongRule, NationalRule)}.get(name, name)
+
+
+def _layer_rows(info: dict[str, Any]) -> list[list[Cell]]:
+    rows: list[list[Cell]] = [
+        [Text("Layer", "图层"), _KEY, Text("Size", "规模"), Text("From", "来源"), "SHA-256"]
+    ]
+    for name, layer in info["layers"].items():
+        size = (
+            f"{layer['width']} x {layer['height']}"
+            if layer["kind"] == "raster"
+            else Text("{rows} rows", "{rows} 行").fill(rows=layer["rows"])
+        )
+        base = f"{layer['inherited_from']}: " if layer["inherited_from"] else ""
+        origins = [[base + file["name"], file["sha256"][:12]] for file in layer["files"]]
+        derived = _DERIVED.fill(layer=layer_title(layer["derived_from"] or ""))
+        first, *others = origins or [[derived, ""]]
+        rows.append([layer_title(name), name, size, *first])
+        rows += [["", "", "", *origin] for origin in others]
+    return rows
+
+
 def info_text(info: dict[str, Any], lang: str) -> str:
     facts: list[list[Cell]] = [
         [Text("Study", "项目"), Text(info["name"], info["name_zh"] or info["name"])],
-        [Text("Rules", "依据"), info["rules"]],
+        [Text("Rules", "依据"), _rule_title(info)],
         [Text("Format version", "格式版本"), str(info["format_version"])],
         [Text("Built", "生成"), f"{info['built_at']}, {info['built_by']}"],
     ]
     if info["levels"]:
-        facts.append([Text("Levels", "概率水准"), ", ".join(info["levels"])])
+        for place, level in enumerate(info["levels"]):
+            facts.append(["" if place else Text("Levels", "概率水准"), level_words(level)])
         facts.append(
             [Text("Depths (m)", "深度 (m)"), ", ".join(f"{d:g}" for d in info["depths_m"])]
-        )
-    if info["derived_layers"]:
-        facts.append(
-            [Text("Derived on request", "可导出的派生图层"), ", ".join(info["derived_layers"])]
         )
     if bias := info["vs30_bias"]:
         ratio = Text(
@@ -122,21 +160,10 @@ def info_text(info: dict[str, Any], lang: str) -> str:
         )
         said = ratio.fill(ratio=math.exp(bias["bias_ln"]), count=bias["count"])
         facts.append([Text("Measured / mapped Vs30", "Vs30 实测值／栅格值"), said])
-    headings = Text("Layer", "图层"), Text("Size", "规模"), Text("From", "来源"), "SHA-256"
-    rows: list[list[Cell]] = [list(headings)]
-    for name, layer in info["layers"].items():
-        is_raster = layer["kind"] == "raster"
-        size = (
-            f"{layer['width']} x {layer['height']}"
-            if is_raster
-            else Text("{rows} rows", "{rows} 行").fill(rows=layer["rows"])
-        )
-        base = f"{layer['inherited_from']}: " if layer["inherited_from"] else ""
-        origins = [[base + file["name"], file["sha256"][:12]] for file in layer["files"]]
-        derived = Text("derived from {0}", "由 {0} 导出")(lang).format(layer["derived_from"])
-        first, *others = origins or [[derived, ""]]
-        rows += [[name, size, *first], *(["", "", *origin] for origin in others)]
-    parts = [aligned_table(facts, lang, ruled=False), aligned_table(rows, lang)]
+    parts = [aligned_table(facts, lang, ruled=False), aligned_table(_layer_rows(info), lang)]
+    if derived := info["derived_layers"]:
+        rows: list[list[Cell]] = [[Text("Derived on request", "可导出的派生图层"), _KEY]]
+        parts.append(aligned_table(rows + [[layer_title(name), name] for name in derived], lang))
     if info["notes"]:
         parts.append(note_list([Note(**note) for note in info["notes"]], lang))
     return "\n\n".join(parts)

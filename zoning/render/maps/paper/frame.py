@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from zoning.i18n import rounded
 from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent
 from zoning.render.maps.paper.annotation import Annotation, Label
 from zoning.render.maps.paper.layout import Bounds
@@ -178,6 +179,6 @@ class Frame:
                 shapely.union_all(self._visible(group.geometry.to_numpy()))
             )
             on_paper = shapely.transform(_of_dimension([visible], 1), self._to_mm)
-            text = f"{value:{self._content.contour_format}}"
+            text = rounded(value, self._content.contour_format)
             broken = self.annotation.label_contours(on_paper, text)
             self._lines(shapely.transform(broken, self._to_ground), zorder=5, **CONTOUR)

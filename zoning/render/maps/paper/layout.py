@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from zoning.errors import InputError
-from zoning.messages import choices_hint, shown
+from zoning.i18n import Text
+from zoning.io.wording import setting
+from zoning.messages import Message, Words, choices_hint, listed, option, sentences, shown
 from zoning.units import Range
 
 PAPERS_MM = {
@@ -22,8 +24,9 @@ MARGIN_MM, HEADER_MM, PANEL_MM, TICKS_MM = 8.0, 17.0, 50.0, 6.0
 _A5_MM = (210, 148)  # for reports only
 _CLEARANCE_MM = 4.0
 _ROUND_SCALES = (1, 1.2, 1.5, 1.8, 2, 2.2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10)
-_SCALE = Range("The scale (1 to N)", 100, 50_000_000)
+_SCALE = Range(Text("The scale (1 to N)", "比例尺分母"), 100, 50_000_000)
 _MAX_SHEETS = 100
+_NO_ROOM = Text("The layers' notes leave no room for the map.", "图层的说明过长，图面已无处绘图。")
 
 Bounds = tuple[float, float, float, float]
 
@@ -52,9 +55,21 @@ class Plan:
 
 def check_choices(paper: str | None, scale: float | None) -> str | None:
     if scale is not None and math.isnan(_SCALE.require(scale)):
-        raise InputError("The scale must be a number, such as 10000.")
+        raise InputError(
+            Message(
+                "The scale must be a number, such as 10000.",
+                "比例尺应为数值。请给定其分母，如 10000。",
+            )
+        )
     if paper is not None and paper.upper() not in PAPERS_MM:
-        raise InputError(f"{shown(paper)} is not a paper size. {choices_hint('', PAPERS_MM)}")
+        raise InputError(
+            Message(
+                "{paper} is not a paper size. {hint}",
+                "不支持图幅{paper}。{hint}",
+                paper=shown(paper),
+                hint=choices_hint("", PAPERS_MM),
+            )
+        )
     return paper and paper.upper()
 
 
@@ -89,7 +104,11 @@ def _sheets(page: Page, scale: float, shape: shapely.Geometry) -> tuple[Bounds, 
 def report_plan(shape: shapely.Geometry, footer_mm: Callable[[float], float]) -> Plan:
     """Fit the shape to a sheet of which two go on a report's page."""
     if (page := next(_pages("A5", footer_mm), None)) is None:
-        raise InputError("The layers' notes leave no room for the map. Draw it with `zoning map`.")
+        raise InputError(
+            sentences(
+                _NO_ROOM, Text("Draw it by itself, on larger paper.", "请用较大的图幅单独绘制。")
+            )
+        )
     scale = _round_up(max(page.fitting_scale(shape.bounds), _SCALE.low))
     return Plan(page, scale, _sheets(page, scale, shape))
 
@@ -109,7 +128,7 @@ def plan(
         if (pages := list(_pages(name, footer_mm)))
     }
     if not best or (paper is not None and paper not in best):
-        raise InputError("The layers' notes leave no room for the map. Use larger paper.")
+        raise InputError(sentences(_NO_ROOM, Text("Use larger paper.", "请改用较大的图幅。")))
     if scale is None:
         page = best[paper or next(iter(best))]
         scale = _round_up(max(page.fitting_scale(shape.bounds), _SCALE.low))
@@ -121,10 +140,17 @@ def plan(
     chosen = min(plans, key=lambda each: (len(each.sheets) or math.inf, each.page != best[paper]))
     if len(chosen.sheets) == 1 or (allow_sheets and 0 < len(chosen.sheets) <= _MAX_SHEETS):
         return chosen
-    remedies = [f"use --scale {_round_up(best[paper].fitting_scale(shape.bounds)):.0f}"]
-    remedies += [f"--paper {name}" for name in holding[:1]]
+    fitting = _round_up(best[paper].fitting_scale(shape.bounds))
+    remedies: list[Words] = [listed([option("--scale"), int(fitting)], " ", " ")]
+    remedies += [setting("--paper", name) for name in holding[:1]]
     if 0 < len(chosen.sheets) <= _MAX_SHEETS:
-        remedies.append("a .pdf, which can have several sheets")
+        remedies.append(Text("a .pdf, which can have several sheets", ".pdf 格式（可分幅）"))
     raise InputError(
-        f"At 1:{scale:.0f} the area does not fit on {paper}. Instead, {', or '.join(remedies)}."
+        Message(
+            "At 1:{scale:.0f} the area does not fit on {paper}. Instead, use {remedies}.",
+            "按 1:{scale:.0f} 绘制时，{paper} 图幅容纳不下制图范围。请改用 {remedies}。",
+            scale=scale,
+            paper=paper,
+            remedies=listed(remedies, ", or ", "，或 "),
+        )
     )

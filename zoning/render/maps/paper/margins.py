@@ -1,7 +1,6 @@
 """Everything round the map frame: title, north arrow, legend, scale bar and notes."""
 
 import math
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 
+from zoning.analysis.zonation.area import projection_name
 from zoning.i18n import Text
 from zoning.notes import note_text
 from zoning.render.maps.content import NO_VALUE_COLOUR, TARGET_AREA, MapContent
@@ -28,16 +28,11 @@ _SHEET = Text("Sheet {number} of {count}", "第 {number} 幅，共 {count} 幅")
 _UNLABELLED = Text("{count} not labelled, for lack of room", "其中 {count} 个因图面拥挤未注记")
 
 
-def _projection(name: str) -> Text:
-    zone = re.fullmatch(r"CGCS2000 / 3-degree Gauss-Kruger CM (\d+)E", name)
-    return Text(name, f"CGCS2000，高斯-克吕格 3° 带，中央经线 {zone[1]}°" if zone else name)
-
-
 def footer_lines(content: MapContent, lang: str, width_mm: float) -> list[str]:
     paragraphs = [
         Text("Method: {text}", "方法：{text}").fill(text=content.method),
         Text("Data: {data}. Projection: {crs}.", "数据：{data}。投影：{crs}。").fill(
-            data=content.data, crs=_projection(content.area.crs.name)
+            data=content.data, crs=projection_name(content.area.crs)
         ),
     ]
     if content.notes:

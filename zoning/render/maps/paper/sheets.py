@@ -7,6 +7,7 @@ from pathlib import Path
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from zoning.messages import Message
 from zoning.render.maps.content import MapContent
 from zoning.render.maps.paper import layout, margins
 from zoning.render.maps.paper.frame import Frame
@@ -58,4 +59,12 @@ def write_figure(
                 path, dpi=_DOTS_PER_INCH, metadata={"Title": title, "Description": about}
             )
     if len(plan.sheets) > 1:
-        _log.info("%s: has %s sheets of %s.", path.name, len(plan.sheets), plan.page.paper)
+        _log.info(
+            Message(
+                "{file}: has {count} sheets of {paper}.",
+                "{file}：共 {count} 个 {paper} 分幅。",
+                file=path.name,
+                count=len(plan.sheets),
+                paper=plan.page.paper,
+            )
+        )

@@ -9,7 +9,7 @@ from zoning.errors import InputError
 from zoning.geohazards.shaking import hazard_levels
 from zoning.geohazards.sites import SiteHazards
 from zoning.i18n import Text
-from zoning.messages import choices_hint, shown
+from zoning.messages import Message, choices_hint, shown
 from zoning.render.maps.content import MapContent
 from zoning.render.maps.themes import boreholes, design, geohazards, interpolated, layers, terrain
 from zoning.render.maps.themes.common import MapOptions
@@ -160,5 +160,12 @@ def themes_for(engine: Engine) -> list[str]:
 def theme_name(what: str) -> str:
     name = what.strip().lower().replace("_", "-").replace("site-classes", "site-class")
     if name not in (*THEMES, "all"):
-        raise InputError(f"{shown(what)} is not a map. {choices_hint(name, [*THEMES, 'all'])}")
+        raise InputError(
+            Message(
+                "{what} is not a map. {hint}",
+                "没有名为{what}的图件。{hint}",
+                what=shown(what),
+                hint=choices_hint(name, [*THEMES, "all"]),
+            )
+        )
     return name

@@ -17,7 +17,8 @@ from zoning.analysis.zonation.interpolated import (
     round_step,
 )
 from zoning.analysis.zonation.map_data import MapData
-from zoning.i18n import Text, joined
+from zoning.i18n import Text, joined, rounded
+from zoning.messages import Message, by_reader
 from zoning.notes.citations import citing
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Marks, Picture, Swatch
 from zoning.render.maps.themes import common, terrain
@@ -63,7 +64,7 @@ def hole_marks(table: Any, lines: Sequence[str], columns: Sequence[str] = ()) ->
 
 
 def _number(value: float, style: str) -> str:
-    return "–" if np.isnan(value) else f"{value:{style}}"
+    return "–" if np.isnan(value) else rounded(value, style)
 
 
 def layout(map_data: MapData, choice: MapOptions) -> MapContent:
@@ -98,7 +99,18 @@ def surface(column: str, map_data: MapData, choice: MapOptions) -> MapContent:
     is_known = table[column].notna().to_numpy()
     if not is_known.any():
         raise common.NothingToMap(
-            f"No borehole's log gives {column}. See `zoning export STUDY boreholes`."
+            Message(
+                "No borehole's log gives a value for this map ({name}). {remedy}",
+                "各钻孔的分层数据均不足以绘制{name}。{remedy}",
+                name=title,
+                remedy=by_reader(
+                    Text(
+                        "See `zoning export STUDY boreholes`.",
+                        "请用 `zoning export STUDY boreholes` 查看各孔的情况。",
+                    ),
+                    page=Text("They end too shallow.", "钻孔深度不足。"),
+                ),
+            )
         )
     known = table[column].to_numpy()[is_known]
     points = map_data.mapped_points(

@@ -13,9 +13,11 @@ import pandas as pd
 import shapely
 
 from zoning.analysis.zonation.interpolated import Banded, MappedPoints
-from zoning.analysis.zonation.map_data import MapData
+from zoning.analysis.zonation.map_data import MapData, level_asked, levels_hint
 from zoning.errors import InputError
 from zoning.i18n import Text, joined
+from zoning.levels import level_words
+from zoning.messages import Message
 from zoning.notes import Note, in_order
 from zoning.render.maps.content import MapContent, Marks, Overlay, Swatch, ramp
 from zoning.render.text import labels
@@ -70,7 +72,18 @@ def plain(text: str) -> Text:
 
 def level_and_depth(level: str, depth_m: float) -> Text:
     where = _AT_DEPTH.fill(m=depth_m) if depth_m else _SURFACE
-    return joined([labels.level_words(level), where], ", ", "，")
+    return joined([level_words(level), where], ", ", "，")
+
+
+def no_such_level(level: str, levels: Sequence[str]) -> InputError:
+    return InputError(
+        Message(
+            "The study gives no values at {level}. {hint}",
+            "项目没有 {level} 的地震动参数。{hint}",
+            level=level_asked(level),
+            hint=levels_hint(levels),
+        )
+    )
 
 
 def exact_format(values: FloatArray, preferred: str) -> str:
@@ -166,7 +179,7 @@ def _todays_names(towns: gpd.GeoDataFrame) -> list[str]:
 def _origin(map_data: MapData, name: str) -> Text:
     provenance = map_data.data.layers[name].provenance
     if provenance.derived_from:
-        return Text("{layer} from {other}", "{layer}由{other}导出").fill(
+        return Text("{layer} from {other}", "{layer} 由{other}导出").fill(
             layer=LAYERS[name].title, other=_origin(map_data, provenance.derived_from)
         )
     files = np.unique([PurePosixPath(file.name).name for file in provenance.files])

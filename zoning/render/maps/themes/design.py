@@ -11,9 +11,9 @@ from zoning.analysis.zonation.design import DesignFaces
 from zoning.analysis.zonation.interpolated import checked_edges
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
-from zoning.i18n import Text, joined
+from zoning.i18n import Text, joined, rounded
 from zoning.levels import BASIC
-from zoning.messages import choices_hint
+from zoning.messages import Message, by_reader
 from zoning.notes.sentences import SITE_CLASS_SOURCES
 from zoning.render.maps.content import NO_VALUE_COLOUR, Bands, MapContent, Swatch, ramp
 from zoning.render.maps.themes import common
@@ -23,6 +23,7 @@ from zoning.spatial.contours import band_of
 from zoning.standards._categories import HAZARD_ZONES
 from zoning.standards.guangdong import national_level
 from zoning.study.layers.zones import ZONING_MAP_SOURCE
+from zoning.study.remedies import for_authors
 from zoning.units import FloatArray
 
 _TITLES = {
@@ -84,7 +85,7 @@ def _level(faces: DesignFaces, choice: MapOptions) -> str:
     # Guangdong's categories A and B have no 50y10; their basic level is the middle one.
     level = choice.level or (BASIC if BASIC in faces.levels else faces.levels[1])
     if level not in faces.levels:
-        raise InputError(f"The study gives no values at {level}. {choices_hint('', faces.levels)}")
+        raise common.no_such_level(level, faces.levels)
     return level
 
 
@@ -165,7 +166,14 @@ def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
     column = f"pga_g_{level}" if what == "pga" else f"tg_s_{level}"
     found = faces.results[column]
     if found.isna().all():
-        raise InputError(f"The study gives no value at {level} in its area. Check its layers.")
+        raise InputError(
+            Message(
+                "The study gives no value at {level} in its area. {remedy}",
+                "制图范围内没有 {level} 的地震动参数。{remedy}",
+                level=labels.level_cell(level),
+                remedy=for_authors(Text("Check its layers.", "请检查项目的图层。")),
+            )
+        )
     number = pd.Series(map_data.to_gal(found)) if what == "pga" else found
     zones = faces.merged(
         level, {"value": number, "source": faces.results[f"{what}_source_{level}"]}
@@ -174,7 +182,7 @@ def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
 
     distinct = np.unique(value[~np.isnan(value)])
     style = ".1f" if what == "pga" else common.exact_format(distinct, ".2f")
-    keys = [f"{each:{style}}" for each in distinct]
+    keys = [rounded(each, style) for each in distinct]
     if choice.step is None and len(set(keys)) == len(keys) <= _MAX_VALUES_LISTED:
         colours = ramp(parameter.colours, len(keys))
         swatches = [Swatch(k, common.plain(k), c) for k, c in zip(keys, colours, strict=True)]
@@ -224,7 +232,16 @@ def _bands(zones: gpd.GeoDataFrame, what: str, unit: str) -> Bands:
 def governing(map_data: MapData, choice: MapOptions) -> MapContent:
     faces = map_data.design(choice.depth_m)
     if faces.points is None:
-        raise InputError("No control point competes with the zoning map here. Try zoning-map.")
+        raise InputError(
+            Message(
+                "No control point competes with the zoning map here. Try {other}.",
+                "本项目没有可与区划图比较的控制点。请改绘{other}。",
+                other=by_reader(
+                    Text("zoning-map", "区划图（zoning-map）"),
+                    page=Text("the zoning map", "区划图"),
+                ),
+            )
+        )
     level = _level(faces, choice)
     pga, tg = (faces.results[f"{what}_source_{level}"] for what in ("pga", "tg"))
     by_map = zip(pga == ZONING_MAP_SOURCE, tg == ZONING_MAP_SOURCE, strict=True)

@@ -10,19 +10,16 @@ from zoning.analysis.derived import find_frame
 from zoning.analysis.derived.slopes import SlopePatches
 from zoning.analysis.zonation import ground
 from zoning.analysis.zonation.map_data import MapData
-from zoning.errors import InputError
 from zoning.geohazards.findings import summary
 from zoning.geohazards.sites import SiteHazards
-from zoning.i18n import Text, joined
-from zoning.levels import BASIC
-from zoning.messages import choices_hint
+from zoning.i18n import Text, joined, rounded
+from zoning.levels import BASIC, level_words
 from zoning.notes.citations import citing
 from zoning.notes.reasons import REASONS
 from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent, Overlay, Swatch
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.boreholes import LOG_LAYERS, hole_marks
 from zoning.render.maps.themes.common import MapOptions
-from zoning.render.text import labels
 from zoning.render.text.geohazard_tables import HAZARD_NAMES, OUTCOMES
 
 _COLOURS = {
@@ -76,7 +73,7 @@ _BANDS = (
 def _level(map_data: MapData, choice: MapOptions) -> str:
     levels, level = map_data.engine.shared(SiteHazards).levels, choice.level or BASIC
     if level not in levels:
-        raise InputError(f"The study gives no values at {level}. {choices_hint('', levels)}")
+        raise common.no_such_level(level, levels)
     return level
 
 
@@ -107,7 +104,7 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
     own = [levels[level].findings[hazard] for levels in hazards.holes.of_all()]
     numbers = [each.index if hazard == "liquefaction" else each.soft_vse_mps for each in own]
     lines = [
-        "–" if number is None else f"{number:.{int(hazard == 'liquefaction')}f}"
+        "–" if number is None else rounded(number, f".{int(hazard == 'liquefaction')}f")
         for number in numbers
     ]
     gaps = {
@@ -128,7 +125,7 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
             "zoning_map",
         ],
         title=_TITLES[hazard],
-        subtitle=labels.level_words(level),
+        subtitle=level_words(level),
         legend_title=HAZARD_NAMES[hazard],
         swatches=_swatches(zones["zone"].tolist()),
         zones=lambda: zones,
@@ -158,7 +155,7 @@ def slopes(hazard: str, map_data: MapData, choice: MapOptions) -> MapContent:
         ["dem", "zoning_map"],
         ([map_data.engine.wording.note("slopes_too_coarse")] if patches.slopes.is_coarse else []),
         title=_TITLES[hazard],
-        subtitle=labels.level_words(level),
+        subtitle=level_words(level),
         legend_title=HAZARD_NAMES[hazard],
         swatches=_swatches(zones["zone"].tolist()),
         zones=lambda: zones,

@@ -10,8 +10,10 @@ import shapely
 from zoning.analysis.zonation.interpolated import MappedPoints, into_bands
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
-from zoning.i18n import Text, joined
+from zoning.i18n import Text, joined, rounded
+from zoning.io.wording import setting
 from zoning.levels import BASIC
+from zoning.messages import Message, about
 from zoning.notes.citations import citing
 from zoning.render.maps.content import Bands, MapContent, Swatch
 from zoning.render.maps.themes import common
@@ -75,7 +77,9 @@ def _method(
         digits = 1 if unit == "gal" else 3
         rms, largest = np.sqrt(np.mean(errors**2)), np.abs(errors).max()
         sentences.append(
-            _ERRORS.fill(rms=f"{rms:.{digits}f}", largest=f"{largest:.{digits}f}", unit=unit)
+            _ERRORS.fill(
+                rms=rounded(rms, f".{digits}f"), largest=rounded(largest, f".{digits}f"), unit=unit
+            )
         )
     return joined(sentences, " ", "")
 
@@ -104,10 +108,12 @@ def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
     left_out = surface.left_out[layout.place]
     subtitle = common.level_and_depth(level, choice.depth_m)
     method = _method(layout, surface, choice.method, left_out - known, parameter.unit)
-    _log.info("%s, %s: %s", parameter.name.en, subtitle.en, method.en)
+    _log.info(about(joined([parameter.name, subtitle], ", ", "，"), method))
 
     style = ".0f" if what == "pga" else ".2f"
-    texts = [f"{name}\n{value:{style}}" for name, value in zip(layout.ids, known, strict=True)]
+    texts = [
+        f"{name}\n{rounded(value, style)}" for name, value in zip(layout.ids, known, strict=True)
+    ]
     spread = surface.standard_deviation_at
     more = {"standard_deviation": spread} if spread else {}
     return common.map_content(
@@ -132,7 +138,13 @@ def uncertainty(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
     surface = layout.surface(known, choice.method)
     spread = surface.standard_deviation_at
     if spread is None:
-        raise InputError("Only kriging gives an uncertainty. Use --method kriging.")
+        raise InputError(
+            Message(
+                "Only kriging gives an uncertainty. Use {kriging}.",
+                "只有克里金插值能给出不确定性。请使用 {kriging}。",
+                kriging=setting("--method", "kriging"),
+            )
+        )
     errors = surface.left_out[layout.place] - known
     return common.map_content(
         map_data,

@@ -7,23 +7,32 @@ import geopandas as gpd
 
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
-from zoning.i18n import Text
+from zoning.i18n import Text, rounded
+from zoning.messages import Message, add_to_study, sentences
 from zoning.render.maps.content import MapContent, Swatch, ramp
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.maps.themes.terrain import CLASS_SWATCHES
 from zoning.render.text import labels
+from zoning.study.layers import title_of
 
+_NO_FIGURE_1 = Text(
+    " (the Guangdong paper's Figure 1 is not available; see guangdong-illustrative)",
+    "（未能获得广东省论文的图 1；示意数据见项目 guangdong-illustrative）",
+)
 _AS_STORED = Text("The layer as stored in the study.", "按项目中存储的图层绘制。")
 
 
 def _layer(map_data: MapData, name: str) -> gpd.GeoDataFrame:
     frame = map_data.data.frame(name)
     if frame is None:
-        why = ""
-        if name == "hazard_zones":
-            why = " (the Guangdong paper's Figure 1 is not available; see guangdong-illustrative)"
-        raise InputError(f"The study has no {name} layer{why}. Add one to a study.toml.")
+        cause = Message(
+            "The study has no {layer} layer{why}.",
+            "项目没有{layer}图层{why}。",
+            layer=title_of(name),
+            why=_NO_FIGURE_1 if name == "hazard_zones" else "",
+        )
+        raise InputError(sentences(cause, add_to_study(name)))
     return map_data.area.layer(frame)
 
 
@@ -59,9 +68,11 @@ def _three(names: Sequence[tuple[str, str, str]], colours: str) -> list[Swatch]:
 
 def zoning_map(map_data: MapData, choice: MapOptions) -> MapContent:
     zones = _layer(map_data, "zoning_map")
-    pairs = list(zip(zones["pga_g"].round(3), zones["tg_s"], strict=True))
+    pga_g = [float(rounded(each, ".3f")) for each in zones["pga_g"]]
+    pairs = list(zip(pga_g, zones["tg_s"], strict=True))
     key = {
-        pair: f"{pair[0]:.3f}".removesuffix("0") + f" g, {pair[1]:.2f} s" for pair in sorted(pairs)
+        pair: rounded(pair[0], ".3f").removesuffix("0") + f" g, {rounded(pair[1], '.2f')} s"
+        for pair in sorted(pairs)
     }
     colours = ramp("YlOrRd", len(key))
     return _content(

@@ -11,12 +11,14 @@ from zoning.errors import InputError
 from zoning.ground.terrain import LAND_ELEVATION_M
 from zoning.i18n import Text
 from zoning.io.raster.mosaic import RasterSource
+from zoning.messages import add_to_study, sentences
 from zoning.render.maps.content import AtLonLat, Bands, MapContent, Picture, Swatch, ramp
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.common import MapOptions
 from zoning.render.text import labels
 from zoning.spatial.slope import cell_shape_at
 from zoning.standards._categories import SITE_CLASSES
+from zoning.standards.slope import citation_words
 from zoning.study.index import class_indices
 from zoning.study.vs30 import CLASS_COLOURS
 from zoning.units import FloatArray
@@ -60,7 +62,12 @@ def _content(
 ) -> MapContent:
     raster, dem = map_data.data.raster("vs30"), map_data.data.raster("dem")
     if raster is None:
-        raise InputError("The study has no Vs30. Add a dem or a vs30 layer to its study.toml.")
+        raise InputError(
+            sentences(
+                Text("The study has no Vs30.", "项目没有 Vs30 数据。"),
+                add_to_study(Text("a dem or a vs30 layer", "dem 或 vs30 图层")),
+            )
+        )
     area, index, cell_m = map_data.area, map_data.engine.index, cell_size_m(raster)
 
     def zones() -> gpd.GeoDataFrame:
@@ -92,10 +99,9 @@ def _is_derived(map_data: MapData) -> bool:
 
 def _how(map_data: MapData) -> Text:
     if _is_derived(map_data):
-        return Text(
-            map_data.data.layers["vs30"].provenance.method + ".",
-            "Vs30 由地形坡度估计（{table} 系数表）。",
-        ).fill(table=map_data.data.settings.vs30_table)
+        table = citation_words(map_data.data.settings.vs30_table).zh
+        stored = map_data.data.layers["vs30"].provenance.method
+        return Text(f"{stored}.", f"Vs30 由地形坡度估计，对照表取自 {table}。")
     return Text("Vs30 as stored in the study.", "Vs30 取自项目中存储的栅格。")
 
 
