@@ -370,9 +370,8 @@ def test_the_token_then_a_report_and_a_batch(park, serve, visit, tmp_path):
 
 
 # Units, symbols, standards and file formats, which Chinese engineers write in Latin letters.
-_LATIN = (
-    r"English|Darendeli|Excel|GeoJSON|GeoPackage|Shapefile|Word|Vse|gal|max|xlsx|gpkg|geojson|csv"
-)
+_LATIN = "Excel|GeoJSON|GeoPackage|Shapefile|Word|Vse|gal|αmax|xlsx|gpkg|geojson|csv"
+_NAMES = "English|Darendeli|Afshari|Stewart|GeoNames|Test|Example park|F1 .illustrative."
 
 
 def codes_and_english(page, part):
@@ -385,7 +384,8 @@ def codes_and_english(page, part):
           return found.join(" ");
         }"""
     )
-    return set(re.findall(r"\d+y[\d.]+|\w*[a-z]_\w+|[A-Za-z][a-z]{2,}", re.sub(_LATIN, "", text)))
+    text = re.sub(f"{_LATIN}|{_NAMES}", "", text)
+    return set(re.findall(r"\d+y[\d.]+|\w*[a-z]_\w+|[A-Za-z][a-z]{2,}", text))
 
 
 @pytest.mark.parametrize("name", ["example", "guangdong"])
@@ -412,7 +412,7 @@ def test_refusals_and_uploads_follow_the_language(addresses, visit, tmp_path):
         page.click("#batch-form button")
     expect(page.locator("#batch-download")).to_have_text("下载结果")
     assert "纬度" in page.inner_text("#message")
-    assert codes_and_english(page, "#panel") <= {"utf"}
+    assert codes_and_english(page, "#panel") == set()
     page.click("#table-control_points")
     with page.expect_request(re.compile(r"/control_points\?.*headers=zh")):
         page.click("#save-gpkg")

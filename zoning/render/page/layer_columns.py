@@ -9,6 +9,12 @@ from zoning.levels import level_words
 from zoning.motion import curves, synthesis
 from zoning.study.headers import column_title, value_words
 
+_SLIP_TYPES = {
+    "normal": Text("normal", "正断"),
+    "reverse": Text("reverse", "逆断"),
+    "strike_slip": Text("strike-slip", "走滑"),
+}
+
 
 def shown_columns(layer: str, table: pd.DataFrame) -> list[dict[str, Any]]:
     """A column such as `note_zh` is not shown itself: it is the Chinese of `note`."""
@@ -17,7 +23,7 @@ def shown_columns(layer: str, table: pd.DataFrame) -> list[dict[str, Any]]:
         {
             "column": place,
             "chinese": names.index(f"{name}_zh") if f"{name}_zh" in names else None,
-            "heading": column_title(name) or name,
+            "heading": column_title(name, layer) or name,
             "words": _words(layer, name, table.iloc[:, place]),
         }
         for place, name in enumerate(names)
@@ -32,12 +38,14 @@ def _words(layer: str, column: str, cells: pd.Series) -> dict[str, Text]:
             return {cell: level_words(cell) for cell in stored}
         case "bedrock_motions", "source":
             return {cell: synthesis.source_words(cell) for cell in stored}
+        case "faults", "slip_type":  # stored as the user wrote it, which may be in English
+            return {cell: _SLIP_TYPES[cell] for cell in stored if cell in _SLIP_TYPES}
         case "site_response", "curves":
             return {
                 cell: joined(map(curves.source_words, cell.split("; ")), "; ", "；")
                 for cell in stored
             }
-    known = value_words(column)
+    known = value_words(column, layer)
     return {
         cell: joined([known.get(code, Text(code, code)) for code in cell.split(";")], "; ", "；")
         for cell in stored
