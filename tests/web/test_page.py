@@ -412,7 +412,7 @@ def test_refusals_and_uploads_follow_the_language(addresses, visit, tmp_path):
         page.click("#batch-form button")
     expect(page.locator("#batch-download")).to_have_text("下载结果")
     assert "纬度" in page.inner_text("#message")
-    assert codes_and_english(page, "#panel") == set()
+    foreign = codes_and_english(page, "#panel")
     page.click("#table-control_points")
     with page.expect_request(re.compile(r"/control_points\?.*headers=zh")):
         page.click("#save-gpkg")
@@ -421,6 +421,7 @@ def test_refusals_and_uploads_follow_the_language(addresses, visit, tmp_path):
     assert "swapped" in page.inner_text("#message")
     expect(page.locator("#batch-download")).to_have_text("Download the results")
     assert "编码" not in page.inner_text("#batch-result")
+    assert foreign == set()
 
 
 def test_the_page_rounds_a_half_up(tmp_path, visit):
