@@ -12,6 +12,7 @@ import shapely
 from zoning.analysis.bedrock.result import Hazard
 from zoning.errors import InputError
 from zoning.hazard.attenuation import Relation
+from zoning.i18n import Text
 from zoning.io.files.atomic import refuse_overwriting, require_suffix
 from zoning.io.tables.table import ReadOptions
 from zoning.query import locate
@@ -21,7 +22,8 @@ from zoning.rules.engine import Engine
 from zoning.rules.registry import open_engine, rule_needs
 from zoning.rules.sites import parse_options
 from zoning.study import build, store
-from zoning.study.data import RasterLayer, StudyData
+from zoning.study.data import StudyData
+from zoning.study.headers import wants_chinese
 
 PathLike = str | os.PathLike[str]
 
@@ -80,9 +82,19 @@ class Study:
         depth_m = self._engine.require_depth(depth_m)
         given = [lon is not None or lat is not None, parcel is not None, town is not None]
         if sum(given) != 1 or (lon is None) != (lat is None):
-            raise InputError("Give one site: its longitude and latitude, or a town, or a parcel.")
+            raise InputError(
+                Text(
+                    "Give one site: its longitude and latitude, or a town, or a parcel.",
+                    "请给定一个场点：经度和纬度、城镇、地块，三者选一。",
+                )
+            )
         if layer is not None and parcel is None:
-            raise InputError("A layer is chosen only in a parcel's file. Leave it out.")
+            raise InputError(
+                Text(
+                    "A layer is chosen only in a parcel's file. Leave it out.",
+                    "只有地块文件才需要指定图层。请去掉该选项。",
+                )
+            )
         if town is not None:
             place = locate.locate_town(self._engine.data, town)
         elif parcel is not None:
@@ -106,18 +118,21 @@ class Study:
         vse: float | None = None,
         overburden: float | None = None,
         geometry: bool = True,
+        headers: str | None = None,
     ) -> pd.DataFrame:
         """Return the frame, with its index and order, and the result columns after its own.
 
         Sites are its points or polygons, or its coordinate columns. A column named like an option
         applies to its row; the option given here applies where that is missing or empty. The result
         is a GeoDataFrame; `geometry=False` saves the time that making a point for each row takes.
+        With `headers="zh"`, the result columns have Chinese names, and words in place of codes.
         """
         from zoning.query import batch
 
         defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
         options = ReadOptions(crs, columns=columns or {}, angles=angles)
-        request = batch.BatchRequest(defaults, self._engine.require_depth(depth_m), options)
+        depth_m = self._engine.require_depth(depth_m)
+        request = batch.BatchRequest(defaults, depth_m, options, wants_chinese(headers))
         return batch.query_frame(self._engine, frame, request, geometry=geometry)
 
     def batch(
@@ -141,17 +156,20 @@ class Study:
         overburden: float | None = None,
         scheduler: str | None = None,
         progress: Callable[[float], None] | None = None,
+        headers: str | None = None,
     ) -> dict[str, int]:
         """Do `query_many` from a file to a file. Return the number of rows with each status.
 
         Parquet input may be a folder, and then so may `output`; only that can go to a Dask
-        `scheduler`. `progress` is called with the share done, from 0 to 1.
+        `scheduler`. `progress` is called with the share done, from 0 to 1. With `headers="zh"`, a
+        workbook also has a sheet that explains it.
         """
         from zoning.query import batch
 
         defaults = self._parse(site_class, category, hazard_zone, a10, vse, overburden)
         options = ReadOptions(crs, encoding, layer, sheet, columns or {}, header_row, angles)
-        request = batch.BatchRequest(defaults, self._engine.require_depth(depth_m), options)
+        depth_m = self._engine.require_depth(depth_m)
+        request = batch.BatchRequest(defaults, depth_m, options, wants_chinese(headers))
         return batch.query_file(
             self._engine, Path(sites), Path(output), request, scheduler, progress
         )
@@ -207,21 +225,20 @@ class Study:
 
         return check_study(self._engine)
 
-    def layer(self, name: str) -> gpd.GeoDataFrame:
+    def layer(self, name: str, *, headers: str | None = None) -> gpd.GeoDataFrame:
         """Return a copy of a stored or derived layer, in CGCS2000; a DataFrame if it is a table."""
         from zoning.analysis import export
-        from zoning.analysis.derived import find_layer
 
-        layer = find_layer(self._engine, name)
-        if isinstance(layer, RasterLayer):
-            raise InputError(f"{name} is a raster. Export it to a GeoTIFF instead.")
-        return export.labelled_frame(layer)
+        return export.layer_frame(self._engine, name, wants_chinese(headers))
 
-    def export(self, layer: str, output: PathLike) -> None:
-        """Write a stored or derived layer, in the format that the output's extension names."""
+    def export(self, layer: str, output: PathLike, *, headers: str | None = None) -> None:
+        """Write a stored or derived layer, in the format that the output's extension names.
+
+        With `headers="zh"` it has Chinese column names and words, and still reads back as a layer.
+        """
         from zoning.analysis import export
 
-        export.export_layer(self._engine, layer, Path(output))
+        export.export_layer(self._engine, layer, Path(output), wants_chinese(headers))
 
 
 def engine_of(study: Study) -> Engine:

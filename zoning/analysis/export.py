@@ -7,22 +7,31 @@ from typing import Any
 from zoning.analysis.derived import derived_names, find_layer
 from zoning.analysis.derived.vs30 import CorrectedVs30
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.files.atomic import refuse_overwriting, require_suffix, staged_file
 from zoning.io.raster.output import GEOTIFF_SUFFIXES, copy_to_geotiff
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.write import write_table
 from zoning.levels import sort_levels
+from zoning.messages import Message
+from zoning.notes import note_text
+from zoning.notes.sentences import MADE_UP
+from zoning.query.chinese_files import Explanation, refuse_shapefile, write_in_chinese
 from zoning.rules.engine import Engine
-from zoning.study.data import Layer, RasterLayer, TableLayer, VectorLayer
+from zoning.study.data import Layer, RasterLayer, StudyData, TableLayer, VectorLayer
+from zoning.study.headers.codes import WORDS
+from zoning.study.headers.columns import ADDED, columns_of
+from zoning.study.headers.frames import CAVEATS, free_header, layer_in_chinese
+from zoning.study.layer_names import layer_title
 from zoning.study.store import format_version
 from zoning.study.vs30 import CAVEATS_TAG
 
 
-def labelled_frame(layer: VectorLayer | TableLayer) -> Any:
+def _labelled(layer: VectorLayer | TableLayer) -> Any:
     """Return a copy that carries the layer's caveats wherever it goes."""
     frame = layer.frame.copy()
     if layer.provenance.caveats:
-        name = unused_name("caveats", frame.columns, CLASH_SUFFIX)
+        name = unused_name(CAVEATS, frame.columns, CLASH_SUFFIX)
         frame.insert(
             len(frame.columns) - isinstance(layer, VectorLayer),
             name,
@@ -31,20 +40,61 @@ def labelled_frame(layer: VectorLayer | TableLayer) -> Any:
     return frame
 
 
-def export_layer(engine: Engine, name: str, output: Path) -> None:
+def _in_chinese(name: str, layer: VectorLayer | TableLayer) -> tuple[Any, Explanation]:
+    frame, columns = layer_in_chinese(layer.frame, name)
+    codes, caveats = layer.frame, layer.provenance.caveats
+    if caveats:
+        column = columns_of(ADDED)[CAVEATS]
+        header = free_header(column, frame.columns)
+        last = len(frame.columns) - isinstance(layer, VectorLayer)
+        words = "；".join(WORDS["notes"].get(code, Text(code, code)).zh for code in caveats)
+        frame.insert(0 if set(caveats) & set(MADE_UP) else last, header, words)
+        codes, columns[header] = codes.assign(caveats=";".join(caveats)), column
+    notes = [*caveats, *(["layer_note"] if layer.provenance.note_text.zh else [])]
+    return frame, Explanation(layer_title(name).zh, columns, codes, [name], notes=notes)
+
+
+def layer_frame(engine: Engine, name: str, is_chinese: bool = False) -> Any:
+    layer = find_layer(engine, name)
+    if isinstance(layer, RasterLayer):
+        raise InputError(
+            Message(
+                "{name} is a raster. Export it to a GeoTIFF instead.",
+                "{name} 是栅格图层。请导出为 GeoTIFF。",
+                name=name,
+            )
+        )
+    return _in_chinese(name, layer)[0] if is_chinese else _labelled(layer)
+
+
+def export_layer(engine: Engine, name: str, output: Path, is_chinese: bool = False) -> None:
     data, layer = engine.data, find_layer(engine, name)
     refuse_overwriting(output, data.paths)
     if isinstance(layer, TableLayer) and output.suffix.lower() == ".shp":
-        raise InputError(f"{name} is a table with no shapes. Write it as .csv, .xlsx or .gpkg.")
-    if not isinstance(layer, RasterLayer):
-        write_table(labelled_frame(layer), output, name, data.paths)
-        return
+        raise InputError(
+            Message(
+                "{name} is a table with no shapes. Write it as .csv, .xlsx or .gpkg.",
+                "{name} 是不含几何图形的表格。请导出为 .csv、.xlsx 或 .gpkg。",
+                name=name,
+            )
+        )
+    if isinstance(layer, RasterLayer):
+        _export_raster(data, name, layer, output, "zh" if is_chinese else "en")
+    elif is_chinese:
+        refuse_shapefile(output)
+        frame, explanation = _in_chinese(name, layer)
+        write_in_chinese(engine, frame, output, name, data.paths, explanation)
+    else:
+        write_table(_labelled(layer), output, name, data.paths)
+
+
+def _export_raster(data: StudyData, name: str, layer: RasterLayer, output: Path, lang: str) -> None:
     require_suffix(output, GEOTIFF_SUFFIXES)
     provenance = layer.provenance
     tags = {
         CAVEATS_TAG: ";".join(provenance.caveats),
         "METHOD": provenance.method,
-        "NOTE": " ".join(note.message for note in data.notes_of({name: provenance})),
+        "NOTE": " ".join(note_text(note)(lang) for note in data.notes_of({name: provenance})),
     }
     with staged_file(output) as path:
         copy_to_geotiff(layer.source, path, {key: text for key, text in tags.items() if text})

@@ -1,13 +1,11 @@
 """Write a table in the format that its name asks for. Users' text stays text."""
 
-import datetime
 import io
 import logging
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -17,6 +15,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from zoning.errors import OutputError
+from zoning.i18n import Text
 from zoning.io.coordinates.crs import LON_LAT, is_lon_lat
 from zoning.io.coordinates.locations import has_geometry
 from zoning.io.files.atomic import cut_short, require_suffix, staged_file
@@ -26,17 +25,27 @@ from zoning.io.read import PARQUET
 from zoning.io.streams.sinks import csv_sink, in_words
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.vector import shapefiles
-from zoning.messages import shown
+from zoning.io.wording import english_detail
+from zoning.io.xlsx import Presentation, write_xlsx
+from zoning.messages import Message, about, listed
 
 _log = logging.getLogger(__name__)
 
 SHEET_SUFFIXES = (".csv", ".xlsx")
 TABLE_SUFFIXES = (*SHEET_SUFFIXES, ".gpkg", ".geojson", ".shp", *PARQUET)
-_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CELL_LENGTH = 1_048_576, 16_384, 32_767
 
 
-def write_table(frame: pd.DataFrame, output: Path, layer: str, inputs: Sequence[Path] = ()) -> None:
-    """Write atomically. `layer` names the layer or the sheet, where the format has one."""
+def write_table(
+    frame: pd.DataFrame,
+    output: Path,
+    layer: str,
+    inputs: Sequence[Path] = (),
+    presentation: Presentation | None = None,
+) -> None:
+    """Write atomically. `layer` names the layer or the sheet, where the format has one.
+
+    Only a workbook uses the `presentation`.
+    """
     suffix = require_suffix(output, TABLE_SUFFIXES)
     refuse_losing_layers(output, [layer])
     with staged_file(output, inputs) as path:
@@ -44,7 +53,7 @@ def write_table(frame: pd.DataFrame, output: Path, layer: str, inputs: Sequence[
             with csv_sink(path) as write:
                 write(_flatten(frame))
         elif suffix == ".xlsx":
-            _write_xlsx(_flatten(frame), path, layer)
+            write_xlsx(_flatten(frame), path, layer, presentation)
         elif suffix in PARQUET:
             _one_type_a_column(frame, keep_nested=True).to_parquet(path, index=False)
         elif suffix == ".gpkg":
@@ -65,16 +74,23 @@ def refuse_losing_layers(output: Path, replaceable: Iterable[str]) -> None:
             names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
     except sqlite3.OperationalError as error:
         if "locked" in str(error):
-            raise OutputError(f"{output}: is locked. Close the program that has it open.") from None
+            cause = Text(
+                "is locked. Close the program that has it open.",
+                "文件正被占用。请先关闭打开它的程序。",
+            )
+            raise OutputError(about(str(output), cause)) from None
         return
     except sqlite3.DatabaseError:
         return
     others = sorted(set(names) - set(replaceable))
     if others and len(names) > 1:
-        raise OutputError(
-            f"{output}: holds other layers ({', '.join(others)}), which would be lost. "
-            "Choose another output name, or delete it first."
+        lost = Message(
+            "holds other layers ({names}), which would be lost. "
+            "Choose another output name, or delete it first.",
+            "其中还有其他图层（{names}），覆盖后会丢失。请改用其他文件名，或先删除该文件。",
+            names=listed(others),
         )
+        raise OutputError(about(str(output), lost))
 
 
 def write_geopackage_layer(frame: pd.DataFrame, path: Path, layer: str) -> None:
@@ -117,12 +133,21 @@ def _write_geojson(frame: gpd.GeoDataFrame, path: Path, layer: str) -> None:
 @contextmanager
 def _gdal_writing(path: Path) -> Iterator[None]:
     if not is_taken_literally(path):
-        raise OutputError(f"{path.name}: GDAL misreads a path with ! or ; in it. Choose another.")
+        cause = Text(
+            "GDAL misreads a path with ! or ; in it. Choose another.",
+            "路径中含有“!”或“;”，GDAL 无法正确识别。请改用其他路径。",
+        )
+        raise OutputError(about(path.name, cause))
     try:
         with logged_gdal_warnings(path.name):
             yield
     except (DataSourceError, DataLayerError) as error:
-        raise OutputError(f"{path.name}: could not be written ({error}).") from None
+        unwritten = Message(
+            "could not be written{detail}.",
+            "无法写入{detail}。请检查磁盘空间和写入权限，或改用其他格式。",
+            detail=english_detail(error),
+        )
+        raise OutputError(about(path.name, unwritten)) from None
 
 
 def _in_wgs84(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -149,76 +174,32 @@ def _for_gdal(frame: pd.DataFrame) -> pd.DataFrame:
     for name in frame.columns:
         names.append(unused_name(name, names, "_2"))
         if names[-1] != name:
-            _log.warning("GIS formats ignore case, so %s is written as %s.", name, names[-1])
+            _log.warning(
+                Message(
+                    "GIS formats ignore case, so {name} is written as {written}.",
+                    "GIS 格式的字段名不区分大小写，因此“{name}”列改名为“{written}”。",
+                    name=name,
+                    written=names[-1],
+                )
+            )
     geometry = frame.active_geometry_name if has_geometry(frame) else None
     renamed = frame.set_axis(names, axis=1)
     return renamed.set_geometry(names[frame.columns.get_loc(geometry)]) if geometry else renamed
 
 
-def _flatten(frame: pd.DataFrame) -> pd.DataFrame:
+def shape_columns(frame: gpd.GeoDataFrame) -> dict[str, pd.Series]:
     """Give geometry as `lon` and `lat`, or as `wkt` if it is not all points."""
+    shapes = frame.geometry if is_lon_lat(frame.crs) else frame.geometry.to_crs(LON_LAT)
+    if (shapes.dropna().geom_type == "Point").all():
+        return {"lon": shapes.x, "lat": shapes.y}
+    texts = shapely.to_wkt(shapes.array, rounding_precision=-1)
+    return {"wkt": pd.Series(texts, frame.index, dtype="str")}
+
+
+def _flatten(frame: pd.DataFrame) -> pd.DataFrame:
     if not has_geometry(frame):
         return frame
-    shapes = frame.geometry if is_lon_lat(frame.crs) else frame.geometry.to_crs(LON_LAT)
     flat = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
-    if (shapes.dropna().geom_type == "Point").all():
-        added = {"lon": shapes.x, "lat": shapes.y}
-    else:
-        added = {"wkt": pd.array(shapely.to_wkt(shapes.array, rounding_precision=-1), dtype="str")}
-    for name, values in added.items():
+    for name, values in shape_columns(frame).items():
         flat[unused_name(name, flat.columns, CLASH_SUFFIX)] = values
     return flat
-
-
-def _write_xlsx(frame: pd.DataFrame, path: Path, sheet_name: str) -> None:
-    import xlsxwriter
-
-    if len(frame) >= _EXCEL_ROWS or len(frame.columns) > _EXCEL_COLUMNS:
-        raise OutputError(f"{path.name}: the table is too large for Excel. Write .csv or .gpkg.")
-    options = {"constant_memory": True, "remove_timezone": True, "tmpdir": path.parent}
-    try:
-        with xlsxwriter.Workbook(path, options) as book:
-            sheet = book.add_worksheet(sheet_name[:31])
-            bold = book.add_format({"bold": True})
-            formats = {
-                datetime.datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
-                datetime.date: book.add_format({"num_format": "yyyy-mm-dd"}),
-            }
-            sheet.freeze_panes(1, 0)
-            for column, name in enumerate(frame.columns):
-                sheet.set_column(column, column, min(max(len(name) + 2, 12), 40))
-                _write_text(sheet, 0, column, name, bold)
-            for row, cells in enumerate(frame.itertuples(index=False, name=None), start=1):
-                for column, cell in enumerate(cells):
-                    if not _write_cell(sheet, row, column, cell, formats):
-                        raise OutputError(
-                            f"{path.name}, row {row + 1}: {shown(frame.columns[column])} is too "
-                            "long for an Excel cell. Write .csv or .gpkg."
-                        )
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise OutputError(f"{path.name}: could not be written ({error}).") from None
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would paste it in as XML
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
-    else:
-        sheet.write_string(row, column, text, *style)
-
-
-def _write_cell(sheet: Any, row: int, column: int, cell: Any, formats: dict[Any, Any]) -> bool:
-    if pd.api.types.is_scalar(cell) and (pd.isna(cell) or cell == ""):
-        return True
-    if isinstance(cell, bool | np.bool_):
-        sheet.write_boolean(row, column, bool(cell))
-    elif isinstance(cell, datetime.date) and cell.year >= 1900:
-        kind = datetime.datetime if isinstance(cell, datetime.datetime) else datetime.date
-        sheet.write_datetime(row, column, cell, formats[kind])
-    # Excel keeps 15 digits, so a longer identifier goes as text.
-    elif isinstance(cell, int | float | np.number) and abs(float(cell)) < 1e15:
-        sheet.write_number(row, column, cell)
-    elif len(str(cell)) <= _EXCEL_CELL_LENGTH:
-        _write_text(sheet, row, column, str(cell))
-    else:
-        return False
-    return True

@@ -14,6 +14,7 @@ import pyarrow as pa
 import shapely
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates.crs import LON_LAT, is_offset, parse_crs
 from zoning.io.coordinates.locations import Locations, has_geometry
 from zoning.io.files.atomic import (
@@ -29,10 +30,14 @@ from zoning.io.streams.parquet_parts import RowGroups, is_parquet, parquet_row_g
 from zoning.io.tables.columns import CLASH_SUFFIX, unused_name
 from zoning.io.tables.table import Part, Table
 from zoning.io.vector.gis_files import files_of, geo_metadata
+from zoning.io.wording import refusal
 from zoning.io.write import SHEET_SUFFIXES, TABLE_SUFFIXES, write_table
+from zoning.messages import Message, option
+from zoning.query.batch_chinese import results_in_chinese
 from zoning.query.batch_rows import BatchRequest as BatchRequest
 from zoning.query.batch_rows import answer_table, beside, with_geometry
 from zoning.query.batch_summary import BatchSummary
+from zoning.query.chinese_files import Explanation, refuse_shapefile, write_in_chinese
 from zoning.rules.engine import Engine
 from zoning.rules.registry import open_engine
 from zoning.rules.sites import OPTIONS
@@ -49,12 +54,25 @@ def query_frame(
     engine: Engine, frame: pd.DataFrame, request: BatchRequest, *, geometry: bool = True
 ) -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"Sites must be a DataFrame or GeoDataFrame, not {type(frame).__name__}.")
+        raise InputError(
+            Message(
+                "Sites must be a DataFrame or GeoDataFrame, not {kind}.",
+                "场点表不能是 {kind}。请给定 DataFrame 或 GeoDataFrame。",
+                kind=type(frame).__name__,
+            )
+        )
     if not frame.columns.is_unique:
-        raise InputError("The table has two columns of one name. Rename one.")
-    table = Table(frame, "The table", np.arange(1, len(frame) + 1))
+        raise InputError(
+            Text(
+                "The table has two columns of one name. Rename one.",
+                "场点表中有两列同名。请将其中一列改名。",
+            )
+        )
+    table = Table(frame, Text("The table", "场点表"), np.arange(1, len(frame) + 1))
     results, locations = answer_table(engine, table, request, summary := BatchSummary())
     summary.report()
+    if request.is_chinese:
+        results, _ = results_in_chinese(engine, results, frame.columns)
     joined = beside(frame, results)
     return with_geometry(joined, frame, locations) if geometry else joined
 
@@ -72,10 +90,21 @@ def query_file(
     is_split = not output.suffix and is_parquet(sites)
     if scheduler is not None and not is_split:
         raise InputError(
-            "--scheduler takes Parquet input, and a new folder, with no extension, as output."
+            Message(
+                "{scheduler} takes Parquet input, and a new folder, with no extension, as output.",
+                "使用 {scheduler} 时，请以 Parquet 为输入，并输出到不带扩展名的新文件夹。",
+                scheduler=option("--scheduler"),
+            )
         )
     if sites.is_dir() and output.resolve().is_relative_to(sites.resolve()):
-        raise InputError(f"{output}: is inside the input. Choose another place.")
+        raise refusal(
+            str(output),
+            Text(
+                "is inside the input. Choose another place.", "位于输入文件夹之内。请改用其他位置。"
+            ),
+        )
+    if request.is_chinese:
+        refuse_shapefile(output)
     if is_split:
         summary = _into_folder(engine, sites, output, request, scheduler, progress)
     else:
@@ -102,10 +131,20 @@ def _whole(
 ) -> BatchSummary:
     table, summary = read_table(sites, _fields(engine), request.options), BatchSummary()
     results, locations = answer_table(engine, table, request, summary)
+    explanation = None
+    if request.is_chinese:
+        codes = results
+        results, columns = results_in_chinese(engine, codes, table.frame.columns)
+        sources = [("场点文件", sites.name), *request.given()]
+        used = [*engine.rule.layers, "vs30", "boreholes", "borehole_layers"]
+        explanation = Explanation("场点结果", columns, codes, used, sources)
     joined = beside(table.frame, results)
     if has_geometry(table.frame) or output.suffix.lower() not in SHEET_SUFFIXES:
         joined = with_geometry(joined, table.frame, locations)
-    write_table(joined, output, "sites", inputs)
+    if explanation:
+        write_in_chinese(engine, joined, output, "sites", inputs, explanation)
+    else:
+        write_table(joined, output, "sites", inputs)
     return summary
 
 
@@ -141,6 +180,8 @@ def _stream(
     with _writer(path) as write, ThreadPoolExecutor(1) as background:
         for part in parts:
             results, locations = answer_table(engine, part.table, request, summary)
+            if request.is_chinese:
+                results, _ = results_in_chinese(engine, results, part.table.frame.columns)
             if writing is not None:
                 writing.result()
             writing = background.submit(write, part, results, locations)
@@ -198,7 +239,13 @@ def _answer_row_groups(job: _Job, numbered: tuple[int, RowGroups]) -> BatchSumma
     """The same on this machine and on a cluster. Run twice, it writes the same file."""
     number, group = numbered
     if not job.folder.is_dir():
-        raise InputError(f"A worker cannot see {job.folder.parent}. All must share that folder.")
+        raise InputError(
+            Message(
+                "A worker cannot see {folder}. All must share that folder.",
+                "有计算节点无法访问 {folder}。请使各节点共享该文件夹。",
+                folder=str(job.folder.parent),
+            )
+        )
     if getattr(_own, "job", None) is not job:
         _own.engine, _own.job = open_engine(job.data, job.rules), job
     with staged_file(job.folder / f"part-{number:06}.parquet") as path:
@@ -214,7 +261,13 @@ def _into_folder(
     progress: Progress,
 ) -> BatchSummary:
     if (groups := parquet_row_groups(sites)) is None:
-        raise InputError(f"{sites.name}: its shapes are not WKB. Write it with that encoding.")
+        raise refusal(
+            sites.name,
+            Text(
+                "its shapes are not WKB. Write it with that encoding.",
+                "其中的几何图形不是 WKB 格式。请以 WKB 格式重新导出。",
+            ),
+        )
     summary = BatchSummary()
     with staged_new_folder(output) as staging:
         job = _Job(engine.data, engine.rule.name, request, staging.absolute())

@@ -11,6 +11,7 @@ import pandas as pd
 from zoning.errors import InputError
 from zoning.geohazards.columns import geohazard_parts
 from zoning.geohazards.sites import site_hazards
+from zoning.i18n import Text
 from zoning.io.coordinates.crs import LON_LAT, has_old_datum, is_offset, shapes_to_lon_lat
 from zoning.io.coordinates.locations import Locations, has_geometry, locate, location_fields
 from zoning.io.files import limits
@@ -18,17 +19,30 @@ from zoning.io.files.read_log import held_read_log, log_reading
 from zoning.io.tables.columns import CLASH_SUFFIX, fold, how_to_choose, lookalikes, unused_name
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import RowErrors, match_table
+from zoning.io.wording import column_name
+from zoning.messages import Message, about, by_reader, option
+from zoning.query.batch_chinese import earlier_results
 from zoning.query.batch_summary import BatchSummary
 from zoning.query.fast.large_batch import point_results
 from zoning.rules.engine import Engine, parcel_sites
 from zoning.rules.result_frames import in_rows, results_frame, words
 from zoning.rules.results import Results
 from zoning.rules.sites import OPTIONS, Sites
+from zoning.study.headers.codes import CATEGORIES
 from zoning.study.layers.zones import DEPTH
 from zoning.study.plausibility import OUTSIDE_STATUSES, warn_of_sites_outside
-from zoning.units import FloatArray, IntArray, ObjectArray
+from zoning.units import FloatArray, IntArray, ObjectArray, Range
 
 _log = logging.getLogger(__name__)
+
+_OPTIONS_IN_CHINESE = {
+    "site_class": "场地类别",
+    "category": "设防类别",
+    "hazard_zone": "危险性分区",
+    "a10": "基本峰值加速度（a10）",
+    "vse": "等效剪切波速",
+    "overburden": "覆盖层厚度",
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,18 @@ class BatchRequest:
     defaults: Mapping[str, float]
     depth_m: float
     options: ReadOptions
+    is_chinese: bool = False
+
+    def given(self) -> Iterator[tuple[str, str]]:
+        """Yield the options, in Chinese, for the key to a workbook."""
+        for name, value in self.defaults.items():
+            allowed, units = OPTIONS[name].allowed, OPTIONS[name].field.units.split()
+            if isinstance(allowed, Range):
+                text = f"{value:g} {units[0]}"
+            else:
+                text = allowed.names[int(value)]
+            text = CATEGORIES[text].zh if name == "category" else text
+            yield f"统一给定的{_OPTIONS_IN_CHINESE[name]}", f"{text}（用于未单独给定的行）"
 
 
 def beside(frame: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
@@ -104,7 +130,7 @@ def answer_table(
         warn_of_sites_outside(table.label, engine.data, locations, is_outside)
     if request.depth_m:
         frame["depth_m"] = request.depth_m
-    causes = _mark_bad_rows(frame, bad_input, bad_location)
+    causes = _mark_bad_rows(frame, bad_input, bad_location, "zh" if request.is_chinese else "en")
     if has_geometry(table.frame) and len(frame):  # the output can name only one
         summary.add(BatchSummary(system=(locations.source_crs, table.where(0))))
     summary.count(table, frame["status"], causes, understood)
@@ -137,38 +163,59 @@ def _answer_rows(
 def _report_option_columns(
     engine: Engine, table: Table, columns: Mapping[str, str], request: BatchRequest, *, warns: bool
 ) -> None:
-    unused = [header for header in table.headers if header not in columns.values()]
+    ours = {*columns.values(), *earlier_results(table.headers)}
+    unused = [header for header in table.headers if header not in ours]
     unused = [header for header in unused if not header.endswith(("_used", "_source"))]
     warn = _log.warning if warns else _log.debug
     for name in engine.rule.options:
+        what = Text(name, _OPTIONS_IN_CHINESE[name])
         if name in columns and name in request.defaults:
-            warn(
-                "%s: the column %s overrides the %s given, except in its empty cells.",
-                *(table.label, columns[name], name),
+            overrides = Message(
+                "the column {header} overrides the {what} given, except in its empty cells.",
+                "以{header}列为准；统一给定的{what}只用于该列为空的行。",
+                header=column_name(columns[name]),
+                what=what,
             )
+            warn(about(table.label, overrides))
         elif name in columns:
-            log_reading(
-                table.label, f"{name} is taken from the column {table.full_header(columns[name])}."
+            taken = Message(
+                "{what} is taken from the column {header}.",
+                "{what}取自{header}列。",
+                what=what,
+                header=column_name(table.full_header(columns[name])),
             )
+            log_reading(table.label, taken)
         else:
             for header in lookalikes(unused, OPTIONS[name].field):
-                warn(
-                    "%s: the column %s is not used. If it is the %s, %s.",
-                    *(table.label, header, name, how_to_choose(name)),
+                alike = Message(
+                    "the column {header} is not used. If it is the {what}, {choose}.",
+                    "{header}列未被采用。如果该列是{what}，请{choose}。",
+                    header=column_name(header),
+                    what=what,
+                    choose=how_to_choose(name),
                 )
+                warn(about(table.label, alike))
     for header in lookalikes(unused, DEPTH):
         if len(engine.index.depths_m()) > 1 or fold(header) == fold(DEPTH.name):
-            warn(
-                "%s: the column %s is not used; --depth sets one depth for all rows.",
-                *(table.label, header),
+            sets = Message(
+                "{depth} sets one depth for all rows",
+                "各行采用同一深度，请用 {depth} 给定",
+                depth=option("--depth", "depth_m"),
             )
+            one_depth = Message(
+                "the column {header} is not used; {why}.",
+                "{header}列未被采用：{why}。",
+                header=column_name(header),
+                why=by_reader(sets, page=Text("all rows have one depth", "各行采用同一深度")),
+            )
+            warn(about(table.label, one_depth))
 
 
 def _refuse_if_misread(table: Table, locations: Locations) -> None:
     """With no usable place in any row, a swap or a wrong CRS is the whole file's fault."""
     if locations.misread and len(locations.errors) == len(table.frame):
         row = min(locations.misread)
-        raise InputError(f"{table.where(row)}: {locations.errors[row]}")
+        raise InputError(table.complaint(row, locations.errors[row]))
 
 
 def _parcels(
@@ -181,17 +228,21 @@ def _parcels(
             pending[row] = engine.parcel_points(polygons[row], sites, row)
             count += len(pending[row])
         except InputError as error:
-            bad_location[row] = str(error)
+            bad_location[row] = error.message
         if pending and (count >= limit or row == rows[-1]):
             yield list(pending), engine.evaluate(*parcel_sites(sites, pending))[0]
             pending, count = {}, 0
 
 
-def _mark_bad_rows(frame: pd.DataFrame, bad_input: RowErrors, bad_location: RowErrors) -> RowErrors:
+def _mark_bad_rows(
+    frame: pd.DataFrame, bad_input: RowErrors, bad_location: RowErrors, lang: str
+) -> RowErrors:
     causes = bad_input | bad_location
     codes = np.full(len(frame), -1)
     codes[list(causes)] = np.arange(len(causes))
-    frame["problem"] = words(list(causes.values()), codes)
+    distinct = {id(cause): cause for cause in causes.values()}  # many rows may share one
+    said = {key: cause.say(lang) for key, cause in distinct.items()}
+    frame["problem"] = words([said[id(cause)] for cause in causes.values()], codes)
     for status, errors in (("bad_input", bad_input), ("bad_location", bad_location)):
         for name in ("status", "notes") if errors else ():
             frame[name] = frame[name].cat.add_categories(status)

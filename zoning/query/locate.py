@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from zoning.errors import InputError
+from zoning.i18n import Text
 from zoning.io.coordinates.angles import marked_axis
 from zoning.io.coordinates.crs import LON_LAT, parse_crs
 from zoning.io.coordinates.gauss_kruger import zone_of_system
@@ -20,11 +21,13 @@ from zoning.io.files.read_log import held_read_log
 from zoning.io.read import read_table
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import plain
-from zoning.messages import did_you_mean, shown
+from zoning.io.wording import refusal
+from zoning.messages import Message, by_reader, did_you_mean, sentences, shown
 from zoning.study.data import StudyData
 from zoning.study.layers.rows import LayerRows
 
 _LABELLED = re.compile(r"\s*([xyXYｘｙＸＹ])\s*[=:＝：]?(.+)")
+_THE_SITE = Text("The site", "场点")
 
 
 def locate_point(lon: object, lat: object, crs: Any, angles: str | None = None) -> Locations:
@@ -50,12 +53,24 @@ def locate_parcel(
         frame = gpd.GeoDataFrame(geometry=[parcel])
         return _located(frame, {}, options.crs or LON_LAT, options.angles)
     if not isinstance(parcel, str | os.PathLike):
-        raise InputError(f"A parcel is a shapely polygon or a file, not {type(parcel).__name__}.")
+        raise InputError(
+            Message(
+                "A parcel is a shapely polygon or a file, not {kind}.",
+                "地块不能是 {kind}。请给定 shapely 多边形或文件。",
+                kind=type(parcel).__name__,
+            )
+        )
     rows = LayerRows(read_table(Path(parcel), (), options), (), options)
     if len(rows.shapes) > 1:
-        raise InputError(
-            f"{rows.table.label}: has {len(rows.shapes)} sites. Use `zoning batch` for several."
+        cause = Message("has {count} sites.", "含有 {count} 个场点或地块。", count=len(rows.shapes))
+        remedy = by_reader(
+            Text("Use `Study.batch` for several.", "如需查询多个，请使用 `Study.batch`。"),
+            command=Text(
+                "Use `zoning batch` for several.", "如需查询多个，请使用 `zoning batch`。"
+            ),
+            page=Text("Upload it as a batch.", "请改用批量查询。"),
         )
+        raise refusal(rows.table.label, cause, remedy)
     rows.refuse_bad_rows()
     return rows.locations
 
@@ -64,14 +79,17 @@ def locate_line(line: shapely.Geometry | str | os.PathLike[str], crs: Any) -> sh
     options = ReadOptions(crs)
     if isinstance(line, shapely.Geometry):
         frame = gpd.GeoDataFrame(geometry=[line], crs=None if crs else LON_LAT)
-        table = Table(frame, "The line", np.array([1]))
+        table = Table(frame, Text("The line", "剖面线"), np.array([1]))
     else:
         table = read_table(Path(line), (), options)
     rows = LayerRows(table, (), options, geometry="lines")
     rows.refuse_bad_rows()
     joined = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(rows.shapes)))
     if joined.geom_type != "LineString":
-        raise InputError(f"{table.label}: has several lines. Give one.")
+        raise refusal(
+            table.label,
+            Text("has several lines. Give one.", "含有多条互不相连的线。请只给定一条。"),
+        )
     return joined
 
 
@@ -79,9 +97,9 @@ def _located(
     frame: pd.DataFrame, columns: dict[str, str], crs: Any, angles: str | None
 ) -> Locations:
     with held_read_log():  # the answer itself shows where the site was taken to be
-        located = locate(Table(frame, "The site", np.array([1])), columns, crs, angles)
+        located = locate(Table(frame, _THE_SITE, np.array([1])), columns, crs, angles)
     if located.errors:
-        raise InputError(f"The site: {located.errors[0]}")
+        raise refusal(_THE_SITE, located.errors[0])
     return located
 
 
@@ -89,7 +107,12 @@ def locate_town(data: StudyData, name: str) -> Locations:
     """Find a town by its name in the paper or today, with or without 市, 县 or 区."""
     towns = data.frame("towns")
     if towns is None:
-        raise InputError("This study has no towns. Give the site's longitude and latitude.")
+        raise InputError(
+            Text(
+                "This study has no towns. Give the site's longitude and latitude.",
+                "本项目没有城镇图层。请给定场点的经度和纬度。",
+            )
+        )
     wanted = "".join(unicodedata.normalize("NFKC", name).split())
     names = pd.concat([towns["name"], towns["modern_name"].dropna()]).astype("str")
     stems = names.str.replace(r"(?<=..)[市县区]$", "", regex=True)
@@ -97,10 +120,22 @@ def locate_town(data: StudyData, name: str) -> Locations:
     found = names.index[names == wanted].unique()
     found = found if len(found) else names.index[stems == stem].unique()
     if len(found) != 1:
-        hint = did_you_mean(wanted, names) or ""
-        raise InputError(
-            f"{shown(name)} is not one of the study's {len(towns)} towns. {hint}"
-            "Give the site's longitude and latitude, or list the towns with `zoning export`."
+        cause = Message(
+            "{name} is not one of the study's {count} towns.",
+            "本项目的 {count} 个城镇中没有{name}。",
+            name=shown(name),
+            count=len(towns),
         )
+        listing = Message(
+            ", or list the towns with {how}",
+            "，或用 {how} 列出全部城镇",
+            how=by_reader('`Study.layer("towns")`', command="`zoning export`"),  # english: typed
+        )
+        remedy = Message(
+            "Give the site's longitude and latitude{listing}.",
+            "请给定场点的经度和纬度{listing}。",
+            listing=by_reader(listing, page=""),
+        )
+        raise InputError(sentences(cause, did_you_mean(wanted, names), remedy))
     place = towns.geometry[found[0]]
     return locate_point(place.x, place.y, None)

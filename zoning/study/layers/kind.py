@@ -7,12 +7,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.io.files.read_log import held_read_log
 from zoning.io.tables.columns import Field
 from zoning.io.tables.table import ReadOptions, Table
-from zoning.messages import FEATURE
+from zoning.io.wording import refusal
+from zoning.messages import FEATURE, Message
+from zoning.study.headers.frames import with_default_names
 from zoning.study.layers.motion_columns import LEVEL, TG, find_motion_columns
 from zoning.study.layers.rows import LayerRows
 from zoning.study.settings import StudySettings
@@ -40,6 +41,7 @@ class LayerKind:
     title: Text
     fields: tuple[Field, ...] = ()
     read: Callable[[LayerRows, StudySettings], pd.DataFrame] = _as_given
+    # english: keys
     geometry: Literal["points or polygons", "lines", "none", "raster"] = "points or polygons"
     # Whether bedrock or vertical motion would be a misreading of its PGA and Tg.
     is_at_surface: bool = False
@@ -58,9 +60,13 @@ class LayerKind:
     def rows(self, table: Table, options: ReadOptions, others: Mapping[str, Any]) -> LayerRows:
         """`others` has the study's layers so far; None for one that was itself refused."""
         if lacking := [name for name in self.refers_to if name not in others]:
-            raise InputError(
-                f"{table.label}: needs the layer {lacking[0]}. Add it to the study.toml."
+            cause = Message(
+                "needs the layer {name}. Add it to the study.toml.",
+                "还需要 {name} 图层。请在 study.toml 中添加该图层。",
+                name=lacking[0],
             )
+            raise refusal(table.label, cause)
+        table = with_default_names(table, self.name, self.fields, options.columns.values())
         if LEVEL not in self.fields or table.frame.empty:
             return LayerRows(table, self.fields, options, geometry=self.geometry, others=others)
         motion = find_motion_columns(table, options, at_surface=self.is_at_surface)
