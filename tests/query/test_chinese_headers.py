@@ -321,7 +321,7 @@ def test_a_workers_summary_merges_after_pickling(example, caplog):
 
 def test_an_attenuation_table_reads_back(example):
     row = {"region": "x", "period_s": 0.0, "a1": 2.0, "b1": 0.6, "a2": 3.3, "b2": 0.4}
-    row |= {"c": -2.0, "d": 2.1, "e": 0.4, "sigma_lg": 0.24}
+    row |= {"c": 2.0, "d": 2.1, "e": 0.4, "sigma_lg": 0.24}
     frame = pd.DataFrame([row | {"axis": axis} for axis in ("major", "minor")])
     chinese, _ = layer_in_chinese(frame, "attenuation")
     assert chinese["轴向"].tolist() == ["长轴", "短轴"]
