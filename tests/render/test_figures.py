@@ -116,7 +116,7 @@ def test_a_glyph_that_the_typeface_lacks_is_reported(tmp_path, caplog):
 def test_no_lettering_collides_or_leaves_the_page(request, name, what, lang):
     map_data = MapData(engine_of(request.getfixturevalue(name)), None, {})
     content = THEMES[what].draw(map_data, MapOptions())
-    with sheets.map_style():
+    with sheets.map_style("map"):
         plan = sheets.plan_sheets(content, lang, None, None, allow_sheets=False)
         figure = sheets.draw_sheet(content, plan, 0, lang)
         figure.set_dpi(300)

@@ -16,7 +16,7 @@ _MAX_UNWRAPPED = 10
 _STYLE = """
 @page { size: A4; margin: 20mm; @bottom-center { content: counter(page); font-size: 9pt; } }
 body { max-width: 170mm; margin: 12mm auto; padding: 0 4mm; color: #1a1a1a; overflow-wrap: anywhere;
-  font: 10.5pt/1.5 "Segoe UI", system-ui, "Zoning CJK", "Microsoft YaHei", sans-serif; }
+  font: 10.5pt/1.5 "Zoning CJK", "Segoe UI", system-ui, "Microsoft YaHei", sans-serif; }
 h1 { margin: 0; font-size: 18pt; text-align: center; }
 h1 + p { margin-top: 1mm; text-align: center; font-size: 12pt; }
 h2 { margin: 7mm 0 2mm; font-size: 13pt; break-after: avoid; }
