@@ -1,12 +1,16 @@
+import logging
 import os
 import shutil
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
 import zoning
+from wording import errors_in_message
 from zoning.cli import main
+from zoning.messages import logged_message
 
 
 def missing(reason):
@@ -35,6 +39,30 @@ def example():
 @pytest.fixture(scope="session")
 def guangdong():
     return zoning.open_study("guangdong")
+
+
+@pytest.fixture(autouse=True)
+def messages_are_bilingual(monkeypatch):
+    """Make every test also a test of the errors and warnings that the product gives during it."""
+    said, create = [], zoning.ZoningError.__init__
+
+    def recording(error, *arguments):
+        create(error, *arguments)
+        caller = sys._getframe(1)
+        while (
+            caller.f_code.co_name == "__init__" and caller.f_globals["__name__"] == "zoning.errors"
+        ):
+            caller = caller.f_back
+        if caller.f_globals["__name__"].startswith("zoning."):
+            said.append(error.message)
+
+    handler = logging.Handler()
+    handler.emit = lambda record: said.append(logged_message(record))
+    monkeypatch.setattr(zoning.ZoningError, "__init__", recording)
+    logging.getLogger("zoning").addHandler(handler)
+    yield
+    logging.getLogger("zoning").removeHandler(handler)
+    assert [found for message in said[:200] for found in errors_in_message(message)] == []
 
 
 @dataclass

@@ -78,9 +78,10 @@ def test_links_between_pages_resolve():
 def test_the_layout_names_every_package_and_only_files_that_exist():
     text, source = page("docs/development.md"), ROOT / "zoning"
     layout = text.partition("```text")[2].partition("```")[0]
-    folders = {path.parent.name for path in source.rglob("__init__.py")} - {"zoning"}
-    folders -= {path.parent.name for path in source.glob("study/_released/__init__.py")}
+    folders = {path.parent.name for path in source.rglob("__init__.py")}
+    folders -= {"zoning", "_released"}
     assert [name for name in folders if f" {name}/" not in layout] == []
+    places = [ROOT, source, source / "query" / "fast"]
     named = re.findall(r"`((?:\w+/)+(?:\w+\.py)?)`", text)
     assert len(named) > 10
-    assert [name for name in named if not any((at / name).exists() for at in (source, ROOT))] == []
+    assert [name for name in named if not any((at / name).exists() for at in places)] == []

@@ -32,6 +32,16 @@ def english_in(chinese):
     return PROSE.findall(_NAMES_IN_CHINESE.sub("", chinese))
 
 
+def errors_in_message(message):
+    chinese = message.say("zh", "command")
+    if english_in(chinese) or not CHINESE.search(chinese):
+        yield f"is not Chinese: {chinese}"
+    for reader in ("python", "page"):
+        for text in message.text(reader):
+            if re.search(r"(?<![\w'“-])--(?!help)[a-z]", text) and "zoning " not in text:
+                yield f"names a flag to {reader}: {text}"
+
+
 def _words(node):
     if isinstance(node, ast.JoinedStr):
         return "".join(

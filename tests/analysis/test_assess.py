@@ -247,22 +247,26 @@ def test_the_reports_show_the_values_the_failure_and_the_override(study, tmp_pat
     own = row(study, "007")
     assert ["007", *(f"{degrees:.5f}" for degrees in at(2000, 0)), "490.3"] in rows
     fitted = f"{own.fitted_pga_g:.4f} g, {own.fitted_tg_s:.2f} s"
-    assert ["007", LEVEL, "0", fitted, "0.5000 g, 1.20 s", "-"] in rows
+    assert ["007", "50 年超越概率 10%", "0", fitted, "0.5000 g, 1.20 s", "-"] in rows
     assert "剪应变超过 1%" in [each[-1] for each in rows if each[0] == "mud"]
-    for said in ("short 在 50y10 未得到结果", "计算反应谱与标定谱", "分区图：50 年超越概率 10%"):
+    for said in (
+        "short 未得到结果（50 年超越概率 10%）",
+        "计算反应谱与标定谱",
+        "分区图：50 年超越概率 10%",
+    ):
         assert said in text
     assert ("并非一致概率谱" in text, "未绘制" in text) == (True, False)
 
     site = zoning.write_report(study, tmp_path / "site.html", *at(2000, 100), site_class="IV")
     text, rows = read(site)
     ratio, tg_s = f"{0.5 / own.fitted_pga_g:.3f}", f"{own.fitted_tg_s:.2f}"
-    assert [LEVEL, "007", ratio, tg_s, "1.20", "set by the team"] in rows
+    assert ["10% in 50 years", "007", ratio, tg_s, "1.20", "set by the team"] in rows
     assert "PGA 0.5000 g, Tg 1.2 s, magnitude" in text
 
 
 def test_a_sites_option_is_refused_in_the_study_report(run):
     done = run("report", "tianjin", "--site-class", "IV", "-o", "study.docx")
-    assert (done.status, "site_class applies to a site" in done.err) == (2, True)
+    assert (done.status, "--site-class applies to a site" in done.err) == (2, True)
 
 
 def test_results_are_inherited_only_while_their_inputs_hold(folder, tmp_path, caplog):

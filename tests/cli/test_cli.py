@@ -55,7 +55,17 @@ def test_the_text_answer_shows_values_sources_distances_and_clauses(run, example
     ]
     basic = answer.levels["50y10"]
     pga = f"{basic.pga_g:.4f}"
-    assert ["50y10", "PGA", pga, "g", basic.pga_source, pga, "0.2000", "Tianjin", "10.5.4b"] in rows
+    assert [
+        *["10%", "in", "50", "years"],
+        "PGA",
+        pga,
+        "g",
+        basic.pga_source,
+        pga,
+        "0.2000",
+        "Tianjin",
+        "10.5.4b",
+    ] in rows
     assert any(row[:5] == ["Tg", "0.75", "s", "zoning", "map"] for row in rows)
     for point in answer.control_points:
         assert [point.id, f"{point.distance_m:.1f}"] in rows

@@ -17,7 +17,7 @@ from zoning.i18n import Text
 from zoning.render.maps.paper.margins import footer_lines
 from zoning.render.maps.themes import THEMES
 from zoning.render.report.exhibits import Exhibits
-from zoning.render.text.layer_names import layer_title
+from zoning.study.layer_names import layer_title
 
 SITE = (117.7125, 39.028)
 # snake_case, a level, a flag, an attenuation's key, or the recipe.

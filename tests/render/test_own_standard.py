@@ -141,3 +141,16 @@ def test_proposed_boreholes_close_the_gaps_of_the_studys_own_rule(radii_m, tmp_p
     fuller = make_study(tmp_path / "full", settings='base = ".."', control_points=rows)
     assert study.query(parcel=square(0, 0, 2400), site_class="II").status == "no_control"
     assert fuller.query(parcel=square(0, 0, 2400), site_class="II").status == "ok"
+
+
+def test_a_radius_that_would_need_thousands_of_boreholes_gets_findings_and_no_proposal(tmp_path):
+    found = pair(tmp_path, [20]).check()
+    assert (found["ok"], found["proposed_boreholes"]) == (False, [])
+    assert "too_many_to_propose" in [note["code"] for note in found["notes"]]
+
+
+def test_info_and_check_put_an_unnamed_rule_into_words(tmp_path, run):
+    make_study(tmp_path, settings=table([500, 1000], "nearest"), zoning_map=one_zone())
+    assert "半径 500 m、1000 m，取最近点" in run("info", "study.toml", "--lang", "zh").out
+    checked = run("check", "study.toml", "--lang", "zh").out
+    assert ("场点取值规则" in checked, "site_rule" in checked) == (True, False)

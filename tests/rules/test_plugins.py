@@ -8,6 +8,7 @@ import shapely
 
 import zoning
 from helpers import DATA, LAT, LON, at, away, codes, make_study, note, one_zone, points
+from zoning.api import engine_of
 
 RELEASED = (DATA / "plugin_v1.txt").read_text(encoding="utf-8")
 SUBCLASS = """
@@ -22,6 +23,7 @@ from zoning.study.rules.tianjin import TianjinRule
 class Plugin(TianjinRule):
     name = "plugin"
     radii_m = (500, 1000)
+    method = (*TianjinRule.method, TianjinRule.title)
 """
 NEAREST = """
 import numpy as np
@@ -100,6 +102,7 @@ def test_a_subclass_of_tianjins_rule_gets_its_own_radii_in_any_batch(study_under
             ["within_500m", 0.3],
             ["within_1000m", 0.2],
         ]
+    assert "within 1000 m" in engine_of(study).rule.method[0].en
     assert "none within 500 m" in note(study.query(*at(-850, 0)), "sparse_control")
 
 

@@ -124,7 +124,7 @@ def test_a_parcel_finds_a_small_cell_that_none_of_its_corners_is_in(tmp_path):
 
 
 @pytest.mark.parametrize("apart_m", [0, 1e-7, 1e-4, 0.05])
-def test_of_two_points_at_nearly_one_place_a_parcel_gets_the_higher(apart_m, tmp_path):
+def test_of_two_points_at_nearly_one_place_the_higher_governs_on_both_sides(apart_m, tmp_path):
     rows = points(
         ("Low", at(0, 0), {"50y10": (0.21, 0.45)}),
         ("High", at(apart_m, 0), {"50y10": (0.3, 0.7)}),
@@ -132,6 +132,7 @@ def test_of_two_points_at_nearly_one_place_a_parcel_gets_the_higher(apart_m, tmp
     )
     study = make_study(tmp_path, settings=table([700], "nearest"), control_points=rows)
     assert study.query(parcel=square(-40, 100, 100)).levels["50y10"].pga_source == "High"
+    assert study.query(*at(-40, 100)).levels["50y10"].pga_source == "High"
 
 
 def test_a_site_midway_between_two_points_takes_the_higher_of_each_value(tmp_path):
@@ -217,6 +218,7 @@ def test_a_study_keeps_its_bases_rule_but_not_its_standard_if_it_changes_the_rul
         ('pick = "neares"', "Did you mean nearest?"),
         ("pick = 1", "Use one of: highest, nearest."),
         ('standard = " "', "needs the standard's name"),
+        ('standard = "..."', "needs the standard's name"),
         ("standard = 37", "in quotation marks"),
         (
             'pick = "nearest"\nstandard = "天津市《区域性地震安全性评价技术规范》"',

@@ -273,7 +273,7 @@ def test_a_taken_port_or_a_weak_token_is_refused(run):
         (("google", None, None), "not a base map"),
         (("file:///{z}/{x}/{y}.png", None, None), "not a base map"),
         (("http://host/{z}/{x}/{y}.png", None, "bd09"), "Use gcj02"),
-        ((None, "k", None), "go with --tiles"),
+        ((None, "k", None), "go with `tiles`"),
     ],
 )
 def test_bad_base_maps_are_refused(arguments, cause):

@@ -36,9 +36,13 @@ def setting(flag: str, value: str) -> Message:
     return by_reader(f'`{key}="{value}"`', command=f"{flag} {value}", config=in_config)
 
 
+# Typed coordinates have these headers too, though their user has never seen them.
+_AXES = {"lon": "经度", "lat": "纬度", "easting": "东坐标", "northing": "北坐标"}
+
+
 def column_name(header: str) -> Text:
     """A header that is a sentence's subject. Chinese needs the marks to set it apart."""
-    return Text(header.strip(), f"“{header.strip()}”")
+    return Text(header.strip(), _AXES.get(header, f"“{header.strip()}”"))
 
 
 def both(items: Iterable[object]) -> Message:

@@ -316,6 +316,11 @@ SENTENCES = {
         "them against the study's own standard.",
         "未注明条文的检查项为参照天津规范的一般要求，请对照本项目采用的标准复核。",
     ),
+    "too_many_to_propose": Text(
+        "The uncovered ground would need thousands of boreholes, so none is proposed. Check the "
+        "site rule's radii and the target area.",
+        "未覆盖的范围需要数千个钻孔，故未给出布孔建议。请核对场点取值规则的半径和目标区范围。",
+    ),
     "zone_note": Text("{note}", "{note}"),
     "layer_note": Text("{layer}: {note}", "{layer}：{note}"),
 }

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 from zoning.frozen import FrozenMap
 from zoning.i18n import Text
@@ -41,6 +42,10 @@ class Rule(ABC):
     # Tables besides "levels" that a batch writes as columns.
     batch_tables: tuple[str, ...] = ()
     gives_vertical: bool = False
+
+    def set_site_rule(self, keys: Mapping[str, Any]) -> None:
+        """Take the keys that a study's [site_rule] states, before any site is answered."""
+        vars(self).update(keys)
 
     @cached_property
     def selection(self) -> PointSelection | None:

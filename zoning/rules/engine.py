@@ -29,7 +29,7 @@ class Engine:
     def __init__(self, index: StudyIndex, rule: Rule) -> None:
         self.index, self.rule, self.data = index, rule, index.data
         # Maps and checks of coverage need radii even under rules that use no control points.
-        self.selection = rule.selection or PointSelection()
+        self.selection = rule.selection or PointSelection(**self.data.settings.site_rule.stated)
         radii = {"near_m": self.selection.labels[0], "far_m": self.selection.labels[-1]}
         self.wording = Wording(self.selection.is_tianjin, rule.notes, radii)
         self.cutter = ParcelCutter(index, rule)

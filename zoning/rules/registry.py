@@ -42,8 +42,7 @@ def _rule_class(name: str) -> type[Rule]:
 def _rule_for(settings: StudySettings, name: str | None = None) -> Rule:
     rule = _rule_class(name or settings.rules)()
     if rule.takes_site_rule:
-        for key, value in settings.site_rule.stated.items():
-            setattr(rule, key, value)
+        rule.set_site_rule(settings.site_rule.stated)
     return rule
 
 

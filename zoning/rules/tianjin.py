@@ -3,9 +3,10 @@
 A study's [site_rule] changes which points are used, so these rules serve other provinces too.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -49,25 +50,31 @@ _FLOOR = citing(
 )
 
 
+def _method(selection: PointSelection) -> Text:
+    labels, wording = selection.labels, Wording(selection.is_tianjin)
+    others = joined([_OR_ELSE.fill(radius=label) for label in labels[1:]], ",", "")
+    choice = _NEAREST if selection.pick == "nearest" else _HIGHEST
+    choice = wording.fill(choice, first=labels[0], others=others, last=labels[-1])
+    return joined([choice, wording.cite(_FLOOR)], " ", "")
+
+
 class TianjinRule(Rule):
     name = "tianjin"
+    title = PointSelection().title
+    method: tuple[Text, ...] = (_method(PointSelection()), ZONING_MAP_METHOD)
     layers = (*Rule.layers, "control_points")
     radii_m: tuple[float, ...] = tianjin.RADII_M
     takes_site_rule = True
     gives_vertical = True
     selection: PointSelection
 
-    @cached_property
-    def title(self) -> Text:  # type: ignore[override]
-        return self.selection.title
-
-    @cached_property
-    def method(self) -> tuple[Text, ...]:  # type: ignore[override]
-        labels, wording = self.selection.labels, Wording(self.selection.is_tianjin)
-        others = joined([_OR_ELSE.fill(radius=label) for label in labels[1:]], ",", "")
-        choice = _NEAREST if self.selection.pick == "nearest" else _HIGHEST
-        choice = wording.fill(choice, first=labels[0], others=others, last=labels[-1])
-        return joined([choice, wording.cite(_FLOOR)], " ", ""), ZONING_MAP_METHOD
+    def set_site_rule(self, keys: Mapping[str, Any]) -> None:
+        """Also reword Tianjin's title and method. What a subclass says for itself stays."""
+        super().set_site_rule(keys)
+        if self.title == TianjinRule.title:
+            self.title = self.selection.title
+        own = _method(self.selection)
+        self.method = tuple(own if each == TianjinRule.method[0] else each for each in self.method)
 
     def evaluate(self, context: SiteContext) -> Results:
         sites, selection = context.sites, self.selection

@@ -12,11 +12,13 @@ import shapely
 from zoning.errors import InputError
 from zoning.levels import return_period_years, sort_levels
 from zoning.messages import Message, listed
+from zoning.spatial.geodesy import to_cartesian
 from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.standards import lu_zhao
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.boreholes import BoreholeClasses, Boreholes
 from zoning.study.data import StudyData
+from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, ObjectArray
 
 
@@ -46,6 +48,15 @@ class ControlPoints:
         by_rarity = [self.pga_g[level] for level in sorted(self.levels, key=return_period_years)]
         values = np.reshape(by_rarity, (-1, len(self.ids) + 1))
         return np.asarray((values < np.fmax.accumulate(values)).any(axis=0))
+
+    def with_twins_together(self) -> "ControlPoints":
+        """Give points at one place the very same position, so that none of them is the nearest."""
+        from zoning.spatial.surfaces import group_coincident
+
+        lon, lat = self.places.lon, self.places.lat
+        place = group_coincident(to_cartesian(lon, lat), SAME_PLACE_M)
+        first = np.unique(place, return_index=True)[1][place]
+        return ControlPoints(self.ids, PointIndex(lon[first], lat[first]), self.pga_g, self.tg_s)
 
     @classmethod
     def of(cls, rows: gpd.GeoDataFrame) -> "ControlPoints":
@@ -108,6 +119,8 @@ class StudyIndex:
             frame = self.data.frame("control_points")
             if frame is not None and depth_m in self.depths_m():
                 points = ControlPoints.of(frame[frame["depth_m"] == depth_m])
+                if self.data.settings.site_rule.pick == "nearest":
+                    points = points.with_twins_together()
             elif depth_m == 0:
                 points = NO_CONTROL_POINTS
             else:

@@ -9,6 +9,7 @@ import pandas as pd
 from zoning.i18n import Text, joined
 from zoning.levels import level_words, sort_levels
 from zoning.study.data import Provenance
+from zoning.study.headers.codes import FLAGS
 from zoning.study.layers.assessment import MESSAGE_ZH
 
 _MAX_NAMED = 12
@@ -24,15 +25,6 @@ class ResponseFlag(StrEnum):
     OVERRIDDEN = auto()
 
 
-FLAG_NAMES = {
-    ResponseFlag.RESPONSE_FAILED: Text("no result", "未得到结果"),
-    ResponseFlag.NOT_CONVERGED: Text("not converged", "迭代未收敛"),
-    ResponseFlag.LARGE_STRAIN: Text("strain over 1%", "剪应变超过 1%"),
-    ResponseFlag.UNEVEN_GROUND: Text("uneven ground", "地面或界面起伏较大"),
-    ResponseFlag.SOIL_INTERFACE: Text("input in soil", "输入界面位于土层中"),
-    ResponseFlag.UNTESTED_SOIL: Text("untested soil", "土类无试验曲线"),
-    ResponseFlag.OVERRIDDEN: Text("set by the team", "人工取值"),
-}
 # Each of these is also a caveat of the control points, with a sentence in `notes`.
 CAVEATS = tuple(flag for flag in ResponseFlag if flag is not ResponseFlag.OVERRIDDEN)
 _ALL_BUT = Text("all but {ids}", "除 {ids} 外的各点")
@@ -45,7 +37,7 @@ _WHERE = Text("{flag} at {levels}: {points}", "{flag}（{levels}）：{points}")
 def flag_names(flags: object) -> Text:
     """Put a row's flags into words. Untested soil is said once for the whole study."""
     own = set(str(flags).split(";")) - {ResponseFlag.UNTESTED_SOIL}
-    return joined([FLAG_NAMES[flag] for flag in ResponseFlag if flag in own])
+    return joined([FLAGS[flag] for flag in ResponseFlag if flag in own])
 
 
 def rows_with(results: pd.DataFrame, flag: ResponseFlag) -> pd.DataFrame:
@@ -79,7 +71,7 @@ def with_flags(provenance: Provenance, results: pd.DataFrame) -> Provenance:
     found = {flag: rows for flag in CAVEATS if len(rows := rows_with(results, flag))}
     parts = [
         _WHERE.fill(
-            flag=FLAG_NAMES[flag],
+            flag=FLAGS[flag],
             levels=_levels_of(rows, results),
             points=_named(list(rows["borehole"].unique()), list(results["borehole"].unique())),
         )

@@ -196,7 +196,7 @@ class SiteRuleSettings(Section):
     def _one_line(cls, name: Any) -> str | None:
         if name is None:
             return None
-        if not isinstance(name, str) or not name.strip():
+        if not isinstance(name, str) or not any(map(str.isalnum, name)):
             raise InputError(
                 Message(
                     "needs the standard's name, in quotation marks. Or remove the line.",

@@ -16,6 +16,7 @@ from zoning.messages import Message, shown
 from zoning.notes.sentences import LAYER_CAVEATS
 from zoning.study.assessment_settings import Override
 from zoning.study.data import Layer, Provenance, StudyData, TableLayer, VectorLayer
+from zoning.study.headers.codes import FLAGS
 from zoning.study.layers import LAYERS
 from zoning.study.layers.assessment import (
     GROUND_INPUTS,
@@ -23,14 +24,7 @@ from zoning.study.layers.assessment import (
     RESPONSE_NUMBERS,
     RESPONSE_WORDS,
 )
-from zoning.study.response_flags import (
-    CAVEATS,
-    FLAG_NAMES,
-    ResponseFlag,
-    failures,
-    rows_with,
-    with_flags,
-)
+from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with, with_flags
 
 _log = logging.getLogger(__name__)
 
@@ -125,7 +119,7 @@ def _report(table: pd.DataFrame, *, has_any: bool) -> None:
                 Message(
                     "Boreholes flagged '{flag}': {count}. See `zoning check`.",
                     "{count} 个钻孔标记为“{flag}”。详见 `zoning check`。",
-                    flag=FLAG_NAMES[flag],
+                    flag=FLAGS[flag],
                     count=count,
                 )
             )

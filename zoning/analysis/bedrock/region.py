@@ -21,6 +21,7 @@ from zoning.rules.engine import Engine
 from zoning.spatial.geodesy import ELLIPSOID, local_projection
 from zoning.standards import yu2013
 from zoning.study.data import Layer, Provenance, framed
+from zoning.study.headers.codes import WORDS
 from zoning.study.remedies import CONVERT_SCALES, for_authors
 from zoning.units import denoise
 
@@ -28,11 +29,6 @@ _log = logging.getLogger(__name__)
 
 _MIN_FELT = 3.5  # rounds to IV
 _DOUBTFUL_EXCESS = 2.0
-_EXTENTS = {
-    "catalogue": Text("catalogue", "整个地震目录"),
-    "region": Text("region", "区域"),
-    "near_field": Text("near field", "近场区"),
-}
 
 
 def _with(frame: Any, **columns: Any) -> Any:
@@ -107,7 +103,7 @@ def recurrence(engine: Engine) -> Layer:
                 Message(
                     "No b-value for the {extent}: {cause}",
                     "{extent}未能拟合 b 值：{cause}",
-                    extent=_EXTENTS[extent],
+                    extent=WORDS["extents"][extent],
                     cause=error.message,
                 )
             )

@@ -22,20 +22,25 @@ CHECKS: tuple[Callable[[Engine], Iterator[Checked | Unchecked]], ...] = (
 _LAYOUT_CLAUSES = ("7.2.2d", "7.2.2e")
 # The findings that test the site rule itself, whichever standard it comes from.
 _OF_THE_SITE_RULE = ("coverage", "control_coverage", "zoning_map")
+# Each as wide as the largest radius. More uncovered ground than this takes minutes to lay out.
+_MAX_SQUARES = 2500
 
 
 def check_study(engine: Engine) -> dict[str, Any]:
     """Return the object that `zoning check --json` prints."""
     results = [result for check in CHECKS for result in check(engine)]
     failed = [each for each in results if isinstance(each, Checked) and not each.ok]
-    proposed = []
+    proposed, notes = [], list(engine.data.notes([]))
     if "target_area" in engine.data.layers and any(f.clause in _LAYOUT_CLAUSES for f in failed):
-        ids, places = main_spread(engine).proposal
-        proposed = [
-            {"id": k, "lon": lon, "lat": lat}
-            for k, (lon, lat) in zip(ids, places.tolist(), strict=True)
-        ]
-    notes = list(engine.data.notes([]))
+        spread = main_spread(engine)
+        if spread.gaps[1].sum() > _MAX_SQUARES * engine.selection.radii_m[-1] ** 2:
+            notes.append(engine.wording.note("too_many_to_propose"))
+        else:
+            ids, places = spread.proposal
+            proposed = [
+                {"id": k, "lon": lon, "lat": lat}
+                for k, (lon, lat) in zip(ids, places.tolist(), strict=True)
+            ]
     if not engine.selection.is_tianjin:
         own = engine.selection.standard or "site_rule"
         results = [

@@ -13,6 +13,7 @@ import pandas as pd
 from zoning.errors import InputError
 from zoning.io.tables.columns import UNITS, Field, fold, match_columns, unit_of
 from zoning.io.tables.table import Table
+from zoning.io.wording import column_name
 from zoning.messages import Message, about, shown
 from zoning.units import FloatArray
 
@@ -116,7 +117,7 @@ def read_words(table: Table, header: str, parse: Callable[[Any], Any]) -> tuple[
             try:
                 parsed[code] = parse(cell)
             except InputError as error:
-                causes[code] = about(header.strip(), error.message)
+                causes[code] = about(column_name(header), error.message)
     bad_rows = np.flatnonzero(np.isin(codes, list(causes)))
     return parsed[codes], {int(row): causes[codes[row]] for row in bad_rows}
 

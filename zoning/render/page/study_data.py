@@ -30,6 +30,7 @@ from zoning.spatial.slope import ToLonLat
 from zoning.standards import gb18306, guangdong, tianjin
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.data import VectorLayer, frames_of
+from zoning.study.headers.codes import CATEGORIES, OUTCOMES, SOURCES
 from zoning.study.layers import HAZARD_RESULTS, LAYERS, SEISMIC_LAYERS
 from zoning.units import FloatArray
 
@@ -44,7 +45,7 @@ _SPECTRUM = citing(
 )
 _CHOICE_LABELS: dict[str, Mapping[str, Text | str]] = {
     "site_class": dict(zip(SITE_CLASSES.names, labels.CLASS_SYMBOLS, strict=True)),
-    "category": labels.CATEGORIES,
+    "category": CATEGORIES,
 }
 
 
@@ -75,12 +76,12 @@ def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
         "relief": _relief(map_data),
         "tiles": tiles and asdict(tiles),
         "names": {
-            "source": labels.SOURCES,
+            "source": SOURCES,
             "status": labels.statuses(engine),
             "rule": labels.rules(engine),
             "classSource": SITE_CLASS_SOURCES,
             "hazard": geohazard_tables.HAZARD_NAMES,
-            "outcome": geohazard_tables.OUTCOMES,
+            "outcome": OUTCOMES,
             "faultHeadings": geohazard_tables.FAULT_HEADINGS,
             "intensity": labels.INTENSITIES,
         },
@@ -101,7 +102,7 @@ def _levels(engine: Engine) -> list[str]:
     levels = [*gb18306.LEVELS, *engine.index.column("control_points", "level").unique()]
     if "category" in engine.rule.options:
         earthquakes = guangdong.PERCENT_OF_EARTHQUAKE
-        levels += [guangdong.level_name(c, each) for c in labels.CATEGORIES for each in earthquakes]
+        levels += [guangdong.level_name(c, each) for c in CATEGORIES for each in earthquakes]
     return sort_levels(levels)
 
 

@@ -12,10 +12,10 @@ from zoning.i18n import Text, joined, rounded
 from zoning.levels import level_words, sort_levels
 from zoning.messages import listed, sentences
 from zoning.motion.curves import source_words
-from zoning.render.text import geohazard_tables as hazards
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell, Rows
 from zoning.rules.engine import Engine
+from zoning.study.headers.codes import OUTCOMES
 from zoning.study.response_flags import flag_names
 from zoning.units import FloatArray
 
@@ -202,10 +202,10 @@ def liquefaction_rows(engine: Engine) -> Rows:
 
 def _liquefaction(row: dict[str, Any]) -> Cell:
     if pd.isna(row["grade"]) or not row["grade"]:
-        return hazards.OUTCOMES[row["verdict"]]
+        return OUTCOMES[row["verdict"]]
     index = ("≥ " if "index_lower_bound" in str(row["notes"]) else "") + number(row["index"], ".1f")
     return Text("{grade} {index}", "{grade} {index}").fill(
-        grade=hazards.OUTCOMES[row["grade"]], index=index
+        grade=OUTCOMES[row["grade"]], index=index
     )
 
 
@@ -229,5 +229,5 @@ def check_rows(found: dict[str, Any]) -> Rows:
         ids = [str(place["id"]) for place in each.get("places", ()) if "area_m2" not in place]
         said = Text(each["message"], each["message_zh"])
         message = sentences(said, listed(ids) if ids else None).text()
-        rows.append([each["clause"], labels.VERDICTS[each.get("ok")], message])
+        rows.append([labels.clause_cell(each["clause"]), labels.VERDICTS[each.get("ok")], message])
     return rows

@@ -7,6 +7,7 @@ from zoning.query.answer import Answer, LevelValues
 from zoning.render.text import labels
 from zoning.rules.engine import Engine
 from zoning.standards.guangdong import national_level
+from zoning.study.headers.codes import CATEGORIES, SOURCES
 
 Cell = Text | str
 Rows = list[list[Cell]]
@@ -47,7 +48,7 @@ def site_rows(engine: Engine, answer: Answer) -> Rows:
     if answer.category and answer.levels:
         rows += [
             [labels.NEAREST_TOWN, answer.town or "-"],
-            [labels.CATEGORY, labels.CATEGORIES[answer.category]],
+            [labels.CATEGORY, CATEGORIES[answer.category]],
             [labels.HAZARD_ZONE, answer.hazard_zone or labels.UNKNOWN],
             [labels.TG_ZONE, str(answer.tg_zone)],
         ]
@@ -79,7 +80,7 @@ def value_rows(engine: Engine, answer: Answer) -> Rows:
                     name,
                     what,
                     f"{show(values)} {unit}",
-                    source if is_point else labels.SOURCES.get(source, source),
+                    source if is_point else SOURCES.get(source, source),
                     *(show(other.get(level)) for other in beside.values()),
                     engine.rule.clause(rule, source),
                 ]

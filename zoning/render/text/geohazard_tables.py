@@ -4,6 +4,7 @@ from zoning.geohazards.findings import HAZARDS, Finding, Geohazards, summary
 from zoning.i18n import Text, rounded
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell, Rows
+from zoning.study.headers.codes import OUTCOMES
 
 TITLE = Text("Geohazards: a first screening", "地震地质灾害初步评价")
 NOT_ASSESSED = Text(
@@ -17,18 +18,6 @@ HAZARD_NAMES = {
     "subsidence": Text("Soft-soil subsidence", "软土震陷"),
     "landslide": Text("Landslide", "滑坡"),
     "rockfall": Text("Rockfall", "崩塌"),
-}
-OUTCOMES = {
-    "not_expected": Text("not expected", "可不考虑"),
-    "not_assessed": Text("not assessed", "未评价"),
-    "possible": Text("possible", "可能"),
-    "slight": Text("slight", "轻微"),
-    "moderate": Text("moderate", "中等"),
-    "severe": Text("severe", "严重"),
-    "flat": Text("level ground", "平地"),
-    "low": Text("low", "低"),
-    "medium": Text("medium", "中"),
-    "high": Text("high", "高"),
 }
 FAULT_HEADINGS = (
     Text("Fault", "断层"),

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from zoning.i18n import Text
 from zoning.levels import level_words, split_level
 from zoning.rules.engine import Engine
+from zoning.study.headers import codes
 
 PGA = Text("PGA", "峰值加速度")
 TG = Text("Tg", "特征周期")
@@ -25,59 +26,32 @@ INTENSITY = Text("Basic intensity", "基本烈度")
 NEAREST_TOWN = Text("Nearest town", "最近城镇")
 CATEGORY = Text("Building category", "设防类别")
 UNKNOWN = Text("unknown", "未知")
+SITE_RULE = Text("Site rule", "场点取值规则")
 NO_VALUES = Text("No values can be given here.", "此处无法给出地震动参数。")
 PERIOD = Text("Period (s)", "周期 (s)")
 SPECTRAL_ACCELERATION = Text("Spectral acceleration (g)", "谱加速度 (g)")
 IN_HAZARD_ZONE = Text("PGA (g) in hazard zone {zone}", "危险性 {zone} 区峰值加速度 (g)")
 INTENSITIES = {6: "VI", 7: "VII", 8: "VIII", 9: "IX", 10: "X+"}
-CATEGORIES = {en: Text(en, f"{zh}类") for en, zh in zip("ABCD", "甲乙丙丁", strict=True)}
-# What governs a value, where that is not a control point.
-SOURCES = {
-    "zoning_map": Text("zoning map", "区划图"),
-    "a10": Text("a10, category", "a10、设防类别"),
-    "figure_5": Text("Vse, overburden", "波速、覆盖层厚度"),
-    "tg_table": Text("Tg zone, class", "分区、场地类别"),
-    **{
-        f"hazard_zone_{zone}": Text(f"hazard zone {zone}", f"危险性 {zone} 区")
-        for zone in ("I", "II", "III")
-    },
-}
-_STATUSES = {
-    "outside_target_area": Text("Outside the target area", "位于目标区之外"),
-    "no_zoning_map": Text("Off the zoning map", "不在区划图范围内"),
-    "no_control": Text("No control point within {far_m} m", "{far_m} m 内无控制点"),
-    "sparse_control": Text("Too few control points", "控制点不足"),
-    "incomplete_levels": Text("A control point lacks a level", "控制点缺少部分概率水准"),
-    "site_class_estimated": Text("The site class is an estimate", "场地类别为估计值"),
-    "ok": Text("Complete answer", "结果完整"),
-    "bad_location": Text("Unusable position", "位置有误"),
-    "bad_input": Text("Unusable input", "输入有误"),
-}
 VERDICTS = {
     True: Text("passes", "满足"),
     False: Text("FAILS", "不满足"),
     None: Text("not checked", "未检查"),
-}
-_WITHIN = Text("Control points within {radius} m", "采用 {radius} m 内的控制点")
-_NEAREST = Text("The nearest control point, within {radius} m", "采用 {radius} m 内最近的控制点")
-_RULES = {
-    "zoning_map": Text("The zoning map alone", "仅按区划图取值"),
-    "guangdong": Text("The Guangdong method", "按广东省方法取值"),
 }
 # Frequent to rare, for colour-blind readers too.
 _LEVEL_COLOURS = ("#0072b2", "#009e73", "#d55e00", "#7b3294", "#555555")
 
 
 def statuses(engine: Engine) -> dict[str, Text]:
-    return {code: engine.wording.fill(text) for code, text in _STATUSES.items()}
+    return codes.STATUSES | {"no_control": engine.wording.fill(codes.NO_CONTROL)}
 
 
 def rules(engine: Engine) -> dict[str, Text]:
-    """Put each value of an answer's `rule` into words."""
-    selection = engine.selection
-    text = _NEAREST if selection.pick == "nearest" else _WITHIN
-    by_radius = zip(selection.codes, selection.labels, strict=True)
-    return {code: text.fill(radius=label) for code, label in by_radius} | _RULES
+    return codes.rule_words(engine.selection.labels, engine.selection.pick)
+
+
+def clause_cell(clause: str) -> Text | str:
+    """Put a finding's clause into words. Under an unnamed rule of the study's own it is a code."""
+    return SITE_RULE if clause == "site_rule" else clause
 
 
 def level_cell(level: str) -> Text:

@@ -15,13 +15,17 @@ from zoning.render.text import answer_tables as tables
 from zoning.render.text import geohazard_tables as hazards
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell
-from zoning.render.text.layer_names import layer_title
 from zoning.rules.engine import Engine
 from zoning.rules.gb18306 import NationalRule
 from zoning.rules.guangdong import GuangdongRule
 from zoning.rules.selection import PointSelection
+from zoning.study.layer_names import layer_title
 
 _MAX_PLACES = 12
+_PICKS = {
+    "highest": Text("radii {radii}; the highest values", "半径 {radii}，取最高值"),
+    "nearest": Text("radii {radii}; the nearest point", "半径 {radii}，取最近点"),
+}
 _KEY = Text("Name to export", "导出时的名称")
 _DERIVED = Text("derived from the {layer}", "由{layer}导出")
 _PROPOSAL = Text(
@@ -94,7 +98,7 @@ def check_text(found: dict[str, Any], lang: str) -> str:
     for each in (*found["findings"], *found["not_checked"]):
         rows.append(
             [
-                each["clause"],
+                labels.clause_cell(each["clause"]),
                 labels.VERDICTS[each.get("ok")],
                 Text(each["message"], each["message_zh"]),
             ]
@@ -148,6 +152,9 @@ def info_text(info: dict[str, Any], lang: str) -> str:
         [Text("Format version", "格式版本"), str(info["format_version"])],
         [Text("Built", "生成"), f"{info['built_at']}, {info['built_by']}"],
     ]
+    if rule := info["settings"]["site_rule"]:
+        radii = joined(Text(f"{each:g} m", f"{each:g} m") for each in rule["radii_m"])
+        facts.append([labels.SITE_RULE, _PICKS[rule["pick"]].fill(radii=radii)])
     if info["levels"]:
         for place, level in enumerate(info["levels"]):
             facts.append(["" if place else Text("Levels", "概率水准"), level_words(level)])

@@ -56,6 +56,7 @@ NOTE_TITLES = {
     "datum_shift": Text("Older datum", "坐标由旧基准转换"),
     "edited_layer": Text("Edited layer", "图层在生成后被修改"),
     "borrowed_requirements": Text("Requirements from Tianjin", "参照天津规范的要求"),
+    "too_many_to_propose": Text("No boreholes proposed", "未给出布孔建议"),
     "zone_note": Text("The zone has a note", "所在分区有附注"),
     "layer_note": Text("A layer has a note", "所用图层有附注"),
 }

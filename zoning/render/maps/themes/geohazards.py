@@ -20,7 +20,8 @@ from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent, Overlay, Swa
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.boreholes import LOG_LAYERS, hole_marks
 from zoning.render.maps.themes.common import MapOptions
-from zoning.render.text.geohazard_tables import HAZARD_NAMES, OUTCOMES
+from zoning.render.text.geohazard_tables import HAZARD_NAMES
+from zoning.study.headers.codes import OUTCOMES
 
 _COLOURS = {
     "not_expected": "#e4f0f6",
