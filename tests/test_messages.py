@@ -192,7 +192,7 @@ def test_problems_lists_every_row_though_the_message_merges_them():
 
 def test_no_problem_is_no_error_one_is_told_alone_and_several_are_counted():
     refuse_all([])
-    assert str(refusal(["one"])) == "one"
+    assert str(refusal([Text("one", "甲")])) == "one"
     error = refusal([Text("one", "甲"), Text("two", "乙")])
     assert error.message.text() == ("2 problems:\n  one\n  two", "共 2 个问题：\n  甲\n  乙")
 

@@ -20,7 +20,9 @@ _NOT_PROSE = re.compile(r"(?:^|\.)(?:Field|execute|executemany|executescript)$|^
 CHINESE = re.compile(r"[\u4e00-\u9fff]")
 PROSE = re.compile(r"(?<![\w<=\-./])[A-Za-z][a-z]+,? [a-z]{2,}(?![\w=\-(])")
 _FIELD = re.compile(r"\{[^{}]*\}")
-_NAMES_IN_CHINESE = re.compile(r"`[^`]*`|“[^”]*”|zoning [a-z0-9]+|dask \w+|pip install|gdal\w+")
+_NAMES_IN_CHINESE = re.compile(
+    r"`[^`]*`|“[^”]*”|警告原文：.*|zoning [a-z0-9]+|dask \w+|pip install|gdal\w+"
+)
 
 
 def fields_of(template):

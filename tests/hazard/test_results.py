@@ -21,7 +21,7 @@ PEAKS = Measures(with_velocity=True)
 
 
 def basis(measures):
-    return Basis("made up", measures, "Ms", 3.0, 1000.0, ())
+    return Basis("invented", measures, "Ms", 3.0, 1000.0, ())
 
 
 def values(measures, amplitude):

@@ -66,7 +66,7 @@ print(json.dumps(results))
     ("halt_in", "command"),
     [
         (["zoning.study.store", "write_geopackage_layer"], ["build", RECIPE, "-o", "out.gpkg"]),
-        (["zoning.io.write", "_write_cell"], ["batch", "tianjin", CLEAN, "-o", "out.xlsx"]),
+        (["zoning.io.xlsx", "_write_cell"], ["batch", "tianjin", CLEAN, "-o", "out.xlsx"]),
     ],
     ids=["build", "batch"],
 )

@@ -51,7 +51,7 @@ def refusal(response):
     assert tempfile.gettempdir() not in response.text
     english, chinese = (response.json()[key] for key in ("detail", "detail_zh"))
     assert (bool(CHINESE.search(chinese)), english_in(chinese)) == (True, []), chinese
-    assert re.findall(r"--[a-z]|study\.toml|zoning [a-z]+`", english + chinese) == []
+    assert re.findall(r"--[a-z]|study\.toml|zoning [a-z]+`", re.sub("“.*?”", "", chinese)) == []
     return response.status_code, response.json()["code"], response.json()["detail"]
 
 

@@ -98,7 +98,7 @@ def why_impossible(
 
 
 def position_in(headers: Sequence[str], x: float, y: float) -> Message:
-    first, second = (header.strip() for header in headers)
+    first, second = map(column_name, headers)
     return Message(
         "{first} {x:.11g}, {second} {y:.11g}",
         "{first} {x:.11g}、{second} {y:.11g}",
