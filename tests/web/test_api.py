@@ -49,7 +49,7 @@ def upload(client, content=SITES, name="sites.csv", **parameters):
 
 def refusal(response):
     assert tempfile.gettempdir() not in response.text
-    english, chinese = (response.json()[key] for key in ("detail", "detail_zh"))
+    chinese = response.json()["detail_zh"]
     assert (bool(CHINESE.search(chinese)), english_in(chinese)) == (True, []), chinese
     assert re.findall(r"--[a-z]|study\.toml|zoning [a-z]+`", re.sub("“.*?”", "", chinese)) == []
     return response.status_code, response.json()["code"], response.json()["detail"]
