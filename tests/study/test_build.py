@@ -130,6 +130,15 @@ def test_mistakes_in_study_toml_are_named(tmp_path, text, words):
         zoning.build_study(tmp_path / "study.toml")
 
 
+@pytest.mark.parametrize(
+    "data", ['name = "滨海新区产业园"'.encode() + b"\xff", 'name = "臨海工業団地"'.encode("cp932")]
+)
+def test_a_garbled_study_toml_is_not_told_to_name_its_own_encoding(tmp_path, data):
+    (tmp_path / "study.toml").write_bytes(data)
+    with pytest.raises(InputError, match=r"\. Save it as UTF-8\.$"):
+        zoning.build_study(tmp_path / "study.toml")
+
+
 def test_a_self_crossing_zone_keeps_both_halves_and_is_reported(tmp_path, caplog):
     bow_tie = shapely.Polygon([(117, 38), (119, 40), (119, 38), (117, 40)])
     study = make_study(tmp_path, zoning_map=polygons([bow_tie], pga_g=[0.2], tg_s=[0.4]))

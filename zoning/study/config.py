@@ -164,7 +164,8 @@ def _merged(section: str, keys: dict[str, Any]) -> BaseModel:
 
 def read_config(path: Path) -> tuple[StudyConfig, str]:
     """Return the checked configuration and its text."""
-    text = decode(path.name, read_bytes(path, limits.CONFIG_BYTES), None)[0]
+    remedy = Text("Save it as UTF-8.", "请另存为 UTF-8 编码。")
+    text = decode(path.name, read_bytes(path, limits.CONFIG_BYTES), None, remedy)[0]
     text = re.sub(r"\r\n?", "\n", text)
     try:
         document = tomllib.loads(_with_plain_punctuation(text))

@@ -51,9 +51,9 @@ def encoding_remedy() -> Message:
     )
 
 
-def wrong_encoding(label: str, row: int, tried: Words) -> InputError:
+def wrong_encoding(label: str, row: int, tried: Words, remedy: Words | None = None) -> InputError:
     cause = Message("not {tried} text.", "不是 {tried} 编码的文本。", tried=tried)
-    return refusal(place_in(label, ROW, row), cause, encoding_remedy())
+    return refusal(place_in(label, ROW, row), cause, remedy or encoding_remedy())
 
 
 def require_file(path: Path) -> None:
@@ -167,8 +167,13 @@ def _is_damaged_utf8(data: bytes) -> bool:
     return len(re.findall("[\u4e00-\u9fff]", text)) > 2 * text.count("\ufffd") + 1
 
 
-def decode(label: str, data: bytes, encoding: str | None) -> tuple[str, str]:
-    """Return the text and its encoding's name. An encoding that had to be guessed is reported."""
+def decode(
+    label: str, data: bytes, encoding: str | None, remedy: Words | None = None
+) -> tuple[str, str]:
+    """Return the text and its encoding's name. An encoding that had to be guessed is reported.
+
+    `remedy` is for a file whose encoding cannot be named.
+    """
     used = require_encoding(encoding) if encoding else detect_encoding(data)
     if encoding is None and used == "gb18030" and _is_damaged_utf8(data):
         used = "utf-8"
@@ -177,9 +182,9 @@ def decode(label: str, data: bytes, encoding: str | None) -> tuple[str, str]:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         tried = [used] if encoding else dict.fromkeys(["UTF-8", used.upper()])
-        raise wrong_encoding(label, line, listed(tried, " or ", " 或 ")) from None
+        raise wrong_encoding(label, line, listed(tried, " or ", " 或 "), remedy) from None
     if encoding is None and used == "gb18030":
-        _report_gb18030(label, text)
+        _report_gb18030(label, text, remedy)
     elif encoding is None and used not in {name for _, name in _MARKS}:
         log_reading(
             label,
@@ -192,7 +197,7 @@ def decode(label: str, data: bytes, encoding: str | None) -> tuple[str, str]:
     return text.lstrip("\ufeff"), used.upper()
 
 
-def _report_gb18030(label: str, text: str) -> None:
+def _report_gb18030(label: str, text: str, remedy: Words | None) -> None:
     sample = shown(" ".join(re.findall(r"[^\x00-\x7f]+", text[:_SAMPLE_LENGTH])[:3]))
     if _is_garbled(text):
         cause = Message(
@@ -203,15 +208,15 @@ def _report_gb18030(label: str, text: str) -> None:
         if_right = Text(
             "If that text is right, the encoding is gb18030.", "若这些文字无误，编码即为 gb18030。"
         )
-        remedy = by_reader(sentences(encoding_remedy(), if_right), page=encoding_remedy())
-        raise refusal(label, cause, remedy)
+        name_it = by_reader(sentences(encoding_remedy(), if_right), page=encoding_remedy())
+        raise refusal(label, cause, remedy or name_it)
     guess = Message(
         "not UTF-8; read as GB18030, in which it has {sample}.",
         "不是 UTF-8 编码，已按 GB18030 读取，读出的文字如{sample}。",
         sample=sample,
     )
     if _could_be_korean(text):
-        remedy = by_reader(
+        if_garbled = by_reader(
             Message(
                 "If that is garbled, name its encoding ({encoding}).",
                 "若为乱码，请用 {encoding} 指定编码。",
@@ -219,7 +224,7 @@ def _report_gb18030(label: str, text: str) -> None:
             ),
             page=Text("If that is garbled, save it as UTF-8.", "若为乱码，请另存为 UTF-8 编码。"),
         )
-        _log.warning(about(label, sentences(guess, remedy)))
+        _log.warning(about(label, sentences(guess, remedy or if_garbled)))
     else:
         log_reading(label, guess)
 
