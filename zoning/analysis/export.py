@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from zoning.analysis.derived import derived_names, find_layer
+from zoning.analysis.derived import derived_names, find_layer, find_table_layer
 from zoning.analysis.derived.vs30 import CorrectedVs30
 from zoning.errors import InputError
 from zoning.i18n import Text
@@ -55,15 +55,7 @@ def _in_chinese(name: str, layer: VectorLayer | TableLayer) -> tuple[Any, Explan
 
 
 def layer_frame(engine: Engine, name: str, is_chinese: bool = False) -> Any:
-    layer = find_layer(engine, name)
-    if isinstance(layer, RasterLayer):
-        raise InputError(
-            Message(
-                "{name} is a raster. Export it to a GeoTIFF instead.",
-                "{name} 是栅格图层。请导出为 GeoTIFF。",
-                name=name,
-            )
-        )
+    layer = find_table_layer(engine, name)
     return _in_chinese(name, layer)[0] if is_chinese else _labelled(layer)
 
 

@@ -10,7 +10,7 @@ from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.messages import Message, by_reader
 from zoning.rules.engine import Engine
-from zoning.study.data import Layer, Provenance, RasterLayer, no_such_layer
+from zoning.study.data import Layer, Provenance, RasterLayer, TableLayer, VectorLayer, no_such_layer
 from zoning.study.layers import HAZARD_RESULTS, missing_layers
 from zoning.study.source_model import has_model, model_layers
 
@@ -95,7 +95,8 @@ def find_layer(engine: Engine, name: str) -> Layer:
     return replace(layer, provenance=origin)
 
 
-def find_frame(engine: Engine, name: str) -> Any:
+def find_table_layer(engine: Engine, name: str) -> VectorLayer | TableLayer:
+    """Return a layer that has rows, with or without shapes."""
     layer = find_layer(engine, name)
     if isinstance(layer, RasterLayer):
         raise InputError(
@@ -105,4 +106,8 @@ def find_frame(engine: Engine, name: str) -> Any:
                 name=name,
             )
         )
-    return layer.frame
+    return layer
+
+
+def find_frame(engine: Engine, name: str) -> Any:
+    return find_table_layer(engine, name).frame
