@@ -8,6 +8,7 @@ from pyproj import Geod, Proj
 from zoning.units import FloatArray, ObjectArray
 
 ELLIPSOID = Geod(ellps="GRS80")  # CGCS2000's, to a tenth of a millimetre
+SAME_PLACE_M = 0.2  # coordinates rounded at the sixth decimal still agree
 
 
 def to_cartesian(lon: ArrayLike, lat: ArrayLike) -> FloatArray:

@@ -6,10 +6,9 @@ from scipy import sparse
 
 from zoning.errors import InputError
 from zoning.messages import Message
+from zoning.spatial.geodesy import SAME_PLACE_M
 from zoning.spatial.surfaces import group_coincident
 from zoning.units import FloatArray
-
-_ONE_PLACE_M = 0.2
 
 
 def require_points(points: ArrayLike) -> FloatArray:
@@ -27,6 +26,6 @@ def require_points(points: ArrayLike) -> FloatArray:
 
 def merge_coincident(points: FloatArray) -> tuple[FloatArray, sparse.csr_array]:
     """Return the distinct places, and a row for each that averages the points there."""
-    place = group_coincident(points, _ONE_PLACE_M)
+    place = group_coincident(points, SAME_PLACE_M)
     shares = sparse.csr_array((1 / np.bincount(place)[place], (place, np.arange(len(points)))))
     return shares @ points, shares

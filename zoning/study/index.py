@@ -12,13 +12,12 @@ import shapely
 from zoning.errors import InputError
 from zoning.levels import return_period_years, sort_levels
 from zoning.messages import Message, listed
-from zoning.spatial.geodesy import to_cartesian
+from zoning.spatial.geodesy import SAME_PLACE_M, to_cartesian
 from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.standards import lu_zhao
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.boreholes import BoreholeClasses, Boreholes
 from zoning.study.data import StudyData
-from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, ObjectArray
 
 

@@ -15,12 +15,11 @@ from zoning.io.coordinates.diagnose import likely_cause
 from zoning.io.coordinates.locations import Locations
 from zoning.levels import BASIC, level_words
 from zoning.messages import Message, Words, about, first_few, listed, sentences, shown
-from zoning.spatial.geodesy import metres_per_degree, to_cartesian
+from zoning.spatial.geodesy import SAME_PLACE_M, metres_per_degree, to_cartesian
 from zoning.spatial.indexes import PointIndex
 from zoning.study.data import StudyData, VectorLayer
 from zoning.study.index import ControlPoints
 from zoning.study.layers import title_of
-from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray
 
 _log = logging.getLogger(__name__)

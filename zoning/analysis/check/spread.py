@@ -11,12 +11,11 @@ import shapely
 from zoning.analysis.zonation.area import MapArea
 from zoning.analysis.zonation.coverage import Coverage
 from zoning.rules.engine import Engine
-from zoning.spatial.geodesy import ELLIPSOID, polygonal, to_cartesian
+from zoning.spatial.geodesy import ELLIPSOID, SAME_PLACE_M, polygonal, to_cartesian
 from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.spatial.layout import LayoutRule, propose_layout
 from zoning.spatial.surfaces import group_coincident
 from zoning.standards import tianjin
-from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import BoolArray, FloatArray, IntArray, ObjectArray
 
 _DECIMALS = 6

@@ -10,9 +10,9 @@ import shapely
 from zoning.analysis.zonation.area import PRECISION_M, MapArea, discs
 from zoning.rules.selection import PointSelection
 from zoning.spatial import overlay
+from zoning.spatial.geodesy import SAME_PLACE_M
 from zoning.spatial.natural_neighbour import NaturalNeighbours
 from zoning.spatial.surfaces import enclosing_bounds, group_coincident
-from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import FloatArray
 
 

@@ -17,8 +17,8 @@ from zoning.messages import Message
 from zoning.rules.selection import PointSelection
 from zoning.spatial import overlay
 from zoning.spatial.contours import Contours, Mesh, band_edges
+from zoning.spatial.geodesy import SAME_PLACE_M
 from zoning.spatial.surfaces import METHODS, Evaluate, Surface, enclosing_bounds, group_coincident
-from zoning.study.layers.zones import SAME_PLACE_M
 from zoning.units import FloatArray, IntArray
 
 _log = logging.getLogger(__name__)

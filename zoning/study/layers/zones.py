@@ -22,7 +22,7 @@ from zoning.levels import (
     sort_levels,
 )
 from zoning.messages import Message, shown
-from zoning.spatial.geodesy import to_cartesian
+from zoning.spatial.geodesy import SAME_PLACE_M, to_cartesian
 from zoning.standards import gb18306, guangdong
 from zoning.standards._categories import HAZARD_ZONES, SITE_CLASSES, TG_ZONES
 from zoning.study.layers.kind import LayerKind, Template
@@ -32,7 +32,6 @@ from zoning.study.settings import StudySettings
 from zoning.units import DEPTH_M, PGA_G, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
 
 ZONING_MAP_SOURCE = "zoning_map"
-SAME_PLACE_M = 0.2  # coordinates rounded at the sixth decimal still agree
 # A value in the wrong unit is a thousand times off, so it cannot fall in these.
 _PGA_G = Range(PGA_G.name, 0.003, 2.5, "g")
 _PGA_GAL = Range(PGA_G.name, 3.0, 2500.0, "gal")
