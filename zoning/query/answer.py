@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from zoning.geohazards.findings import Geohazards, geohazards_json
 from zoning.notes import Note
-from zoning.standards import gb18306, gb50011, tianjin
-from zoning.units import FloatArray
+from zoning.standards import gb50011, tianjin
+from zoning.units import FloatArray, denoise
 
 
 @lru_cache(maxsize=4096)
-def _alpha_max(pga_g: float) -> float:
-    return float(gb18306.alpha_max(pga_g))
+def _alpha_max(pga_g: float, beta_max: float) -> float:
+    return float(denoise(beta_max * pga_g))
 
 
 @dataclass(frozen=True)
@@ -27,15 +27,22 @@ class LevelValues:
     pga_source: str
     tg_source: str
     vertical_pga_g: float | None = None
+    beta_max: float = tianjin.STANDARD_SHAPE.beta_max
+    gamma: float = tianjin.STANDARD_SHAPE.gamma
+    t1_s: float = tianjin.STANDARD_SHAPE.t1_s
+
+    @property
+    def shape(self) -> tianjin.SpectrumShape:
+        return tianjin.SpectrumShape(self.beta_max, self.gamma, self.t1_s)
 
     @property
     def alpha_max(self) -> float:
-        """The spectrum's plateau, 2.5 times PGA (GB 18306 F.1)."""
-        return _alpha_max(self.pga_g)
+        """The spectrum's plateau: `beta_max` times PGA."""
+        return _alpha_max(self.pga_g, self.beta_max)
 
     def spectrum(self, period_s: ArrayLike) -> FloatArray:
-        """Return the 5%-damped spectrum in g, by Tianjin formula (1)."""
-        return tianjin.spectrum(period_s, self.pga_g, self.tg_s)
+        """Return the 5%-damped spectrum in g, by Tianjin formula (1) with this level's shape."""
+        return tianjin.spectrum(period_s, self.pga_g, self.tg_s, **self.shape._asdict())
 
     def design_curve(self, period_s: ArrayLike, *, damping: float = 0.05) -> FloatArray:
         """Return α by GB 50011 5.1.5, for any damping ratio."""

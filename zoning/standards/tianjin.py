@@ -7,6 +7,7 @@ no point has an infinite distance; a point with no value at the level has NaN.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,8 +43,22 @@ VERTICAL_RATIO = Range(
 )
 TG_STEP_S = 0.05  # 10.4.3a
 _PGA_GAL = Range(Text("PGA", "峰值加速度"), 1.0, 3000.0, "gal")
-_PLATEAU_START_S = 0.1
-_DECAY_EXPONENT = 0.9
+
+# The limits are ours: wide enough for any report's values, and narrow enough to catch a slip.
+BETA_MAX = Range(Text("βmax", "放大系数最大值（βmax）"), 1.0, 6.0)
+GAMMA = Range(Text("γ", "衰减指数（γ）"), 0.5, 2.0)
+T1_S = Range(Text("T1", "平台段起始周期（T1）"), 0.02, 1.0, "s")
+
+
+class SpectrumShape(NamedTuple):
+    """What GB 17741-2025 12.4.2 leaves free. The defaults are formula (1)'s (10.4.5)."""
+
+    beta_max: float = AMPLIFICATION
+    gamma: float = 0.9
+    t1_s: float = 0.1
+
+
+STANDARD_SHAPE = SpectrumShape()
 
 MIN_HOLES_A_PARCEL = 2  # 7.2.2e
 MIN_ROCK_DRILLED_M = 3.0  # 7.2.2f
@@ -128,15 +143,27 @@ def site_value(
     return np.asarray(np.fmax(highest, np.asarray(zoning_map_value, dtype=np.float64)))
 
 
-def spectrum(period_s: ArrayLike, pga_g: ArrayLike, tg_s: ArrayLike) -> FloatArray:
+def spectrum(
+    period_s: ArrayLike,
+    pga_g: ArrayLike,
+    tg_s: ArrayLike,
+    *,
+    beta_max: ArrayLike = STANDARD_SHAPE.beta_max,
+    gamma: ArrayLike = STANDARD_SHAPE.gamma,
+    t1_s: ArrayLike = STANDARD_SHAPE.t1_s,
+) -> FloatArray:
     """Return the site's acceleration spectrum in g, formula (1) (10.4.5).
+
+    It rises to `beta_max` times PGA at `t1_s`, or at Tg if that is shorter, and falls from Tg with
+    the exponent `gamma`.
 
     >>> spectrum([0.0, 0.1, 0.55], 0.2, 0.55).tolist()
     [0.2, 0.5, 0.5]
     """
     period_s, tg_s = PERIOD_S.require(period_s), TG_S.require(tg_s)
-    rise = 1 + (AMPLIFICATION - 1) * np.minimum(period_s / _PLATEAU_START_S, 1.0)
-    decay = (tg_s / np.maximum(period_s, tg_s)) ** _DECAY_EXPONENT
+    plateau_start_s = np.minimum(T1_S.require(t1_s), tg_s)
+    rise = 1 + (BETA_MAX.require(beta_max) - 1) * np.minimum(period_s / plateau_start_s, 1.0)
+    decay = (tg_s / np.maximum(period_s, tg_s)) ** GAMMA.require(gamma)
     return np.asarray(PGA_G.require(pga_g) * rise * decay)
 
 

@@ -21,6 +21,7 @@ from zoning.study.settings import (
     HazardSettings,
     Section,
     SiteRuleSettings,
+    SpectrumSettings,
     StudySettings,
     lower_keys,
     portable_path,
@@ -38,6 +39,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "assessment": AssessmentSettings,
     "hazard": HazardSettings,
     "site_rule": SiteRuleSettings,
+    "spectrum": SpectrumSettings,
 }
 _STRING_OR_WIDE_MARK = re.compile(
     r"""("{3}(?:\\.|[^\\])*?"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)"""
@@ -141,6 +143,7 @@ class StudyConfig(StudySettings):
         sections = {
             "hazard": _merged("hazard", hazard),
             "site_rule": _merged("site_rule", site_rule),
+            "spectrum": _merged("spectrum", base.spectrum.stated | self.spectrum.stated),
             "assessment": self.assessment.over(base.assessment, "boreholes" in self.layers),
         }
         return self.model_copy(update={**base.model_dump(exclude=own), **sections})

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -124,12 +124,10 @@ class HazardSettings(Section):
         return region if model == _BUILT_IN else None
 
 
-class SiteRuleSettings(Section):
-    """The table [site_rule]. A key that is left out keeps the value that the rules have."""
+class _KeyedTable(Section):
+    """A table of the study.toml. A key that is left out is None."""
 
-    radii_m: tuple[float, ...] | None = None
-    pick: str | None = None
-    standard: str | None = None
+    table_name: ClassVar[str]
 
     @model_validator(mode="before")
     @classmethod
@@ -139,11 +137,40 @@ class SiteRuleSettings(Section):
         if not isinstance(table, dict):
             raise InputError(
                 Message(
-                    "is a table. Write the line [site_rule], with its keys under it.",
-                    "应为表。请单独写一行 [site_rule]，再把各键写在其下。",
+                    "is a table. Write the line [{name}], with its keys under it.",
+                    "应为表。请单独写一行 [{name}]，再把各键写在其下。",
+                    name=cls.table_name,
                 )
             )
         return lower_keys(table)
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        return self.model_dump(exclude_none=True)
+
+
+class SpectrumSettings(_KeyedTable):
+    """The table [spectrum]. A control point's own values win."""
+
+    table_name = "spectrum"
+
+    beta_max: float | None = Field(default=None, ge=tianjin.BETA_MAX.low, le=tianjin.BETA_MAX.high)
+    gamma: float | None = Field(default=None, ge=tianjin.GAMMA.low, le=tianjin.GAMMA.high)
+    t1_s: float | None = Field(default=None, ge=tianjin.T1_S.low, le=tianjin.T1_S.high)
+
+    @property
+    def shape(self) -> tianjin.SpectrumShape:
+        return tianjin.SpectrumShape(**self.stated)
+
+
+class SiteRuleSettings(_KeyedTable):
+    """The table [site_rule]. A key that is left out keeps the value that the rules have."""
+
+    table_name = "site_rule"
+
+    radii_m: tuple[float, ...] | None = None
+    pick: str | None = None
+    standard: str | None = None
 
     @field_validator("radii_m", mode="before")
     @classmethod
@@ -219,10 +246,6 @@ class SiteRuleSettings(Section):
         return self
 
     @property
-    def stated(self) -> dict[str, Any]:
-        return self.model_dump(exclude_none=True)
-
-    @property
     def is_tianjin(self) -> bool:
         return is_tianjins_rule(
             self.radii_m or tianjin.RADII_M, self.pick or "highest", self.standard
@@ -244,7 +267,10 @@ class StudySettings(Section):
     vertical_ratio: float | None = None
     level_ratios: dict[str, float] = {}
     vs30_table: str = "active"
+    # GB 50011 4.1.4, item 2, is optional, and can only lower a class.
+    use_velocity_contrast: bool = False
     site_rule: SiteRuleSettings = SiteRuleSettings()
+    spectrum: SpectrumSettings = SpectrumSettings()
     hazard: HazardSettings = HazardSettings()
     assessment: AssessmentSettings = AssessmentSettings()
 

@@ -73,9 +73,22 @@ _ZONING_COLUMNS = (
 )
 
 
+# The settings that format 1 does not have. They are stored only where a study changes them.
+_LATER_SETTINGS: dict[str, Any] = {
+    "site_rule": True,
+    "spectrum": True,
+    "use_velocity_contrast": True,
+}
+
+
+def _has_later_settings(settings: StudySettings) -> bool:
+    changed = settings.model_dump(include=_LATER_SETTINGS, exclude_defaults=True)
+    return any(value != {} for value in changed.values())
+
+
 def format_version(data: StudyData) -> int:
     """Return the oldest version that can hold the study, so that older releases can open it."""
-    return 2 if data.settings.site_rule.stated else 1
+    return 2 if _has_later_settings(data.settings) else 1
 
 
 def require_writable(data: StudyData, output: Path) -> None:
@@ -88,12 +101,12 @@ def write(data: StudyData, output: Path) -> None:
     from zoning.io.raster.output import add_to_geopackage
 
     require_writable(data, output)
-    has_site_rule = bool(data.settings.site_rule.stated)
+    left_out = None if _has_later_settings(data.settings) else _LATER_SETTINGS
     facts = {
         "format_version": str(format_version(data)),
         "built_at": data.built_at,
         "built_by": data.built_by,
-        "settings": data.settings.model_dump_json(exclude=None if has_site_rule else {"site_rule"}),
+        "settings": data.settings.model_dump_json(exclude=left_out),
         "study_toml": data.config_text,
     }
     with staged_file(output) as path:
