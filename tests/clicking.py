@@ -8,11 +8,13 @@ from affine import Affine
 from pyproj import Transformer
 
 import zoning
-from drilling import CLAY, ROCK, SAND, SOFT, fault, hole, logs
+from drilling import CLAY, NEAR_IV, ROCK, SAND, SOFT, fault, hole, logs
 from helpers import CLASSES, at, away, make_study, points, polygons, square, write_raster
+from zoning.study.layers.assessment import RESPONSE_NUMBERS, RESPONSE_WORDS
 
 AWKWARD = ["{{7*7}}", "${1+1}", "A{%B", "</script>", "<b>", "=1+1", "{name}"]
 KINDS = ["tianjin", "tianjin-projected", "gb18306", "guangdong-no-towns", "guangdong-illustrative"]
+KINDS += ["tianjin-shapes", "gb18306-towns"]
 _TYPICAL_G = {"50y63": 0.07, "50y10": 0.2, "50y2": 0.38, "100y63": 0.09, "100y2": 0.42}
 
 
@@ -60,6 +62,22 @@ def _dem(random, folder, is_projected):
     return '"dem.tif"'
 
 
+def _with_shapes_and_flags(random, table):
+    choices = {
+        "beta_max": [2.2, 2.5, 2.8, np.nan],
+        "gamma": [0.9, 1.0, 1.1, np.nan],
+        "t1_s": [0.08, 0.1, 0.15, np.nan],
+        "flags": ["", "", "", "large_strain", "not_converged;large_strain", "untested_soil"],
+    }
+    return table.assign(**{k: random.choice(among, len(table)) for k, among in choices.items()})
+
+
+def _failed(names):
+    rows = pd.DataFrame({"borehole": names, "level": "50y2", "depth_m": 0.0, "method": "none"})
+    rows = rows.assign(flags="response_failed", message="Too shallow.", bedrock_zone=1)
+    return rows.reindex(columns=[*RESPONSE_WORDS, *RESPONSE_NUMBERS])
+
+
 def _made_up(kind, random, folder):
     west, south, east, north = square(0, 0, 5000).bounds
     left, right = shapely.box(west, south, 117.7, north), shapely.box(117.7, south, east, 39.005)
@@ -78,16 +96,19 @@ def _made_up(kind, random, folder):
     }
     rules, control = kind.partition("-")[0], _control(random)
     if rules == "tianjin":
-        points(*control).to_csv(folder / "points.csv", index=False)
+        table = points(*control)
+        if kind.endswith("shapes"):
+            table = _with_shapes_and_flags(random, table)
+        table.to_csv(folder / "points.csv", index=False)
         layers["control_points"] = (
             '{ path = "points.csv", note = "Ours", caveats = ["datum_shift"] }'
         )
-    if kind != "tianjin":
+    if kind not in ("tianjin", "gb18306-towns"):
         holes = [
             hole(
                 f"H{i}",
                 place,
-                [SOFT, CLAY, SAND, SAND, ROCK, SAND[:2], []][i % 7],
+                [SOFT, CLAY, SAND, SAND, ROCK, SAND[:2], [], NEAR_IV][i % 8],
                 spt=[(5, 4 + i)] * (i % 3 > 0),
             )
             for i, (_, place, _) in enumerate(control)
@@ -98,6 +119,13 @@ def _made_up(kind, random, folder):
             fault("?", -1500, None),
         ]
         layers |= {**logs(*holes), "faults": pd.concat(faults)}
+    settings = ""
+    if kind.endswith("shapes"):
+        layers["site_response"], settings = _failed(["H3", "H6"]), "[spectrum]\nbeta_max = 2.6"
+    if kind.endswith("towns"):  # both of a town's circles cross the area
+        lon, lat = np.transpose([at(-1500, 1000), at(10_500, -500)])
+        towns = {"name": ["甲", "乙"], "site_class": ["I1", "II"], "vs30_mid_mps": [550, 300]}
+        layers["towns"] = pd.DataFrame({**towns, "tg_zone": [1, 2], "lon": lon, "lat": lat})
     if kind in ("tianjin-projected", "gb18306"):
         layers["dem"] = _dem(random, folder, kind.endswith("projected"))
     if rules == "guangdong":
@@ -110,7 +138,7 @@ def _made_up(kind, random, folder):
         places.append(away(radius_m, random.uniform(0, 360), centre))
     places += [(117.7, lat) for lat in random.uniform(38.98, 39.004, 8)]  # on a border
     places += [(117.712, 39.005), (117.716, 39.014), (100.0, 30.0)]
-    return make_study(folder, rules, **layers), places
+    return make_study(folder, rules, settings, **layers), places
 
 
 def trial(kind, folder, seed=0):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from zoning.api import Study, assess_study, build_study, open_study
     from zoning.geohazards.findings import Finding, Geohazards, NearbyFault
     from zoning.notes import Note
-    from zoning.query.answer import Answer, ControlPoint, LevelValues
+    from zoning.query.answer import Answer, BuildingValues, ControlPoint, LevelValues
     from zoning.render.demo import run_demo
     from zoning.render.figures.api import draw_figure
     from zoning.render.map_files import draw_map
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Answer",
+    "BuildingValues",
     "Contribution",
     "ControlPoint",
     "Finding",
@@ -64,6 +65,7 @@ __all__ = [
 _HOMES = {
     "Answer": "query.answer",
     "Contribution": "analysis.bedrock.result",
+    "BuildingValues": "query.answer",
     "ControlPoint": "query.answer",
     "Finding": "geohazards.findings",
     "Geohazards": "geohazards.findings",

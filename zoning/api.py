@@ -71,8 +71,8 @@ class Study:
 
         `lon` and `lat` may be text, such as 117°42′30″, or an easting and a northing; an easting
         with its zone number needs no `crs`. With `angles="packed"`, 117.4230 is 117°42′30″.
-        `layer` is the parcel's, in its file. `category` to `overburden` are for the Guangdong
-        rules: `a10` in g, `vse` in m/s, `overburden` in m.
+        `layer` is the parcel's, in its file. `vse`, in m/s, and `overburden`, in m, give the site
+        class. `category`, `hazard_zone` and `a10`, in g, are for the Guangdong rules.
 
         >>> import zoning
         >>> zoning.open_study("tianjin").query(117.2, 39.12, site_class="IV").levels["50y10"].tg_s

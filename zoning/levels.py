@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from zoning.errors import InputError
 from zoning.i18n import Text
@@ -108,6 +109,7 @@ def level_words(level: str, *, named: bool = True) -> Text:
     return _NAMED.fill(words=words, name=_NAMES[level]) if named and level in _NAMES else words
 
 
+@lru_cache
 def return_period_years(level: str) -> float:
     """Return the mean time between exceedances in a Poisson process.
 

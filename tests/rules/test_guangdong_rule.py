@@ -55,7 +55,13 @@ def test_cells_follow_the_nearest_town_on_the_ellipsoid(guangdong):
             CGCS2000.Inverse(site.lat, site.lon, t.lat, t.lon)["s12"] for t in TOWNS.itertuples()
         ]
         town = TOWNS.iloc[np.argmin(apart)]
-        assert (site.town, site.tg_zone) == (town["name"], town["tg_zone"])
+        assert site.town == town["name"]
+        assert site.tg_zone >= town["tg_zone"]
+        if min(apart) <= 10_000 and "reclaimed_land" not in site.notes:
+            assert (site.site_class_used.rstrip("1"), site.tg_zone) == (
+                town.site_class,
+                town.tg_zone,
+            )
 
 
 def test_an_answer_from_the_cells_gives_the_towns_distance(guangdong):
@@ -116,7 +122,7 @@ def test_a_lower_a10_cannot_hide_a_shortfall_and_a_higher_one_raises_the_nationa
         ({"vse": 200, "overburden": 30}, 0.36 * 4 / 3, "figure_5", "nearest_town_cells"),
         ({"overburden": 45}, 0.386 * 4 / 3, "figure_5", "vse_from_vs30"),  # 广州: 210 m/s
         ({"vse": 200, "overburden": 120}, 0.45 * 4 / 3, "figure_5", "beyond_figure_5"),
-        ({"vse": 120, "overburden": 90}, 0.57 * 4 / 3, "figure_5", "site_class_conflict"),
+        ({"vse": 120, "overburden": 90}, 0.57 * 4 / 3, "figure_5", "class_from_vse"),
         ({"site_class": "III", "vse": 200}, 0.65, "tg_table", "tg_from_table"),
     ],
 )
@@ -168,7 +174,8 @@ def test_off_the_land_there_is_no_value_and_no_town(guangdong):
     )
     with_a10 = guangdong.query(115, 21.5, a10=0.1)
     assert (with_a10.levels["50y10"].pga_g, with_a10.tg_zone) == (0.1, 3)
-    assert "tg_zone_unknown" in codes(with_a10)
+    assert with_a10.building["50y2"].alpha_max >= 0.50
+    assert "tg_zone_unknown" in codes(guangdong.query(115, 21.5, a10=0.1, site_class="II"))
 
 
 def test_hazard_zones_from_a_users_polygons_and_their_border(tmp_path):

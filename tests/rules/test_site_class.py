@@ -44,7 +44,7 @@ def study(tmp_path):
         (at(150, 150), None, ("I1", "vs30", "site_class_estimated")),
         (at(400, 150), None, ("II", "vs30", "site_class_estimated")),
         (at(150, 500), None, ("III", "vs30", "site_class_estimated")),
-        (at(400, 500), None, ("II", "assumed", "site_class_estimated")),  # an untagged 0
+        (at(400, 500), None, ("IV", "assumed", "site_class_estimated")),  # an untagged 0: sea
         (at(-200, 150), None, ("II", "assumed", "site_class_estimated")),  # beyond the raster
     ],
 )

@@ -156,12 +156,15 @@ Vse = Annotated[
     text_option(
         "--vse",
         "MPS",
-        Text("Guangdong: equivalent shear-wave velocity.", "广东：等效剪切波速（m/s）。"),
+        Text(
+            "Equivalent shear-wave velocity. With --overburden, it gives the site class.",
+            "等效剪切波速（m/s）。与 --overburden 同时给定即可判定场地类别。",
+        ),
     ),
 ]
 Overburden = Annotated[
     float | None,
-    text_option("--overburden", "M", Text("Guangdong: overburden.", "广东：覆盖层厚度（m）。")),
+    text_option("--overburden", "M", Text("Overburden thickness.", "覆盖层厚度（m）。")),
 ]
 
 

@@ -8,7 +8,7 @@ from zoning.ground.codes import Code, those_that_apply
 from zoning.ground.overburden import Overburden, depth_to_500_m, overburden
 from zoning.ground.profile import VS30_DEPTH_M, Profile, travel_time_mean
 from zoning.ground.soils import SoilKind
-from zoning.standards import gb50011, shandong
+from zoning.standards import gb50011, gb55002, shandong
 from zoning.standards._categories import SITE_CLASSES
 from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, FloatArray
 
@@ -25,6 +25,7 @@ class Classification:
     site_class: str | None
     site_class_2001: str | None
     possible_classes: tuple[str, ...]  # by the 2010 edition, the stiffest first
+    softness: float  # `gb55002.softness`, of the softest ground that fits the log
     site_index: float
     notes: tuple[Code, ...]
 
@@ -81,7 +82,7 @@ def _site_index(cover: Overburden) -> tuple[float, tuple[Code, ...]]:
     return float(index), those_that_apply(notes)
 
 
-def classify(profile: Profile, *, use_contrast: bool = True) -> Classification:
+def classify(profile: Profile, *, use_contrast: bool = False) -> Classification:
     """Classify a borehole by GB 50011 4.1.4-4.1.6. A short hole gets a class only if it is certain.
 
     >>> classify(Profile.of([90], [140])).site_class, classify(Profile.of([60], [140])).site_class
@@ -114,6 +115,7 @@ def classify(profile: Profile, *, use_contrast: bool = True) -> Classification:
         site_class=possible[0] if len(possible) == 1 else None,
         site_class_2001=possible_2001.pop() if len(possible_2001) == 1 else None,
         possible_classes=possible,
+        softness=float(gb55002.softness(*extremes).max()),
         site_index=site_index,
         notes=(*cover.notes, *those_that_apply(notes), *index_notes),
     )

@@ -69,7 +69,7 @@ def _floor_mps(column: Profile) -> FloatArray:
     return _slowest_from_here_down(column.vs_mps) * (not is_all_boulders)
 
 
-def overburden(profile: Profile, *, use_contrast: bool = True) -> Overburden:
+def overburden(profile: Profile, *, use_contrast: bool = False) -> Overburden:
     """Return the overburden (覆盖层厚度). `use_contrast` applies item 2, which is optional.
 
     >>> overburden(Profile.of([12, 20, 25], [200, 350, 600])).thickness_m

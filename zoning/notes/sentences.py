@@ -56,8 +56,9 @@ SENTENCES = {
         "场点位于目标区之外，不适用本项目的控制点成果。",
     ),
     "no_zoning_map": Text(
-        "The study's zoning map does not cover the site, so GB 18306's minimum is unchecked.",
-        "本项目的区划图未覆盖该场点，未能与 GB 18306 的最低要求比较。",
+        "The study's zoning map does not cover the site, so the minima of GB 18306 and GB 55002 "
+        "are unchecked.",
+        "本项目的区划图未覆盖该场点，未能与 GB 18306、GB 55002 的最低要求比较。",
     ),
     "no_control": Text(
         "No control point lies within {far_m} m. Only the zoning map's three levels can be given.",
@@ -84,13 +85,49 @@ SENTENCES = {
         "[[ (Tianjin 10.5.2)]].",
         "未给定场地类别。设计应采用本场地勘察报告给出的类别[[（天津规范 10.5.2）]]。",
     ),
+    "class_from_vse": Text(
+        "The site class follows from the Vse and overburden given (GB 50011 Table 4.1.6).",
+        "场地类别按给定的等效剪切波速和覆盖层厚度判定（GB 50011 表 4.1.6）。",
+    ),
     "class_from_borehole": Text(
         "The site class is that of the nearest borehole within 200 m{nearest}.",
         "场地类别取自 200 m 内最近的钻孔{nearest}。",
     ),
+    "borehole_undecided": Text(
+        "That borehole leaves more than one class possible. Each value is the highest among them.",
+        "该钻孔不足以判定唯一的类别，各参数取各可能类别中的最高值。",
+    ),
+    "class_from_boreholes_around": Text(
+        "No borehole log lies within 200 m. Each value is the highest among the classes of the "
+        "boreholes within 700 m.",
+        "200 m 内没有钻孔资料，各参数取 700 m 内各钻孔场地类别中的最高值。",
+    ),
+    "class_from_all_boreholes": Text(
+        "No borehole log lies within 700 m. Each value is the highest among the classes of all "
+        "the study's boreholes.",
+        "700 m 内没有钻孔资料，各参数取本项目全部钻孔场地类别中的最高值。",
+    ),
+    "far_from_town": Text(
+        "The nearest town is over 10 km away, or stands on other ground. Each value is the "
+        "highest among its class and the terrain's.",
+        "最近的城镇在 10 km 以外或地面条件不同，各参数取该城镇类别与地形估计类别中的最高值。",
+    ),
+    "reclaimed_land": Text(
+        "The DEM or Vs30 raster has no value here, so the site is taken to be reclaimed land. "
+        "Each value is the higher of classes III and IV.",
+        "此处没有高程或 Vs30 数据，按填海（填湖）场地考虑，各参数取 III、IV 类中的高值。",
+    ),
+    "class_from_one_measure": Text(
+        "Only one of Vse and the overburden was given. It allows a softer class, so each value is "
+        "the highest among them. Give both to settle the class.",
+        "等效剪切波速和覆盖层厚度只给定了一项，不能排除更软的类别，各参数取其中的最高值。"
+        "两项都给定即可判定类别。",
+    ),
     "class_near_boundary": Text(
-        "That borehole's Vse or overburden is within 15% of a boundary between classes.",
-        "该钻孔的等效剪切波速或覆盖层厚度距类别分界值不足 15%。",
+        "The measured Vse or overburden is within 15% of a class limit. Where the class beyond it "
+        "is softer, Tg for buildings is interpolated (GB 55002 4.2.2).",
+        "实测的等效剪切波速或覆盖层厚度距类别分界值不足 15%。相邻类别更软时，"
+        "建筑设计用的特征周期按插值确定（GB 55002 4.2.2）。",
     ),
     "borehole_class_differs": Text(
         "The nearest borehole, within 200 m, is of class {measured}, not the class given.",
@@ -98,13 +135,16 @@ SENTENCES = {
     ),
     "site_class_conflict": Text(
         "This Vse and overburden make the site class {measured} (GB 50011 Table 4.1.6), but "
-        "class {site_class} was used. Give the site class if they are measured.",
+        "class {site_class} was given. Tg for buildings is the longer of the two. Check both.",
         "按所给等效剪切波速和覆盖层厚度，场地应为 {measured} 类（GB 50011 表 4.1.6），"
-        "而计算采用了 {site_class} 类。如为实测值，请给定场地类别。",
+        "与给定的 {site_class} 类不符。建筑设计用的特征周期取两者中的高值，请核对。",
     ),
     "below_national": Text(
-        "Lower than GB 18306-2015, which is mandatory and newer than the paper: {shortfalls}.",
-        "低于强制性国家标准 GB 18306-2015（该标准晚于本文献）：{shortfalls}。",
+        "Do not design to a value that is below GB 18306-2015, which is mandatory and newer than "
+        "the paper. Use the national value in its place: {shortfalls}. The values for buildings "
+        "already do.",
+        "低于强制性国家标准 GB 18306-2015（该标准晚于本文献）的取值不得用于设计，应改用国标值："
+        "{shortfalls}。建筑设计取值已按此取高值。",
     ),
     "control_inversion": Text(
         "At {ids}, PGA is lower at a rarer level than at a more frequent one. Check the study's "
@@ -129,8 +169,9 @@ SENTENCES = {
     ),
     "parcel": Text(
         "The site is a parcel. Each value is the highest, and the status, rule and class the "
-        "least favourable, that any part of it gets.",
-        "场地为地块：各参数取地块内的最高值，状态、规则和场地类别取最不利者。",
+        "least favourable, that any part of it gets. Other notes may concern only a part.",
+        "场地为地块：各参数取地块内的最高值，状态、规则和场地类别取最不利者。"
+        "其他说明可能只涉及地块的一部分。",
     ),
     "zone_border": Text(
         "The site is on a border or an overlap in the {layer}; each parameter takes the higher "
@@ -170,8 +211,10 @@ SENTENCES = {
         "等效剪切波速或覆盖层厚度超出图 5 的范围（30～510 m/s，2～90 m），取边界值。",
     ),
     "tg_zone_from_rule": Text(
-        "No Tg zone is mapped here; it comes from the site class and Vs30 by the paper's rule.",
-        "此处没有特征周期分区图，按文献的分区原则由场地类别和 Vs30 确定。",
+        "The Tg zone comes from the site class and Vs30 by the paper's rule, as none is mapped "
+        "here or it is higher than a distant town's.",
+        "特征周期分区按文献的分区原则由场地类别和 Vs30 确定"
+        "（此处没有分区图，或其结果高于远处城镇的分区）。",
     ),
     "tg_zone_unknown": Text(
         "No Tg zone is mapped here and there is no Vs30; the highest, zone 3, is used.",
@@ -273,33 +316,33 @@ SENTENCES = {
         "衰减关系采用震中距，未使用潜在震源区的深度。",
     ),
     "response_failed": Text(
-        "Some of the study's boreholes have no result, so their ground is not allowed for.",
-        "本项目部分钻孔未得到计算结果，控制点未能反映这些位置的场地条件。",
+        "These boreholes have no result, so their ground is not allowed for: {points}.",
+        "以下钻孔未得到计算结果，控制点未能反映这些位置的场地条件：{points}。",
     ),
     "not_converged": Text(
-        "At some of the study's control points the site response did not converge, so their "
-        "values are unreliable.",
-        "本项目部分控制点的土层反应计算未收敛，其结果不可靠。",
+        "The site response did not converge, so its values are unreliable: {points}.",
+        "土层反应计算未收敛，其结果不可靠：{points}。",
     ),
     "large_strain": Text(
-        "At some of the study's control points strain passes 1%, beyond the equivalent-linear "
-        "method. It may understate PGA there.",
-        "本项目部分控制点的剪应变超过 1%，超出等效线性化方法的适用范围，峰值加速度可能偏低。",
+        "Strain passes 1%, beyond the equivalent-linear method, which may understate PGA: "
+        "{points}.",
+        "剪应变超过 1%，超出等效线性化方法的适用范围，峰值加速度可能偏低：{points}。",
     ),
     "uneven_ground": citing(
-        "At some of the study's control points the ground is too uneven for the one-dimensional "
-        "model that was used[[ (Tianjin 10.1.1)]].",
-        "本项目部分控制点处地面或基岩面起伏较大，不宜采用所用的一维模型[[（天津规范 10.1.1）]]。",
+        "The ground is too uneven for the one-dimensional model that was used"
+        "[[ (Tianjin 10.1.1)]]: {points}.",
+        "地面或基岩面起伏较大，不宜采用所用的一维模型[[（天津规范 10.1.1）]]：{points}。",
     ),
     "soil_interface": citing(
-        "At some of the study's control points the bedrock motion enters soil under 500 m/s, "
-        "which holds only if the velocity jumps markedly there[[ (Tianjin 10.1.2c)]].",
-        "本项目部分控制点的输入界面位于波速小于 500 m/s 的土层，须确认该处波速有明显跃升"
-        "[[（天津规范 10.1.2c）]]。",
+        "The bedrock motion enters soil under 500 m/s, which holds only if the velocity jumps "
+        "markedly there[[ (Tianjin 10.1.2c)]]: {points}.",
+        "输入界面位于波速小于 500 m/s 的土层，须确认该处波速有明显跃升[[（天津规范 10.1.2c）]]："
+        "{points}。",
     ),
     "untested_soil": citing(
-        "Darendeli's (2001) curves stand in for soils that were not tested[[ (Tianjin 7.3.3)]].",
-        "未经动力试验[[（天津规范 7.3.3）]]的土类以 Darendeli（2001）模型曲线代替。",
+        "Darendeli's (2001) curves stand in for soils that were not tested[[ (Tianjin 7.3.3)]]: "
+        "{points}.",
+        "未经动力试验[[（天津规范 7.3.3）]]的土类以 Darendeli（2001）模型曲线代替：{points}。",
     ),
     "datum_shift": Text(
         "Positions ({layer}) came from an older datum without local parameters, and may be off "

@@ -1,12 +1,13 @@
 """One site's answer, as immutable objects and as JSON."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import lru_cache
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from zoning.frozen import FrozenMap
 from zoning.geohazards.findings import Geohazards, geohazards_json
 from zoning.notes import Note
 from zoning.standards import gb50011, tianjin
@@ -16,6 +17,18 @@ from zoning.units import FloatArray, denoise
 @lru_cache(maxsize=4096)
 def _alpha_max(pga_g: float, beta_max: float) -> float:
     return float(denoise(beta_max * pga_g))
+
+
+@dataclass(frozen=True)
+class BuildingValues:
+    """αmax and Tg for the design of buildings, never under GB 55002-2021 4.2.2."""
+
+    alpha_max: float
+    tg_s: float
+
+    def design_curve(self, period_s: ArrayLike, *, damping: float = 0.05) -> FloatArray:
+        """Return α by GB 50011 5.1.5, for any damping ratio."""
+        return gb50011.design_curve(period_s, self.alpha_max, self.tg_s, damping=damping)
 
 
 @dataclass(frozen=True)
@@ -30,6 +43,7 @@ class LevelValues:
     beta_max: float = tianjin.STANDARD_SHAPE.beta_max
     gamma: float = tianjin.STANDARD_SHAPE.gamma
     t1_s: float = tianjin.STANDARD_SHAPE.t1_s
+    _minimum: BuildingValues = field(default=BuildingValues(0.0, 0.0), repr=False, compare=False)
 
     @property
     def shape(self) -> tianjin.SpectrumShape:
@@ -45,8 +59,10 @@ class LevelValues:
         return tianjin.spectrum(period_s, self.pga_g, self.tg_s, **self.shape._asdict())
 
     def design_curve(self, period_s: ArrayLike, *, damping: float = 0.05) -> FloatArray:
-        """Return α by GB 50011 5.1.5, for any damping ratio."""
-        return gb50011.design_curve(period_s, self.alpha_max, self.tg_s, damping=damping)
+        """Return α by GB 50011 5.1.5, for any damping ratio, never under GB 55002's minimum."""
+        least = self._minimum
+        raised = BuildingValues(max(self.alpha_max, least.alpha_max), max(self.tg_s, least.tg_s))
+        return raised.design_curve(period_s, damping=damping)
 
 
 @dataclass(frozen=True)
@@ -80,6 +96,7 @@ class Answer:
     by_hazard_zone: Mapping[str, Levels]
     _extras: Mapping[str, Any]
     geohazards: Geohazards | None = None
+    building: Mapping[str, BuildingValues] = field(default_factory=lambda: FrozenMap({}))
 
     @property
     def town(self) -> str | None:
@@ -112,6 +129,7 @@ class Answer:
             "site_class_source": self.site_class_source,
             "control_points": [asdict(point) for point in self.control_points],
             "levels": _plain(self.levels),
+            "building": {level: asdict(values) for level, values in self.building.items()},
             "notes": [asdict(note) for note in self.notes],
             "depth_m": self.depth_m,
             "intensity": self.intensity,
@@ -129,7 +147,7 @@ class Answer:
 def _plain(levels: Levels) -> dict[str, dict[str, Any]]:
     return {
         level: {
-            **{key: value for key, value in vars(values).items() if value is not None},
+            **{k: v for k, v in vars(values).items() if v is not None and k != "_minimum"},
             "alpha_max": values.alpha_max,
         }
         for level, values in levels.items()

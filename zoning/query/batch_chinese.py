@@ -17,16 +17,27 @@ from zoning.units import BoolArray
 _CLASH_SUFFIX = "（本次）"
 # What a value means depends on those before it. Any others follow, and last the values' sources.
 _ORDER = (
-    *(CAVEATS, "status", "site_class_used", "category_used", "depth_m", "values", "intensity"),
-    *("below_national", "notes", "problem", "site_class_source", "rule", "others", "sources"),
+    *(CAVEATS, "status", "site_class_used", "category_used", "depth_m", "values", "building"),
+    *(
+        "intensity",
+        "below_national",
+        "notes",
+        "problem",
+        "site_class_source",
+        "rule",
+        "others",
+        "sources",
+    ),
 )
 _MARKS = ("", "（估计）", "（假定）")
 _UNKNOWN_ZONE = "未知（取最高值）"
 
 
 def _place(name: str) -> int:
-    if name.startswith(("pga_g_", "tg_s_")):
+    if name.startswith(("pga_g_", "tg_s_", "alpha_max_", "beta_max_", "gamma_", "t1_s_")):
         return _ORDER.index("values")
+    if name.startswith("building_"):
+        return _ORDER.index("building")
     if name.startswith(("pga_source_", "tg_source_")):
         return _ORDER.index("sources")
     return _ORDER.index(name if name in _ORDER else "others")

@@ -20,7 +20,7 @@ from zoning.io.tables.columns import CLASH_SUFFIX, fold, how_to_choose, lookalik
 from zoning.io.tables.table import ReadOptions, Table
 from zoning.io.tables.values import RowErrors, match_table
 from zoning.io.wording import column_name
-from zoning.messages import Message, about, by_reader, option
+from zoning.messages import Message, about, by_reader, option, sentences
 from zoning.query.batch_chinese import earlier_results
 from zoning.query.batch_summary import BatchSummary
 from zoning.query.fast.large_batch import point_results
@@ -102,12 +102,7 @@ def answer_table(
     if is_first:
         _refuse_if_misread(table, locations)
 
-    bad_input: RowErrors = {}
-    own_options = {}
-    for name in engine.rule.options:
-        if name in columns:
-            own_options[name], errors = OPTIONS[name].read_column(table, columns[name])
-            bad_input = errors | bad_input
+    own_options, bad_input = _read_options(engine, table, columns, request)
     bad_input |= table.errors
     bad_location = {row: why for row, why in locations.errors.items() if row not in table.errors}
     sites = Sites(locations.lon, locations.lat, request.defaults, own_options, request.depth_m)
@@ -135,6 +130,32 @@ def answer_table(
         summary.add(BatchSummary(system=(locations.source_crs, table.where(0))))
     summary.count(table, frame["status"], causes, understood)
     return frame, locations
+
+
+def _read_options(
+    engine: Engine, table: Table, columns: Mapping[str, str], request: BatchRequest
+) -> tuple[dict[str, FloatArray], RowErrors]:
+    own: dict[str, FloatArray] = {}
+    bad_input: RowErrors = {}
+    for name in engine.rule.options:
+        if name not in columns:
+            continue
+        own[name], errors = OPTIONS[name].read_column(table, columns[name])
+        # These only refine a class that is given, so a cell such as >80 need not cost its row.
+        if errors and name in ("vse", "overburden") and not engine.cutter.wants_velocity:
+            given = own.get("site_class", np.full(len(table.frame), np.nan))
+            has_class = ~np.isnan(given) | ("site_class" in request.defaults)
+            if spared := [row for row in errors if has_class[row]]:
+                own[name][spared] = np.nan
+                unused = Message(
+                    "Cells like it are not used where the site class is given: {count}.",
+                    "已给定场地类别的行不采用此类单元格，共 {count} 个。",
+                    count=len(spared),
+                )
+                _log.warning(sentences(table.complaint(spared[0], errors[spared[0]]), unused))
+            errors = {row: why for row, why in errors.items() if not has_class[row]}
+        bad_input = errors | bad_input
+    return own, bad_input
 
 
 def _answer_rows(

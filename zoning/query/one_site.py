@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from math import isnan
+from typing import Any
 
 import numpy as np
 
@@ -10,16 +13,18 @@ from zoning.geohazards.sites import site_hazards
 from zoning.i18n import Text, joined
 from zoning.io.coordinates.crs import has_old_datum
 from zoning.io.coordinates.locations import Locations
-from zoning.levels import level_words
+from zoning.levels import level_words, return_period_years
 from zoning.notes import Note, Wording, in_order
 from zoning.notes.sentences import SITE_CLASS_SOURCES
-from zoning.query.answer import Answer, ControlPoint, Levels, LevelValues
+from zoning.query.answer import Answer, BuildingValues, ControlPoint, Levels, LevelValues
 from zoning.rules.engine import Engine, parcel_sites
 from zoning.rules.guangdong import ZONE_TABLES
-from zoning.rules.results import PointsUsed, Results
+from zoning.rules.results import BuildingArrays, PointsUsed, Results
+from zoning.rules.shapes import shape_columns
 from zoning.rules.sites import Sites
 from zoning.standards import tianjin
 from zoning.standards._categories import SITE_CLASSES
+from zoning.study.control_points import ShapeArrays
 from zoning.study.plausibility import OUTSIDE_STATUSES, warn_of_sites_outside
 
 # PGA in g and Tg in s, by level.
@@ -39,7 +44,7 @@ def answer(engine: Engine, place: Locations, defaults: dict[str, float], depth_m
     results, used = engine.evaluate(sites, parcel_of)
 
     notes = [
-        _worst_class_note(engine, sites, results)
+        _worst_class_note(engine, sites, flag.details(0))
         if flag.code == "site_class_estimated"
         else engine.wording.note(flag.code, **flag.details(0))
         for flag in results.flags
@@ -61,7 +66,8 @@ def answer(engine: Engine, place: Locations, defaults: dict[str, float], depth_m
 def answer_at(engine: Engine, sites: Sites, results: Results, row: int, status: str) -> Answer:
     """Return one row of the results, as yet without its notes and control points."""
     found = {name: column.at(row) for name, column in results.columns.items()}
-    by_zone = {zone: _levels(results, table, row) for zone, table in ZONE_TABLES.items()}
+    levels = partial(_levels, results, row=row, minima=_building(results.minima, row))
+    by_zone = {zone: levels(table) for zone, table in ZONE_TABLES.items()}
     return Answer(
         lon=float(sites.lon[row]),
         lat=float(sites.lat[row]),
@@ -70,29 +76,56 @@ def answer_at(engine: Engine, sites: Sites, results: Results, row: int, status: 
         site_class=found["site_class"],
         site_class_source=found["site_class_source"],
         control_points=(),
-        levels=_levels(results, "levels", row, engine.vertical_ratio),
+        levels=levels("levels", vertical_ratio=engine.vertical_ratio),
         notes=(),
         depth_m=sites.depth_m,
         intensity=found.get("intensity"),
-        national=_levels(results, "national", row),
-        control_levels=_levels(results, "control_levels", row),
+        national=levels("national"),
+        control_levels=levels("control_levels"),
         by_hazard_zone=FrozenMap({zone: levels for zone, levels in by_zone.items() if levels}),
         _extras=FrozenMap({k: v for k, v in found.items() if k not in _STANDARD_COLUMNS}),
+        building=_building(results.building, row),
     )
 
 
-def _levels(results: Results, table: str, row: int, vertical_ratio: float | None = None) -> Levels:
+def _building(table: Mapping[str, BuildingArrays], row: int) -> Mapping[str, BuildingValues]:
+    return FrozenMap(
+        {
+            level: BuildingValues(float(alpha_max[row]), float(np.fmax(tg_s[row], 0.0)))
+            for level, (alpha_max, tg_s) in table.items()
+            if not isnan(alpha_max[row])
+        }
+    )
+
+
+def _levels(
+    results: Results,
+    table: str,
+    row: int,
+    minima: Mapping[str, BuildingValues],
+    vertical_ratio: float | None = None,
+) -> Levels:
     levels = {}
     for level, motion in results.tables.get(table, {}).items():
         pga_g = float(motion.pga_g[row])
-        if not np.isnan(pga_g):
-            levels[level] = LevelValues(
-                pga_g,
-                float(motion.tg_s[row]),
-                results.sources[motion.pga_source[row]],
-                results.sources[motion.tg_source[row]],
-                vertical_ratio and float(tianjin.vertical_pga(pga_g, ratio=vertical_ratio)),
-            )
+        if isnan(pga_g):
+            continue
+        own: dict[str, Any] = {}
+        if motion.shape:
+            shape = shape_columns(pga_g, ShapeArrays(*(each[row] for each in motion.shape)))
+            own = {name: float(shape[name]) for name in tianjin.SpectrumShape._fields}
+        # A rarer earthquake's curve is never under the minimum of a more frequent one.
+        years = return_period_years(level)
+        if held := [least for k, least in minima.items() if return_period_years(k) <= years]:
+            own["_minimum"] = held[-1]
+        levels[level] = LevelValues(
+            pga_g,
+            float(motion.tg_s[row]),
+            results.sources[motion.pga_source[row]],
+            results.sources[motion.tg_source[row]],
+            vertical_ratio and float(tianjin.vertical_pga(pga_g, ratio=vertical_ratio)),
+            **own,
+        )
     return FrozenMap(levels)
 
 
@@ -106,7 +139,7 @@ def _control_points(used: PointsUsed | None) -> tuple[ControlPoint, ...]:
     return tuple(ControlPoint(used.ids[point], float(distance_m[point])) for point in ordered)
 
 
-def _worst_class_note(engine: Engine, sites: Sites, results: Results) -> Note:
+def _worst_class_note(engine: Engine, sites: Sites, estimate: Mapping[str, Any]) -> Note:
     count = len(SITE_CLASSES.names)
     every_class = replace(
         sites.take(np.repeat(np.arange(len(sites)), count)),
@@ -115,10 +148,10 @@ def _worst_class_note(engine: Engine, sites: Sites, results: Results) -> Note:
     worst = engine.evaluate(every_class, np.zeros(len(every_class), dtype=np.intp))[0]
 
     def peaks(table: str) -> Peaks:
-        return {k: (v.pga_g, v.tg_s) for k, v in _levels(worst, table, 0).items()}
+        return {k: (v.pga_g, v.tg_s) for k, v in _levels(worst, table, 0, {}).items()}
 
     national = peaks("national") if "national" in engine.rule.batch_tables else {}
-    site_class, source = (results.columns[k].at(0) for k in ("site_class", "site_class_source"))
+    site_class, source = estimate["site_class"], estimate["site_class_source"]
     return estimated_class_note(engine.wording, site_class, source, peaks("levels"), national)
 
 

@@ -29,7 +29,7 @@ class Rule(ABC):
     # How it reaches its values, in paragraphs for a report.
     method: tuple[Text, ...] = ()
     # The layers that it reads. A parcel is cut along the borders of all of them.
-    layers: tuple[str, ...] = ("target_area", "zoning_map", "site_zones")
+    layers: tuple[str, ...] = ("target_area", "zoning_map", "site_zones", "towns")
     # How it chooses control points; see `PointSelection`. With no radii, it uses none.
     radii_m: tuple[float, ...] = ()
     pick: str = "highest"
@@ -38,7 +38,7 @@ class Rule(ABC):
     takes_site_rule: bool = False
     # The sentence of each note of its own, by the code that it gives to `SiteContext.flag`.
     notes: Mapping[str, Text] = FrozenMap({})
-    options: tuple[str, ...] = ("site_class",)
+    options: tuple[str, ...] = ("site_class", "vse", "overburden")
     # Tables besides "levels" that a batch writes as columns.
     batch_tables: tuple[str, ...] = ()
     gives_vertical: bool = False
@@ -65,6 +65,10 @@ class Rule(ABC):
     def conclude(self, results: Results) -> Results:
         """Add whatever depends on a site's final values, once its cases are combined."""
         return results
+
+    def national_level(self, level: str) -> str:
+        """Return the level of GB 18306 that one of this rule's levels stands for."""
+        return level
 
     def clause(self, rule: str, source: str) -> Text:
         """Cite the clause by which `source` governs a value."""

@@ -1,12 +1,12 @@
 """What a study's layers say at some sites. Rules ask, and the notes are recorded as they do."""
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from zoning.i18n import Text, joined
 from zoning.notes.sentences import MADE_UP, NEAREST, NEAREST_BOREHOLE, SITE_CLASS_SOURCES
-from zoning.rules import site_class as classes
+from zoning.rules.note_lists import name_list
 from zoning.rules.results import (
     FROM_ZONING_MAP,
     CategoryArray,
@@ -16,12 +16,13 @@ from zoning.rules.results import (
     distinct_rows,
     no_details,
 )
+from zoning.rules.site_class import FIRST_ESTIMATE, SOURCE_OF_BASIS, Basis, find_site_classes
 from zoning.rules.sites import Sites
 from zoning.rules.zone_hits import ZoneHits, find_zones
 from zoning.spatial.geodesy import distance_m
 from zoning.standards import gb18306
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.boreholes import BoreholeClasses
+from zoning.study.borehole_clues import Clue
 from zoning.study.data import StudyData
 from zoning.study.index import StudyIndex
 from zoning.study.layers import LAYERS
@@ -34,9 +35,18 @@ CELL_CENTRES = {
     "nearest_town_cells": ("towns", "name"),
     "hazard_from_points": ("hazard_points", "id"),
 }
-_BOREHOLE_NOTE = "class_from_borehole"
-# The notes that say what is nearest.
-NAMES_NEAREST = (*CELL_CENTRES, _BOREHOLE_NOTE)
+_BOREHOLE_NOTE, _FAILURE_NOTE = "class_from_borehole", "response_failed"
+# The notes that name what is near the site.
+NAMES_NEARBY = (*CELL_CENTRES, _BOREHOLE_NOTE, _FAILURE_NOTE)
+_NOTE_OF_BASIS = {
+    Basis.MEASURED: "class_from_vse",
+    Basis.BOREHOLES_AROUND: "class_from_boreholes_around",
+    Basis.ALL_BOREHOLES: "class_from_all_boreholes",
+    Basis.RECLAIMED: "reclaimed_land",
+    Basis.ONE_MEASURE: "class_from_one_measure",
+}
+_BY_BOREHOLES = (Basis.NEAREST_BOREHOLE, Basis.BOREHOLES_AROUND, Basis.ALL_BOREHOLES)
+_SOURCE_CODES = np.array([list(SITE_CLASS_SOURCES).index(name) for name in SOURCE_OF_BASIS])
 
 
 class SiteContext:
@@ -46,15 +56,16 @@ class SiteContext:
         self.index, self.data = index, index.data
         self.flags: list[NoteMask] = []
 
-        found = classes.find_site_classes(index, sites)
-        self.site, self.site_class = np.nonzero(found.is_possible)
-        self.sites, self._source, hits = sites.take(self.site), found.source[self.site], found.zones
-        if len(self.site) > len(sites):
-            hits = find_zones(index, self.sites, "site_zones", self._source == classes.FROM_ZONES)
-        self._note_zones("site_zones", hits)
-        self._note_site_class()
-        site_class, is_near_boundary = found.borehole
-        self._note_boreholes(BoreholeClasses(site_class[self.site], is_near_boundary[self.site]))
+        found = find_site_classes(index, sites)
+        self.site, self.site_class = np.nonzero(found.basis < Basis.NONE)
+        self.sites, self._basis = sites.take(self.site), found.basis[self.site, self.site_class]
+        self.softness = found.softness[self.site]
+        self._clue = Clue(*(column[self.site] for column in found.clue))
+        self._note_site_class(found.measured[self.site])
+        self._note_boreholes()
+        zones = self.zones("site_zones", found.uses_zones[self.site])
+        self.flag_nearby("nearest_town_cells", (self._basis == Basis.TOWN) & (zones.counts == 0))
+        self.flag("far_from_town", found.is_far_from_town[self.site])
 
     @property
     def contents(self) -> StudyData:
@@ -64,40 +75,70 @@ class SiteContext:
     def __len__(self) -> int:
         return len(self.site)
 
-    def _note_site_class(self) -> None:
-        self.note_use("vs30", self._source == classes.FROM_VS30)
-        self.flag("site_class_not_given", self._source != classes.GIVEN)
-        are_cells = "nearest_town_cells" in self.data.caveats("site_zones")
+    def _note_site_class(self, measured: FloatArray) -> None:
+        basis = self._basis
+        self.note_use("vs30", basis == Basis.VS30)
+        self.flag("site_class_not_given", basis > Basis.MEASURED)
         self.flag(
             "site_class_estimated",
-            self._source >= (classes.FROM_ZONES if are_cells else classes.FROM_VS30),
+            basis >= FIRST_ESTIMATE,
+            lambda case: {name: each.at(case) for name, each in self.class_columns().items()},
+        )
+        for each, code in _NOTE_OF_BASIS.items():
+            self.flag(code, basis == each)
+        self.flag("class_near_boundary", measured % 1 > 0)
+        self.flag(
+            "site_class_conflict",
+            ~np.isnan(measured) & (np.floor(measured) != self.site_class),
+            lambda case: {
+                "measured": SITE_CLASSES.names[int(measured[case])],
+                "site_class": SITE_CLASSES.names[self.site_class[case]],
+            },
         )
         for caveat in self.data.made_up():
             layers = {"layer": self.data.layers_with(caveat)}
             self.flag(caveat, np.ones(len(self), dtype=bool), partial(_always, layers))
 
-    def _note_boreholes(self, borehole: BoreholeClasses) -> None:
-        is_used = self._source == classes.FROM_BOREHOLE
-        self.flag(_BOREHOLE_NOTE, is_used, partial(self._describe_nearest, _BOREHOLE_NOTE))
-        self.flag("class_near_boundary", is_used & borehole.is_near_boundary)
+    def _note_boreholes(self) -> None:
+        clue, is_used = self._clue, self._basis == Basis.NEAREST_BOREHOLE
+        agrees = clue.classes >> self.site_class & 1 > 0
+        self.flag_nearby(_BOREHOLE_NOTE, is_used)
+        self.flag("borehole_undecided", is_used & (clue.classes != 1 << self.site_class))
+        self.flag("class_near_boundary", clue.is_near_boundary & agrees)
         self.flag(
             "borehole_class_differs",
-            (borehole.site_class >= 0) & (borehole.site_class != self.site_class),
-            lambda case: {"measured": SITE_CLASSES.names[borehole.site_class[case]]},
+            clue.is_nearest & ~agrees & (self._basis <= Basis.MEASURED),
+            lambda case: {"measured": _class_names(clue.classes[case])},
         )
         for layer in ("boreholes", "borehole_layers"):
-            self.note_use(layer, is_used)
+            self.note_use(layer, np.isin(self._basis, _BY_BOREHOLES))
 
-    def _describe_nearest(self, code: str, case: int) -> dict[str, object]:
-        return {
-            "nearest": nearest_centre(self.index, code, self.sites.lon[case], self.sites.lat[case])
-        }
+    def note_failed_boreholes(self, wanted: BoolArray) -> None:
+        self.flag_nearby(_FAILURE_NOTE, wanted & self._clue.has_failure)
+
+    def flag_nearby(self, code: str, applies: BoolArray) -> None:
+        self.flag(code, applies, partial(self._describe_nearby, code))
+
+    def _describe_nearby(self, code: str, case: int) -> dict[str, Text]:
+        return nearby(self.index, code, self.sites.lon[case], self.sites.lat[case])
+
+    @property
+    def precedence(self) -> IntArray:
+        """Of a site's cases, the softest class gives Tg. Its most reliable basis is named."""
+        return np.asarray((self.site_class + 1) * len(Basis) - self._basis)
 
     def class_columns(self) -> dict[str, CategoryArray]:
+        sources = _SOURCE_CODES[self._basis]
         return {
             "site_class": CategoryArray(self.site_class, SITE_CLASSES.names),
-            "site_class_source": CategoryArray(self._source, list(SITE_CLASS_SOURCES)),
+            "site_class_source": CategoryArray(sources, list(SITE_CLASS_SOURCES), None),
         }
+
+    def highest_in_any_class(self, values: FloatArray) -> FloatArray:
+        """Give each case the highest value among the cases of its site."""
+        highest = np.full(self.site.max(initial=0) + 1, np.nan)
+        np.fmax.at(highest, self.site, values)
+        return np.asarray(highest[self.site])
 
     def class_names(self, cases: IntArray) -> np.ndarray:
         return np.asarray(_CLASS_NAMES[self.site_class[cases]])
@@ -118,7 +159,7 @@ class SiteContext:
     def _describe_layer(self, layer: str, caveat: str, case: int) -> dict[str, object]:
         note = self.data.layers[layer].provenance.note_text
         details: dict[str, object] = {"layer": LAYERS[layer].title, "note": note}
-        return details | (self._describe_nearest(caveat, case) if caveat in CELL_CENTRES else {})
+        return details | (self._describe_nearby(caveat, case) if caveat in CELL_CENTRES else {})
 
     def zones(self, layer: str, wanted: BoolArray | None = None) -> ZoneHits:
         hits = find_zones(self.index, self.sites, layer, wanted)
@@ -154,10 +195,19 @@ class SiteContext:
 
     def zoning_map(self) -> tuple[FloatArray, FloatArray]:
         """Return the map's class II basic PGA and Tg."""
-        hits = self.zones("zoning_map")
-        self.flag("no_zoning_map", hits.counts == 0)
-        column = partial(self.index.column, "zoning_map")
-        return hits.highest(column("pga_g")), hits.highest(column("tg_s"))
+        self._note_zones("zoning_map", self._on_map)
+        self.flag("no_zoning_map", self._on_map.counts == 0)
+        return self.map_values
+
+    @cached_property
+    def _on_map(self) -> ZoneHits:
+        return find_zones(self.index, self.sites, "zoning_map")
+
+    @cached_property
+    def map_values(self) -> tuple[FloatArray, FloatArray]:
+        """Do `zoning_map`, but add no note."""
+        pga_g, tg_s = (self.index.column("zoning_map", name) for name in ("pga_g", "tg_s"))
+        return self._on_map.highest(pga_g), self._on_map.highest(tg_s)
 
     def national(self, basic_pga_g: FloatArray, zone_tg_s: FloatArray) -> dict[str, LevelArrays]:
         """Return GB 18306's four levels for each case's class."""
@@ -172,16 +222,23 @@ class SiteContext:
         return levels
 
 
-def nearest_centre(index: StudyIndex, caveat: str, lon: float, lat: float) -> Text:
-    """Say which borehole or cell's centre is nearest, and how far; nothing if there is none."""
-    if caveat == _BOREHOLE_NOTE and (found := index.boreholes.nearest_classed(lon, lat)):
-        return NEAREST_BOREHOLE.fill(name=index.boreholes.ids[found[1]], metres=found[0])
-    layer, name_column = CELL_CENTRES.get(caveat, ("", ""))
+def nearby(index: StudyIndex, code: str, lon: float, lat: float) -> dict[str, Text]:
+    """Return the words with which one of `NAMES_NEARBY` names what is near this site."""
+    if code == _FAILURE_NOTE:
+        return {"points": name_list(index.clues.failed_around(lon, lat))}
+    if code == _BOREHOLE_NOTE:
+        metres, hole = index.clues.nearest_logged(lon, lat)
+        return {"nearest": NEAREST_BOREHOLE.fill(name=index.boreholes.ids[hole], metres=metres)}
+    layer, name_column = CELL_CENTRES[code]
     if (points := index.points(layer)) is None:
-        return Text("", "")
+        return {}
     point = int(points.nearest(lon, lat))
     km = distance_m(lon, lat, points.lon[point], points.lat[point]) / 1000
-    return NEAREST.fill(name=index.names(layer, name_column)[point], km=km)
+    return {"nearest": NEAREST.fill(name=index.names(layer, name_column)[point], km=km)}
+
+
+def _class_names(bits: int) -> str:
+    return "/".join(name for place, name in enumerate(SITE_CLASSES.names) if bits >> place & 1)
 
 
 def intensity_column(basic_pga_g: FloatArray) -> CategoryArray:

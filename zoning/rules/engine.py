@@ -10,18 +10,22 @@ import shapely
 from zoning.errors import InputError
 from zoning.notes import Wording
 from zoning.rules.base import Rule
+from zoning.rules.building import building, minima
 from zoning.rules.context import SiteContext
 from zoning.rules.parcels import ParcelCutter
-from zoning.rules.results import PointsUsed, Results
+from zoning.rules.results import PointsUsed, Results, Tables
 from zoning.rules.selection import PointSelection
+from zoning.rules.shapes import map_shape
 from zoning.rules.sites import Sites, does_not_apply
+from zoning.standards.tianjin import STANDARD_SHAPE
+from zoning.study.control_points import NO_CONTROL_POINTS
 from zoning.study.index import StudyIndex
 from zoning.units import DEPTH_M, FloatArray, IntArray
 
 # Bounds the arrays of sites by neighbours, however densely the control points lie.
 _MAX_PAIRS_AT_ONCE = 2_000_000
 _MAX_SITES_AT_ONCE = 65_536
-ABOUT_VALUES = ("site_class_estimated", "site_class_not_given")
+ABOUT_VALUES = ("site_class_estimated", "site_class_not_given", "reclaimed_land")
 Shared = TypeVar("Shared")
 
 
@@ -72,9 +76,29 @@ class Engine:
             replace(flag, applies=flag.applies & has_values) if flag.code in ABOUT_VALUES else flag
             for flag in (*cases.flags, *context.flags)
         ]
-        cases = replace(cases, columns={**cases.columns, **context.class_columns()}, flags=flags)
+        cases = replace(
+            cases,
+            tables=self._shaped(cases.tables, sites.depth_m),
+            columns={**cases.columns, **context.class_columns()},
+            flags=flags,
+            minima=minima(context, cases.tables.get("national")),
+        )
         owner = context.site if parcel_of is None else parcel_of[context.site]
-        return self.rule.conclude(cases.combined(owner)), cases.points_used
+        results = self.rule.conclude(cases.combined(owner, context.precedence))
+        return replace(results, building=building(self.rule, results)), cases.points_used
+
+    def has_own_shape(self, depth_m: float) -> bool:
+        points = self.index.control_points(depth_m) if self.rule.selection else NO_CONTROL_POINTS
+        return bool(points.shapes) or self.data.settings.spectrum.shape != STANDARD_SHAPE
+
+    def _shaped(self, tables: Tables, depth_m: float) -> Tables:
+        if not self.has_own_shape(depth_m):
+            return tables
+        shape = map_shape(self.data)
+        return {
+            name: table if name == "national" else {k: v.shaped(shape) for k, v in table.items()}
+            for name, table in tables.items()
+        }
 
     def evaluate_many(self, sites: Sites) -> Iterator[Results]:
         """Yield the results in order, a chunk at a time; one empty chunk if there are no sites."""

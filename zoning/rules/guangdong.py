@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import reduce
 from itertools import compress, product
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from zoning.levels import level_words
 from zoning.rules.base import ZONING_MAP_METHOD, Rule
 from zoning.rules.context import SiteContext, intensity_column
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, Results, distinct_rows
-from zoning.standards import gb18306, gb50011, guangdong
+from zoning.rules.site_class import terrain_at
+from zoning.standards import gb18306, guangdong
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES
+from zoning.study.index import StudyIndex, Terrain
 from zoning.study.layers.zones import ZONING_MAP_SOURCE
 from zoning.units import BoolArray, FloatArray, IntArray
 
@@ -49,8 +52,8 @@ class GuangdongRule(Rule):
     name = "guangdong"
     title = Text("Jiang et al. 2010, for Guangdong", "姜慧等（2010）广东省设计地震动参数")
     method = (_METHOD, ZONING_MAP_METHOD)
-    layers = (*Rule.layers, "hazard_zones", "tg_zones", "towns")
-    options = (*Rule.options, "category", "hazard_zone", "a10", "vse", "overburden")
+    layers = (*Rule.layers, "hazard_zones", "tg_zones")
+    options = ("site_class", "category", "hazard_zone", "a10", "vse", "overburden")
     batch_tables = ("national",)
 
     def evaluate(self, context: SiteContext) -> Results:
@@ -92,7 +95,7 @@ class GuangdongRule(Rule):
         national = results.tables["national"]
         comparisons = []
         for level, own in results.tables["levels"].items():
-            other = national[guangdong.national_level(level)]
+            other = national[self.national_level(level)]
             comparisons.append((level, _PGA, ".3f", "g", own.pga_g, other.pga_g))
             comparisons.append((level, _TG, ".2f", "s", own.tg_s, other.tg_s))
         is_below = np.logical_or.reduce([own < other for *_, own, other in comparisons])
@@ -121,6 +124,9 @@ class GuangdongRule(Rule):
             },
             flags=[*results.flags, NoteMask("below_national", is_below, details)],
         )
+
+    def national_level(self, level: str) -> str:
+        return guangdong.national_level(level)
 
     def clause(self, rule: str, source: str) -> Text:
         return _CLAUSES.get(source, _PGA_CLAUSE)
@@ -175,8 +181,13 @@ def _town_and_tg_zone(
         # Off the land that the study maps, the nearest town says nothing about the ground.
         on_land = on_map | (hits.counts > 0)
         town[on_land] = towns.nearest(context.sites.lon[on_land], context.sites.lat[on_land])
-        if "nearest_town_cells" in context.data.caveats("tg_zones"):
-            _flag_misprints(context, town, hits.counts > 0)
+
+    if context.index.are_town_cells("tg_zones"):
+        terrain = terrain_at(context.index, context.sites, hits.counts > 0)
+        printed = tg_zone
+        tg_zone = tg_zone_by_terrain(printed, context.site_class, terrain)
+        context.flag("tg_zone_from_rule", tg_zone > printed)
+        _flag_misprints(context, town, terrain.is_at_town)
 
     unmapped = answered & np.isnan(tg_zone)
     cases = np.flatnonzero(unmapped)
@@ -187,12 +198,31 @@ def _town_and_tg_zone(
     return town, np.nan_to_num(tg_zone, nan=3).astype(np.intp)
 
 
-def _flag_misprints(context: SiteContext, town: IntArray, from_table_4: BoolArray) -> None:
-    name, site_class, vs30_mps, printed = (
-        context.index.column("towns", column).to_numpy()
-        for column in ("name", "site_class", "vs30_mid_mps", "tg_zone")
-    )
+def tg_zone_by_terrain(printed: FloatArray, site_class: IntArray, terrain: Terrain) -> FloatArray:
+    """Away from a town, take the higher of its Tg zone and that of the paper's rule (2.4)."""
+    by_rule = guangdong.tg_zone(np.array(SITE_CLASSES.names)[site_class], terrain.vs30_mps)
+    return np.where(terrain.is_at_town | np.isnan(printed), printed, np.fmax(printed, by_rule))
+
+
+def _towns(index: StudyIndex) -> tuple[Any, ...]:
+    """Return each town's name, class, Vs30 and Tg zone, and the zone by the paper's rule."""
+    columns = ("name", "site_class", "vs30_mid_mps", "tg_zone")
+    name, site_class, vs30_mps, printed = (index.column("towns", k).to_numpy() for k in columns)
     by_rule = guangdong.tg_zone(site_class, vs30_mps).astype(np.intp)
+    return name, site_class, vs30_mps, printed, by_rule
+
+
+def town_kinds(index: StudyIndex) -> IntArray:
+    """Number alike the towns that give the same answers, unless an overburden is given."""
+    name, site_class, vs30_mps, printed, by_rule = _towns(index)
+    named_in_a_note = np.where(printed != by_rule, name, "")
+    return distinct_rows(site_class, guangdong.tg_zone("II", vs30_mps), printed, named_in_a_note)[1]
+
+
+def _flag_misprints(context: SiteContext, town: IntArray, from_table_4: BoolArray) -> None:
+    if not from_table_4.any():
+        return
+    name, _, _, printed, by_rule = _towns(context.index)
     context.flag(
         "tg_zone_misprint",
         from_table_4 & (printed != by_rule)[town],
@@ -228,7 +258,6 @@ def _basic_tg(
         "beyond_figure_5", from_figure & guangdong.is_beyond_figure_5(vse_mps, overburden_m)
     )
     context.flag("tg_from_table", answered & ~from_figure)
-    _flag_class_conflict(context, np.where(answered, given_mps, np.nan), overburden_m)
 
     examples, like = distinct_rows(vse_mps, overburden_m, tg_zone, context.site_class)
     zones = tg_zone[examples]
@@ -236,22 +265,6 @@ def _basic_tg(
     by_table = gb18306.site_tg(np.take(gb18306.ZONE_TG_S, zones - 1), context.class_names(examples))
     tg_s = np.where(from_figure, by_figure[like], by_table[like])
     return tg_s, np.where(from_figure, _FROM_FIGURE, _FROM_TABLE)
-
-
-def _flag_class_conflict(
-    context: SiteContext, vse_mps: FloatArray, overburden_m: FloatArray
-) -> None:
-    measured = np.full(len(context), -1)
-    cases = np.flatnonzero(~np.isnan(vse_mps + overburden_m))
-    measured[cases] = SITE_CLASSES.indices(gb50011.site_class(vse_mps[cases], overburden_m[cases]))
-    context.flag(
-        "site_class_conflict",
-        (measured >= 0) & (measured != context.site_class),
-        lambda case: {
-            "measured": SITE_CLASSES.names[measured[case]],
-            "site_class": SITE_CLASSES.names[context.site_class[case]],
-        },
-    )
 
 
 def _levels(

@@ -1,6 +1,6 @@
 """The lists inside a note's sentence. The engine and the click path share them; lookup.js too."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 from zoning.i18n import Text, joined
 from zoning.levels import level_words
@@ -8,6 +8,8 @@ from zoning.levels import level_words
 COMMA = Text(", ", "、")
 SEMICOLON = Text("; ", "；")
 INVERSION = Text("{rarer} is below {commoner}", "{rarer} 的值低于 {commoner} 的值")
+AT_LEVELS = Text("{ids} at {levels}", "{ids}（{levels}）")
+EVERY_LEVEL = Text("every level", "各概率水准")
 
 
 def name_list(names: Iterable[str]) -> Text:
@@ -16,6 +18,23 @@ def name_list(names: Iterable[str]) -> Text:
 
 def level_list(levels: Iterable[str]) -> Text:
     return joined(map(level_words, levels), *COMMA)
+
+
+def flagged_list(levels_of_point: Mapping[str, Sequence[str]], level_count: int) -> Text:
+    """Name together the points that have a flag at the same levels."""
+    points_at: dict[tuple[str, ...], list[str]] = {}
+    for name, levels in levels_of_point.items():
+        points_at.setdefault(tuple(levels), []).append(name)
+    texts = [
+        AT_LEVELS.fill(
+            ids=name_list(names),
+            levels=EVERY_LEVEL
+            if 1 < len(levels) == level_count
+            else joined((level_words(level, named=False) for level in levels), *COMMA),
+        )
+        for levels, names in points_at.items()
+    ]
+    return joined(texts, *SEMICOLON)
 
 
 def inversion_list(pairs: Iterable[tuple[str, str]]) -> Text:

@@ -10,13 +10,24 @@ from zoning.rules.base import Rule
 from zoning.spatial import overlay
 from zoning.spatial.geodesy import circles, nearest_cells
 from zoning.spatial.indexes import PointIndex, PolygonIndex, grow_to_tolerance
-from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS
-from zoning.study.index import StudyIndex, class_indices
+from zoning.standards import guangdong
+from zoning.standards._categories import TG_ZONES
+from zoning.study import borehole_clues
+from zoning.study.index import TOWN_LIMITS_M, StudyIndex
 from zoning.units import FloatArray
 
 _TOWN_CELL_MARGIN_DEG = 2.0
 _CELL_MARGIN_DEG = 1e-4
 _CELL_STEP_M = 50.0  # keeps a border within 0.1 mm of its true course
+# The kinds of terrain. After these comes one for each pair of a site class and a Tg zone.
+OFF_THE_RASTER, AT_TOWN, SEA = range(3)
+
+
+def cell_kinds(index: StudyIndex, vs30_mps: FloatArray, *, with_tg_zone: bool) -> FloatArray:
+    """Reduce the Vs30 raster's cells to what a rule can tell apart."""
+    tg_zone = guangdong.tg_zone("II", vs30_mps) if with_tg_zone else 1
+    kinds = SEA + index.vs30_classes(vs30_mps) * len(TG_ZONES.names) + tg_zone
+    return np.nan_to_num(kinds, nan=SEA)
 
 
 class ParcelCutter:
@@ -27,8 +38,11 @@ class ParcelCutter:
 
     @property
     def wants_velocity(self) -> bool:
-        """With no towns, the Guangdong rule takes a velocity, not only a class, from the raster."""
-        return "vse" in self._rule.options and "towns" not in self._index.data.layers
+        """The Guangdong rule takes a Tg zone, not only a class, from the Vs30 raster."""
+        return "tg_zones" in self._rule.layers
+
+    def cell_kinds(self, vs30_mps: FloatArray) -> FloatArray:
+        return cell_kinds(self._index, vs30_mps, with_tg_zone=self.wants_velocity)
 
     def zone_borders(self, shape: shapely.Geometry) -> list[shapely.Geometry]:
         return [line for layer in self._zone_layers for line in layer.borders_near(shape)]
@@ -36,18 +50,34 @@ class ParcelCutter:
     def borders(self, shape: shapely.Geometry, has_class: bool) -> list[shapely.Geometry]:
         """Return the borders of zones, boreholes' cells and Vs30 patches that may cross a shape."""
         borders = self.zone_borders(shape) + self._borehole_cells(shape)
-        if self.wants_velocity or not (has_class or self._site_zones_cover(shape)):
-            classify = np.asarray if self.wants_velocity else class_indices
+        if self._reads_terrain(shape, has_class):
+            # With no towns, Guangdong's Figure 5 takes each cell's own velocity.
+            is_exact = self.wants_velocity and "towns" not in self._index.data.layers
+            classify = np.nan_to_num if is_exact else self.cell_kinds
             borders += list(shapely.boundary(self._index.vs30_patches(shape, classify)[0]))
         return borders
 
-    def _site_zones_cover(self, shape: shapely.Geometry) -> bool:
-        return self._site_zones is not None and self._site_zones.covers(shape)
+    def rings(
+        self, shape: shapely.Geometry, depth_m: float, has_class: bool
+    ) -> Iterator[tuple[PointIndex, Sequence[float]]]:
+        """Yield the points round which an answer changes, and at which distances."""
+        index, selection = self._index, self._rule.selection
+        if selection and len(places := index.control_points(depth_m).places):
+            yield places, selection.limits_m
+        if index.boreholes.ids:
+            is_near_enough = has_class and not any(index.clues.has_failed)
+            yield index.boreholes.places, borehole_clues.LIMITS_M[: 1 if is_near_enough else None]
+        if (towns := index.points("towns")) and self._reads_terrain(shape, has_class):
+            yield towns, TOWN_LIMITS_M
+
+    def _reads_terrain(self, shape: shapely.Geometry, has_class: bool) -> bool:
+        is_zoned = self._site_zones is not None and self._site_zones.covers(shape)
+        return self.wants_velocity or not (has_class or is_zoned)
 
     @cached_property
     def _site_zones(self) -> shapely.Geometry | None:
         frame = self._index.data.frame("site_zones")
-        if frame is None:
+        if frame is None or self._index.are_town_cells("site_zones"):
             return None
         whole = shapely.union_all(grow_to_tolerance(frame.geometry.to_numpy()))
         shapely.prepare(whole)
@@ -57,15 +87,10 @@ class ParcelCutter:
         """Return rows of lon, lat. The first is well inside the parcel."""
         borders = self.borders(parcel, has_class)
         places = [shapely.get_coordinates(shapely.point_on_surface(parcel))]
-        selection = self._rule.selection
-        for points, limits_m in (
-            (self._index.control_points(depth_m).places, selection.limits_m if selection else ()),
-            (self._index.boreholes.places, (CLASS_REACH_M,)),
-        ):
-            if limits_m and len(points):
-                rings, closest = self.circles(parcel, points, limits_m)
-                borders += rings
-                places.append(closest)
+        for points, limits_m in self.rings(parcel, depth_m, has_class):
+            rings, closest = self.circles(parcel, points, limits_m)
+            borders += rings
+            places.append(closest)
         if cells := self.control_point_cells(parcel, depth_m):
             borders += cells
             places.append(shapely.get_coordinates(parcel))  # a corner may barely enter a cell
@@ -110,14 +135,14 @@ class ParcelCutter:
 
     def _borehole_cells(self, shape: shapely.Geometry) -> list[shapely.Geometry]:
         """Return the lines across which another borehole becomes the nearest within 200 m."""
-        holes = self._index.boreholes
-        near = holes.places.near_shape(shape, CLASS_REACH_M).tolist() if holes.ids else []
-        classed = [hole for hole in near if holes.class_of(hole) != NO_CLASS]
+        holes, reach_m = self._index.boreholes, borehole_clues.NEAR_M
+        near = holes.places.near_shape(shape, reach_m).tolist() if holes.ids else []
+        classed = [hole for hole in near if self._index.clues.of_hole(hole).classes]
         lon, lat = np.unique([holes.places.lon[classed], holes.places.lat[classed]], axis=1)
         if len(lon) < 2:
             return []
         extent = shapely.multipoints(np.column_stack([lon, lat])).envelope.buffer(0.01).envelope
-        reach = circles(lon, lat, CLASS_REACH_M + 1, tolerance_m=0.5)
+        reach = circles(lon, lat, reach_m + 1, tolerance_m=0.5)
         return list(shapely.intersection(shapely.boundary(nearest_cells(lon, lat, extent)), reach))
 
     @cached_property

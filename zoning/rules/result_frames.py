@@ -1,6 +1,6 @@
 """The engine's results as the columns of a batch. Words are categories: they repeat."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,10 @@ import pandas as pd
 
 from zoning.notes import rank_of
 from zoning.rules.engine import Engine
-from zoning.rules.results import CategoryArray, Results, distinct_rows
-from zoning.units import IntArray
+from zoning.rules.results import BuildingArrays, CategoryArray, Results, distinct_rows
+from zoning.rules.shapes import shape_columns
+from zoning.study.control_points import ShapeArrays
+from zoning.units import FloatArray, IntArray
 
 # Or a rerun on the output would take an assumed category for a given one.
 _RENAMED = {"category": "category_used"}
@@ -69,6 +71,18 @@ def _note_codes(results: Results, extra: Sequence[str]) -> CategoryArray:
     return CategoryArray(like, names)
 
 
+def building_columns(values: Mapping[str, BuildingArrays]) -> dict[str, FloatArray]:
+    return {
+        f"building_{name}_{level}": column
+        for level, own in values.items()
+        for name, column in own._asdict().items()
+    }
+
+
+def level_shape_columns(level: str, pga_g: FloatArray, shape: ShapeArrays) -> dict[str, FloatArray]:
+    return {f"{name}_{level}": column for name, column in shape_columns(pga_g, shape).items()}
+
+
 def results_frame(
     engine: Engine, results: Results, extra_notes: Sequence[str] = ()
 ) -> pd.DataFrame:
@@ -87,4 +101,7 @@ def results_frame(
         for level, motion in results.tables[table].items():
             columns[f"{table}_pga_g_{level}"] = motion.pga_g
             columns[f"{table}_tg_s_{level}"] = motion.tg_s
-    return pd.DataFrame(columns)
+    for level, motion in results.tables["levels"].items():
+        if motion.shape:
+            columns |= level_shape_columns(level, motion.pga_g, motion.shape)
+    return pd.DataFrame(columns | building_columns(results.building))

@@ -1,18 +1,21 @@
 """What the engine finds for many sites, as arrays, and how a site's several cases combine.
 
-A site is usually one case. It is several on a border between site classes, and when it is a
-parcel. Each value is then the highest among its cases.
+A site is usually one case. It is several where more than one site class is possible, and when it is
+a parcel. Each value is then the highest among its cases.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from zoning.notes.sentences import STATUSES
-from zoning.units import BoolArray, FloatArray, IntArray
+from zoning.standards.gb18306 import AMPLIFICATION
+from zoning.standards.tianjin import STANDARD_SHAPE, SpectrumShape
+from zoning.study.control_points import ShapeArrays
+from zoning.units import BoolArray, FloatArray, IntArray, denoise
 
 NO_SOURCE = -1
 FROM_ZONING_MAP = 0  # the first of every rule's sources
@@ -27,6 +30,15 @@ class LevelArrays:
     tg_s: FloatArray
     pga_source: IntArray
     tg_source: IntArray
+    # None for the standard shape. The engine fills in a study's own.
+    shape: ShapeArrays | None = None
+
+    @property
+    def alpha_max(self) -> FloatArray:
+        return self.shape.alpha_max if self.shape else denoise(AMPLIFICATION * self.pga_g)
+
+    def shaped(self, shape: SpectrumShape) -> "LevelArrays":
+        return self if self.shape else replace(self, shape=ShapeArrays.of(self.pga_g, shape))
 
     @classmethod
     def from_source(cls, pga_g: FloatArray, tg_s: FloatArray, pga: Any, tg: Any) -> "LevelArrays":
@@ -42,17 +54,39 @@ class LevelArrays:
         """Take the higher of each parameter separately. Ties stay with this one."""
         pga_wins = (other.pga_g > self.pga_g) | np.isnan(self.pga_g)
         tg_wins = (other.tg_s > self.tg_s) | np.isnan(self.tg_s)
+        shape = None
+        if self.shape or other.shape:
+            own, others = (
+                each.shape or ShapeArrays.of(each.pga_g, STANDARD_SHAPE) for each in (self, other)
+            )
+            shape = own.covering(others)
         return LevelArrays(
             np.fmax(self.pga_g, other.pga_g),
             np.fmax(self.tg_s, other.tg_s),
             np.where(pga_wins, other.pga_source, self.pga_source),
             np.where(tg_wins, other.tg_source, self.tg_source),
+            shape,
+        )
+
+
+class BuildingArrays(NamedTuple):
+    """αmax and Tg for the design of buildings, at one level."""
+
+    alpha_max: FloatArray
+    tg_s: FloatArray
+
+    def raised_to(self, alpha_max: FloatArray, tg_s: FloatArray) -> "BuildingArrays":
+        """Where the mandatory minimum is unknown, there is still no value."""
+        is_known = ~np.isnan(self.alpha_max)
+        return BuildingArrays(
+            np.where(is_known, np.fmax(self.alpha_max, alpha_max), np.nan),
+            np.where(is_known, np.fmax(self.tg_s, tg_s), np.nan),
         )
 
 
 @dataclass(frozen=True)
 class CategoryArray:
-    """One of `names` for each case, or -1. Cases combine by `combine`, or take the first."""
+    """One of `names` for each case, or -1. Cases combine by `combine`, or else by precedence."""
 
     codes: IntArray
     names: Sequence[Any]
@@ -85,14 +119,21 @@ class PointsUsed:
     is_used: BoolArray
 
 
+Tables = Mapping[str, Mapping[str, LevelArrays]]
+
+
 @dataclass(frozen=True)
 class Results:
     # "levels" holds the answer; the others ("national", ...) are shown beside it.
-    tables: Mapping[str, Mapping[str, LevelArrays]]
+    tables: Tables
     sources: Sequence[str]
     columns: Mapping[str, CategoryArray]
     flags: Sequence[NoteMask] = field(default_factory=list)
     points_used: PointsUsed | None = None
+    # By level: what GB 55002 and GB 18306 require, whatever the rule gives. The engine adds it.
+    minima: Mapping[str, BuildingArrays] = field(default_factory=dict)
+    # The same, raised to the site's own values.
+    building: Mapping[str, BuildingArrays] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.columns["rule"].codes)
@@ -105,25 +146,33 @@ class Results:
         codes = np.select([self.applies(code) for code in STATUSES], range(len(STATUSES)), -1)
         return CategoryArray(np.where(codes < 0, len(STATUSES), codes), (*STATUSES, "ok"))
 
-    def combined(self, site: IntArray) -> "Results":
-        """Return one row a site. `site` rises, and gives the site of each case."""
+    def combined(self, site: IntArray, precedence: IntArray) -> "Results":
+        """Return one row a site. `site` rises, and gives the site of each case.
+
+        Where a note or a name can come from only one case, it is that of the highest precedence.
+        """
         starts = np.flatnonzero(np.diff(site, prepend=-1))
         if len(starts) == len(site):
             return self
-        groups = _Groups(starts, np.diff(starts, append=len(site)))
+        groups = _Groups(starts, np.diff(starts, append=len(site)), precedence)
         tables = {
             name: {level: groups.motion(motion) for level, motion in table.items()}
             for name, table in self.tables.items()
         }
         columns = {name: groups.column(column) for name, column in self.columns.items()}
         flags = [groups.flag(flag) for flag in self.flags]
-        return Results(tables, self.sources, columns, flags)
+        minima = {
+            level: BuildingArrays(*(np.fmax.reduceat(values, starts) for values in least))
+            for level, least in self.minima.items()
+        }
+        return Results(tables, self.sources, columns, flags, minima=minima)
 
 
 @dataclass(frozen=True)
 class _Groups:
     starts: IntArray
     sizes: IntArray
+    precedence: IntArray
 
     def _first(self, holds: BoolArray) -> IntArray:
         """Return each group's first case that holds, or else its first case."""
@@ -133,19 +182,26 @@ class _Groups:
     def _highest(self, values: FloatArray) -> IntArray:
         return self._first(values == np.repeat(np.fmax.reduceat(values, self.starts), self.sizes))
 
+    def _foremost(self, holds: BoolArray) -> IntArray:
+        return self._highest(np.where(holds, self.precedence, -1.0))
+
     def motion(self, motion: LevelArrays) -> LevelArrays:
         pga, tg = self._highest(motion.pga_g), self._highest(motion.tg_s)
         return LevelArrays(
-            motion.pga_g[pga], motion.tg_s[tg], motion.pga_source[pga], motion.tg_source[tg]
+            motion.pga_g[pga],
+            motion.tg_s[tg],
+            motion.pga_source[pga],
+            motion.tg_source[tg],
+            motion.shape and motion.shape.reduced(lambda k, each: k.reduceat(each, self.starts)),
         )
 
     def column(self, column: CategoryArray) -> CategoryArray:
         if column.combine is None:
-            return replace(column, codes=column.codes[self._first(column.codes >= 0)])
+            return replace(column, codes=column.codes[self._foremost(column.codes >= 0)])
         return replace(column, codes=column.combine.reduceat(column.codes, self.starts))
 
     def flag(self, flag: NoteMask) -> NoteMask:
-        case = self._first(flag.applies)
+        case = self._foremost(flag.applies)
         return NoteMask(flag.code, flag.applies[case], lambda row: flag.details(int(case[row])))
 
 

@@ -5,6 +5,7 @@ A study's [site_rule] changes which points are used, so these rules serve other 
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -16,11 +17,12 @@ from zoning.notes import Wording
 from zoning.notes.citations import citing
 from zoning.rules.base import ZONING_MAP_CLAUSE, ZONING_MAP_METHOD, Rule
 from zoning.rules.context import SiteContext, intensity_column
-from zoning.rules.note_lists import inversion_list, level_list, name_list
+from zoning.rules.note_lists import flagged_list, inversion_list, level_list, name_list
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, PointsUsed, Results
 from zoning.rules.selection import PointSelection
+from zoning.rules.shapes import above_floor, map_shape
 from zoning.standards import tianjin
-from zoning.study.index import ControlPoints
+from zoning.study.control_points import ControlPoints, ShapeArrays
 from zoning.study.layers.zones import ZONING_MAP_SOURCE
 from zoning.units import BoolArray, IntArray
 
@@ -85,18 +87,18 @@ class TianjinRule(Rule):
         in_reach = selection.used(distance_m)
         has_control = in_reach[:, 0]
 
-        control, is_used = {}, np.zeros_like(in_reach)
-        for level in points.levels:
-            has_level = ~np.isnan(points.pga_g[level])[index]
-            chosen = selection.used(np.where(has_level, distance_m, np.inf))
-            control[level] = _highest_at(points, level, index, chosen)
-            is_used |= chosen
+        chosen = {
+            level: selection.used(np.where(np.isnan(pga_g)[index], np.inf, distance_m))
+            for level, pga_g in points.pga_g.items()
+        }
+        control = {level: _highest_at(points, level, index, chosen[level]) for level in chosen}
+        is_used = np.logical_or.reduce([np.zeros_like(in_reach), *chosen.values()])
 
         map_pga_g, map_tg_s = context.zoning_map()
         national = context.national(map_pga_g, map_tg_s)
         levels = dict(control)
         for level in tianjin.ZONING_MAP_LEVELS:
-            levels[level] = control.get(level, national[level]).raised_to(national[level])
+            levels[level] = _raised(context, control.get(level, national[level]), national[level])
 
         context.flag("no_control", inside & ~has_control)
         context.flag("sparse_control", has_control & ~selection.is_covered(distance_m))
@@ -104,6 +106,8 @@ class TianjinRule(Rule):
         _flag_points(
             context, "control_inversion", points, index, is_used & points.falls_when_rarer[index]
         )
+        _flag_responses(context, points, index, chosen)
+        context.note_failed_boreholes(inside)
         if sites.depth_m > 0:
             self._flag_depth(context, points, inside)
         context.note_use("control_points", has_control)
@@ -161,9 +165,46 @@ def _highest_at(
         index[cases, np.where(chosen, values[index], -np.inf).argmax(axis=1)]
         for values in (pga_g, tg_s)
     )
-    return LevelArrays.from_source(
+    highest = LevelArrays.from_source(
         np.where(has_value, pga_g[by_pga], np.nan), tg_s[by_tg], by_pga + 1, by_tg + 1
     )
+    if level not in points.shapes:
+        return highest
+    shape = points.shapes[level].reduced(
+        lambda cover, values: cover.reduce(np.where(chosen, values[index], np.nan), axis=1)
+    )
+    return replace(highest, shape=shape)
+
+
+def _raised(context: SiteContext, control: LevelArrays, floor: LevelArrays) -> LevelArrays:
+    raised = control.raised_to(floor)
+    if control.shape is None:
+        return raised
+    pga_g, tg_s = map(context.highest_in_any_class, (floor.pga_g, floor.tg_s))
+    least = ShapeArrays.of(pga_g, map_shape(context.data))
+    return replace(
+        raised, shape=above_floor(control.pga_g, control.tg_s, control.shape, tg_s, least)
+    )
+
+
+def _flag_responses(
+    context: SiteContext, points: ControlPoints, index: IntArray, chosen: dict[str, BoolArray]
+) -> None:
+    """Note a flag only where a point is used at a level at which it has that flag."""
+
+    def details(flagged: dict[str, BoolArray], case: int) -> dict[str, Text]:
+        # Sentences are for a single answer, whose points are those of all its cases.
+        at_level = {level: set(index[is_flagged].tolist()) for level, is_flagged in flagged.items()}
+        levels_of = {
+            points.ids[point]: [level for level, own in at_level.items() if point in own]
+            for point in sorted(set().union(*at_level.values()))
+        }
+        return {"points": flagged_list(levels_of, len(at_level))}
+
+    for code, by_level in points.flags.items():
+        flagged = {level: has_flag[index] & chosen[level] for level, has_flag in by_level.items()}
+        applies = np.logical_or.reduce([each.any(axis=1) for each in flagged.values()])
+        context.flag(code, applies, partial(details, flagged))
 
 
 def _flag_points(

@@ -118,6 +118,12 @@ class PointIndex:
         first = np.where(distance_m[:, 0] == distance_m[:, 1], index.min(axis=1), index[:, 0])
         return first.reshape(sites.shape[:-1])
 
+    def nearest_m(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
+        return self._closest(to_cartesian(lon, lat), 2, np.inf)[0][:, 0]
+
+    def distance_m(self, point: int, lon: float, lat: float) -> float:
+        return float(np.sqrt(((to_cartesian(lon, lat) - self._places[point]) ** 2).sum()))
+
     def max_within(self, radius_m: float) -> int:
         """Return an upper bound on the number of points within this radius of any place."""
         counts = self._tree.query_ball_point(self._places, 2 * radius_m, return_length=True)

@@ -37,7 +37,9 @@ __all__ = [
 BEDROCK_VS_MPS = 500.0  # 4.1.4, item 1
 CONTRAST_DEPTH_M, CONTRAST_RATIO, CONTRAST_VS_MPS = 5.0, 2.5, 400.0  # 4.1.4, item 2
 VSE_DEPTH_M = 20.0  # 4.1.5
-_NEAR_BOUNDARY = 0.15  # the commentary on 4.1.6
+VSE_LIMITS_MPS = (150.0, 250.0, 500.0, 800.0)  # Table 4.1.6
+OVERBURDEN_LIMITS_M = (3.0, 5.0, 15.0, 50.0, 80.0)
+NEAR_BOUNDARY = 0.15  # the commentary on 4.1.6
 
 LIQUEFACTION_DEPTH_M = 20.0  # 4.3.4
 SAND_CLAY_PCT = 3.0
@@ -149,7 +151,7 @@ def is_near_class_boundary(vse_mps: ArrayLike, overburden_m: ArrayLike) -> BoolA
         return site_class(tabulated_vse(vse_mps * vse_by, overburden_m), moved_m)
 
     # The share is of the limit, and exactly 15% counts.
-    up, down = 1 / (1 - _NEAR_BOUNDARY) + 1e-9, 1 / (1 + _NEAR_BOUNDARY) - 1e-9
+    up, down = 1 / (1 - NEAR_BOUNDARY) + 1e-9, 1 / (1 + NEAR_BOUNDARY) - 1e-9
     return np.asarray(moved(up, down) != moved(down, up))
 
 

@@ -1,7 +1,6 @@
 """A study's boreholes, each with its log and tests. Each is classified when first needed."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,33 +8,13 @@ import shapely
 
 from zoning.errors import InputError
 from zoning.ground.classification import Classification, classify
-from zoning.ground.codes import Code
 from zoning.ground.profile import Profile
 from zoning.ground.spt import Spt
 from zoning.i18n import Text
 from zoning.messages import Message, did_you_mean, sentences, shown
 from zoning.spatial.indexes import PointIndex
-from zoning.standards import tianjin
-from zoning.standards._categories import SITE_CLASSES
 from zoning.study.data import StudyData
-from zoning.units import BoolArray, FloatArray, IntArray
-
-CLASS_REACH_M = tianjin.NEAR_M + tianjin.RADIUS_SLACK_M
-
-
-class BoreholeClass(NamedTuple):
-    site_class: int  # its index in SITE_CLASSES
-    is_near_boundary: bool
-
-
-class BoreholeClasses(NamedTuple):
-    """A `BoreholeClass` for each of many sites."""
-
-    site_class: IntArray
-    is_near_boundary: BoolArray
-
-
-NO_CLASS = BoreholeClass(-1, False)
+from zoning.units import IntArray
 
 
 class Boreholes:
@@ -49,7 +28,6 @@ class Boreholes:
         )
         self._profiles: dict[int, Profile | None] = {}
         self._classified: dict[int, Classification | None] = {}
-        self._classes: dict[int, BoreholeClass] = {len(self.ids): NO_CLASS}  # the index's padding
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -103,30 +81,8 @@ class Boreholes:
     def classification(self, hole: int) -> Classification | None:
         if hole not in self._classified:
             log = self.profile(hole)
-            self._classified[hole] = classify(log) if log else None
+            self._classified[hole] = self.classify(log) if log else None
         return self._classified[hole]
 
-    def class_of(self, hole: int) -> BoreholeClass:
-        """Return `NO_CLASS` if the log does not decide the class."""
-        if hole not in self._classes:
-            self._classes[hole] = NO_CLASS
-            if (found := self.classification(hole)) and found.site_class:
-                is_near = Code.NEAR_CLASS_BOUNDARY in found.notes
-                self._classes[hole] = BoreholeClass(SITE_CLASSES.index(found.site_class), is_near)
-        return self._classes[hole]
-
-    def classes_at(self, lon: FloatArray, lat: FloatArray) -> BoreholeClasses:
-        """Return the class of the nearest borehole within 200 m whose log decides it."""
-        if not self.ids:
-            return BoreholeClasses(*(np.full(len(lon), value) for value in NO_CLASS))
-        index, _ = self.places.within(lon, lat, CLASS_REACH_M)
-        site_class, is_near = (np.full(len(self) + 1, value) for value in NO_CLASS)
-        for hole in np.flatnonzero(np.bincount(index.ravel())).tolist():
-            site_class[hole], is_near[hole] = self.class_of(hole)
-        nearest = index[np.arange(len(index)), (site_class >= 0)[index].argmax(axis=1)]
-        return BoreholeClasses(site_class[nearest], is_near[nearest])
-
-    def nearest_classed(self, lon: float, lat: float) -> tuple[float, int] | None:
-        """Find that borehole for one site: its distance and its number."""
-        around = self.places.around(lon, lat, CLASS_REACH_M) if self.ids else []
-        return next((each for each in around if self.class_of(each[1]) != NO_CLASS), None)
+    def classify(self, log: Profile) -> Classification:
+        return classify(log, use_contrast=self._data.settings.use_velocity_contrast)

@@ -1,77 +1,37 @@
 """A study's layers arranged for searching. Each index is built when first needed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from zoning.errors import InputError
-from zoning.levels import return_period_years, sort_levels
 from zoning.messages import Message, listed
-from zoning.spatial.geodesy import SAME_PLACE_M, to_cartesian
 from zoning.spatial.indexes import PointIndex, PolygonIndex
 from zoning.standards import lu_zhao
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.boreholes import BoreholeClasses, Boreholes
+from zoning.study.borehole_clues import BoreholeClues, Clue
+from zoning.study.boreholes import Boreholes
+from zoning.study.control_points import NO_CONTROL_POINTS, ControlPoints
 from zoning.study.data import StudyData
-from zoning.units import SHEAR_VELOCITY_MPS, BoolArray, FloatArray, ObjectArray
+from zoning.units import SHEAR_VELOCITY_MPS, FloatArray, IntArray, ObjectArray
+
+# A town's own values hold within the second of these. On the raster's sea they hold only within
+# the first, about one cell: two of Guangdong's towns stand on such cells. Both limits are ours.
+TOWN_LIMITS_M = (1_000.0, 10_000.0)
 
 
-@dataclass(frozen=True, eq=False)
-class ControlPoints:
-    """The control points at one depth. Value arrays end in a NaN, for the index's padding."""
+class Terrain(NamedTuple):
+    """What the Vs30 raster says of a site. Numbers, or arrays by site."""
 
-    ids: tuple[str, ...]
-    places: PointIndex
-    pga_g: dict[str, FloatArray]
-    tg_s: dict[str, FloatArray]
-    _max_within: dict[float, int] = field(default_factory=dict)
-
-    @property
-    def levels(self) -> list[str]:
-        return list(self.pga_g)
-
-    def max_within(self, radius_m: float) -> int:
-        """Return an upper bound on the number of points within this radius of any site."""
-        if radius_m not in self._max_within:
-            self._max_within[radius_m] = self.places.max_within(radius_m)
-        return self._max_within[radius_m]
-
-    @cached_property
-    def falls_when_rarer(self) -> BoolArray:
-        """Mark the points whose PGA is lower at some level than at a more frequent one."""
-        by_rarity = [self.pga_g[level] for level in sorted(self.levels, key=return_period_years)]
-        values = np.reshape(by_rarity, (-1, len(self.ids) + 1))
-        return np.asarray((values < np.fmax.accumulate(values)).any(axis=0))
-
-    def with_twins_together(self) -> "ControlPoints":
-        """Give points at one place the very same position, so that none of them is the nearest."""
-        from zoning.spatial.surfaces import group_coincident
-
-        lon, lat = self.places.lon, self.places.lat
-        place = group_coincident(to_cartesian(lon, lat), SAME_PLACE_M)
-        first = np.unique(place, return_index=True)[1][place]
-        return ControlPoints(self.ids, PointIndex(lon[first], lat[first]), self.pga_g, self.tg_s)
-
-    @classmethod
-    def of(cls, rows: gpd.GeoDataFrame) -> "ControlPoints":
-        point, ids = pd.factorize(rows["id"])
-        first_rows = np.unique(point, return_index=True)[1]
-        lon, lat = shapely.get_coordinates(rows.geometry.array)[first_rows].T
-        values: dict[str, dict[str, FloatArray]] = {"pga_g": {}, "tg_s": {}}
-        for level in sort_levels(rows["level"].unique()):
-            at_level = (rows["level"] == level).to_numpy()
-            for column, by_level in values.items():
-                by_level[level] = np.full(len(ids) + 1, np.nan)
-                by_level[level][point[at_level]] = rows[column].to_numpy()[at_level]
-        return cls(tuple(ids), PointIndex(lon, lat), values["pga_g"], values["tg_s"])
-
-
-NO_CONTROL_POINTS = ControlPoints((), PointIndex(np.empty(0), np.empty(0)), {}, {})
+    vs30_mps: Any = np.nan
+    # Inside the raster, on a cell with no value: sea when the DEM was made.
+    is_sea: Any = False
+    # On the zoning map and so near a town that the raster is not used.
+    is_at_town: Any = False
 
 
 class StudyIndex:
@@ -86,8 +46,15 @@ class StudyIndex:
     def boreholes(self) -> Boreholes:
         return Boreholes(self.data)
 
-    def borehole_classes(self, lon: FloatArray, lat: FloatArray) -> BoreholeClasses:
-        return self.boreholes.classes_at(lon, lat)
+    @cached_property
+    def clues(self) -> BoreholeClues:
+        return BoreholeClues(self.data, self.boreholes)
+
+    def clues_at(self, lon: FloatArray, lat: FloatArray) -> Clue:
+        return self.clues.at(lon, lat)
+
+    def are_town_cells(self, layer: str) -> bool:
+        return "nearest_town_cells" in self.data.caveats(layer)
 
     def polygons(self, layer: str) -> PolygonIndex | None:
         frame = self.data.frame(layer)
@@ -117,7 +84,9 @@ class StudyIndex:
         if depth_m not in self._control_points:
             frame = self.data.frame("control_points")
             if frame is not None and depth_m in self.depths_m():
-                points = ControlPoints.of(frame[frame["depth_m"] == depth_m])
+                points = ControlPoints.of(
+                    frame[frame["depth_m"] == depth_m], self.data.settings.spectrum.shape
+                )
                 if self.data.settings.site_rule.pick == "nearest":
                     points = points.with_twins_together()
             elif depth_m == 0:
@@ -142,6 +111,33 @@ class StudyIndex:
             return np.full(len(lon), np.nan)
         with raster.open() as mosaic:
             return plausible_vs30(mosaic.sample(lon, lat))
+
+    def town_rings(self, lon: FloatArray, lat: FloatArray) -> IntArray:
+        """Return the index of the first of `TOWN_LIMITS_M` that holds a town, or their count."""
+        if (towns := self.points("towns")) is None:
+            return np.full(len(lon), len(TOWN_LIMITS_M))
+        return np.asarray(np.searchsorted(TOWN_LIMITS_M, towns.nearest_m(lon, lat)))
+
+    def terrain(self, lon: FloatArray, lat: FloatArray) -> Terrain:
+        ring = self.town_rings(lon, lat)
+        near, is_near = np.flatnonzero(ring < len(TOWN_LIMITS_M)), np.zeros(len(lon), dtype=bool)
+        if len(near) and (zones := self.polygons("zoning_map")) is not None:
+            is_near[near[zones.containing(lon[near], lat[near])[0]]] = True
+        vs30_mps, is_sea = np.full(len(lon), np.nan), np.zeros(len(lon), dtype=bool)
+        rest = np.flatnonzero(~is_near | (ring > 0))
+        if (raster := self.data.raster("vs30") if len(rest) else None) is not None:
+            with raster.open() as mosaic:
+                vs30_mps[rest] = plausible_vs30(mosaic.sample(lon[rest], lat[rest]))
+                is_inside = mosaic.grid.holds(*mosaic.grid.to_cells(lon[rest], lat[rest]))
+            is_sea[rest] = is_inside & np.isnan(vs30_mps[rest])
+        is_at_town = is_near & ~is_sea
+        return Terrain(np.where(is_at_town, np.nan, vs30_mps), is_sea, is_at_town)
+
+    def vs30_classes(self, vs30_mps: FloatArray) -> FloatArray:
+        """Do `class_indices`. Slope calls much soil rock, so it is held to class II or softer."""
+        found = class_indices(vs30_mps)
+        is_from_slope = "vs30_from_slope" in self.data.caveats("vs30")
+        return np.maximum(found, SITE_CLASSES.index("II")) if is_from_slope else found
 
     def vs30_patches(
         self, within: shapely.Geometry, classify: Callable[[FloatArray], FloatArray]

@@ -17,8 +17,8 @@ from zoning.levels import BASIC, level_words
 from zoning.messages import Message, Words, about, first_few, listed, sentences, shown
 from zoning.spatial.geodesy import SAME_PLACE_M, metres_per_degree, to_cartesian
 from zoning.spatial.indexes import PointIndex
+from zoning.study.control_points import ControlPoints
 from zoning.study.data import StudyData, VectorLayer
-from zoning.study.index import ControlPoints
 from zoning.study.layers import title_of
 from zoning.units import BoolArray, FloatArray
 

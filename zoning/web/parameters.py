@@ -89,11 +89,11 @@ class Options(Choices):
     vse: float | None = Field(
         None,
         description=described(
-            Text("Guangdong: equivalent shear-wave velocity, m/s.", "广东：等效剪切波速（m/s）。")
+            Text("Equivalent shear-wave velocity, m/s.", "等效剪切波速（m/s）。")
         ),
     )
     overburden: float | None = Field(
-        None, description=described(Text("Guangdong: overburden, m.", "广东：覆盖层厚度（m）。"))
+        None, description=described(Text("Overburden thickness, m.", "覆盖层厚度（m）。"))
     )
 
 

@@ -19,9 +19,17 @@ class Level(BaseModel):
     )
     tg_source: str
     alpha_max: float
+    beta_max: float
+    gamma: float
+    t1_s: float
     vertical_pga_g: float | None = Field(
         None, description=described(Text("Under the Tianjin rules.", "仅天津规则给出。"))
     )
+
+
+class Building(BaseModel):
+    alpha_max: float
+    tg_s: float
 
 
 class ControlPoint(BaseModel):
@@ -111,6 +119,14 @@ class SiteAnswer(BaseModel):
             Text(
                 "By level, such as 50y10. The answer itself.",
                 "查询结果，按概率水准（如 50y10）给出。",
+            )
+        )
+    )
+    building: dict[str, Building] = Field(
+        description=described(
+            Text(
+                "For the design of buildings: never under GB 55002-2021 4.2.2.",
+                "建筑抗震设计取值，不低于 GB 55002-2021 4.2.2 的规定。",
             )
         )
     )

@@ -15,8 +15,7 @@ from zoning.rules.result_frames import results_frame, stacked
 from zoning.rules.selection import PointSelection
 from zoning.rules.sites import Sites
 from zoning.spatial import overlay
-from zoning.study.boreholes import CLASS_REACH_M
-from zoning.study.index import ControlPoints
+from zoning.study.control_points import ControlPoints
 from zoning.units import BoolArray, FloatArray, ObjectArray
 
 _PRECISION_DEG = 1e-8
@@ -39,17 +38,15 @@ class DesignFaces:
     def of(
         cls, engine: Engine, area: MapArea, defaults: Mapping[str, float], depth_m: float
     ) -> "DesignFaces":
-        borders = engine.cutter.borders(area.lon_lat, "site_class" in defaults)
+        has_class = "site_class" in defaults
+        borders = engine.cutter.borders(area.lon_lat, has_class)
         window = area.lon_lat.envelope.buffer(0.01).bounds
         borders = list(area.densify(shapely.clip_by_rect(np.array(borders, dtype=object), *window)))
-        points = engine.index.control_points(depth_m)
-        places = points.places
-        selection = engine.rule.selection
-        for limit_m in selection.limits_m if selection else ():
-            borders += list(shapely.boundary(discs(places.lon, places.lat, limit_m)))
+        points, selection = engine.index.control_points(depth_m), engine.rule.selection
+        for places, limits_m in engine.cutter.rings(area.lon_lat, depth_m, has_class):
+            for limit_m in limits_m:
+                borders += list(shapely.boundary(discs(places.lon, places.lat, limit_m)))
         borders += engine.cutter.control_point_cells(area.lon_lat, depth_m)
-        if "site_class" not in defaults and len(holes := engine.index.boreholes.places):
-            borders += list(shapely.boundary(discs(holes.lon, holes.lat, CLASS_REACH_M)))
         faces, inner = overlay.split(area.lon_lat, borders, _PRECISION_DEG)
         # Layers that share a coast rarely share its vertices. Their slivers join a neighbour.
         is_sliver = 2 * shapely.area(faces) < _SLIVER_WIDTH_DEG * shapely.length(faces)
@@ -100,7 +97,9 @@ class DesignFaces:
         if self.points is not None:
             keys["covered"] = self._covered(self.points, level)
         zones = gpd.GeoDataFrame(keys, geometry=list(self.faces))
-        joined = zones.dissolve(list(keys), dropna=False, as_index=False).explode(ignore_index=True)
+        joined = zones.dissolve(
+            list(keys), dropna=False, as_index=False, method="coverage"
+        ).explode(ignore_index=True)
         shapes = self.area.project(joined.geometry.to_numpy())
         shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
         kept = ~shapely.is_empty(shapes)

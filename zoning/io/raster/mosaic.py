@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -27,7 +28,7 @@ from zoning.io.coordinates.crs import (
 from zoning.io.files import limits
 from zoning.io.wording import refusal
 from zoning.messages import Message, Words
-from zoning.units import FloatArray, IntArray, ObjectArray, Range
+from zoning.units import BoolArray, FloatArray, IntArray, ObjectArray, Range
 
 Cells = NDArray[np.float32]
 _ALIGNMENT_TOLERANCE_CELLS = 0.05
@@ -78,6 +79,10 @@ class Grid:
         right, bottom = np.clip(np.ceil([x.max(), y.max()]) + 1, 0, size).astype(int)
         return slice(int(top), int(bottom)), slice(int(left), int(right))
 
+    def holds(self, x: FloatArray, y: FloatArray) -> BoolArray:
+        """Say whether these positions, from `to_cells`, are on the grid."""
+        return np.asarray((x >= 0) & (x < self.width) & (y >= 0) & (y < self.height))
+
     def patches(
         self, within: shapely.Geometry, read_classes: Callable[[slice, slice], Cells], label: Words
     ) -> tuple[ObjectArray, FloatArray]:
@@ -102,13 +107,23 @@ class Grid:
             classes = read_classes(rows, columns)
             offset = Affine.translation(left + 1, top + 1)  # GDAL warns of an identity transform
             found = list(shapes(classes, ~np.isnan(classes), transform=offset))
-        outlines = np.array([shapely.geometry.shape(patch) for patch, _ in found], dtype=object)
+        outlines = _polygons([patch["coordinates"] for patch, _ in found])
         outlines = shapely.transform(
             shapely.segmentize(outlines, 1.0),
             lambda x, y: self.to_lon_lat(x - 1, y - 1),
             interleaved=False,
         )
         return outlines, np.array([value for _, value in found])
+
+
+def _polygons(rings_of_each: list[Any]) -> ObjectArray:
+    """Make them all at once: a province has tens of thousands."""
+    if not rings_of_each:
+        return np.empty(0, dtype=object)
+    rings = list(chain(*rings_of_each))
+    offsets = tuple(np.cumsum([0, *map(len, parts)]) for parts in (rings, rings_of_each))
+    corners = np.array(list(chain(*rings)))
+    return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, corners, offsets))
 
 
 @dataclass(frozen=True)
@@ -317,8 +332,7 @@ class Mosaic:
         return np.asarray(upper * (1 - down) + lower * down)
 
     def _cells_at(self, x: FloatArray, y: FloatArray) -> FloatArray:
-        height, width = self.grid.height, self.grid.width
-        inside = np.flatnonzero((x >= 0) & (x < width) & (y >= 0) & (y < height))
+        width, inside = self.grid.width, np.flatnonzero(self.grid.holds(x, y))
         columns, rows = x[inside].astype(np.intp), y[inside].astype(np.intp)
         block = rows // _SAMPLING_BLOCK * width + columns // _SAMPLING_BLOCK
         order = np.argsort(block, kind="stable")

@@ -9,13 +9,13 @@ from zoning.notes import note_json, rank_of
 from zoning.notes.sentences import STATUSES
 from zoning.query.fast.control_points import Json, Picker
 from zoning.query.fast.geohazards import ClickGeohazards
-from zoning.query.fast.ground_answers import Ground, grounds_at
-from zoning.query.fast.ground_keys import NO_VS30, GroundKeys
+from zoning.query.fast.ground_answers import Ground, ground_of, grounds_at
+from zoning.query.fast.ground_keys import GroundKeys
 from zoning.query.one_site import Peaks, estimated_class_note
-from zoning.rules.context import NAMES_NEAREST, nearest_centre
+from zoning.rules.context import NAMES_NEARBY, nearby
 from zoning.rules.engine import ABOUT_VALUES, Engine
+from zoning.rules.parcels import OFF_THE_RASTER
 from zoning.standards._categories import SITE_CLASSES
-from zoning.study.boreholes import NO_CLASS
 
 # The options with few enough values to be tabulated.
 CHOICES = ("site_class", "category", "hazard_zone")
@@ -41,27 +41,27 @@ class ClickAnswers:
 
     def answer(self, lon: float, lat: float, options: Mapping[str, float]) -> Json | None:
         """Return what `Answer.to_dict` would, or None if only the engine can answer."""
-        key, town, reads_vs30 = self._keys.of_zones(lon, lat)
-        vs30, holes = self._keys.vs30, self._engine.index.boreholes
-        borehole = (
-            holes.class_of(found[1]) if (found := holes.nearest_classed(lon, lat)) else NO_CLASS
-        )
-        reads_vs30 &= borehole == NO_CLASS or self._keys.wants_velocity
-        if any(name not in CHOICES for name in options) or (reads_vs30 and vs30 is None):
+        if any(name not in CHOICES for name in options):
             return None
-        kind = vs30.at(lon, lat) if reads_vs30 and vs30 else NO_VS30
+        keys, clue = self._keys, self._engine.index.clues.at_one(lon, lat)
+        key, town, town_ring, has_own_zone = keys.of_zones(lon, lat)
+        kind: int | None = OFF_THE_RASTER
+        if keys.wants_velocity or not (has_own_zone or clue.classes):
+            kind = keys.terrain_kind(lon, lat, town_ring)
+        if kind is None:
+            return None
         others = {name: options[name] for name in CHOICES[1:] if name in options}
-        memo = key, kind, borehole, *others.items()
+        memo = key, kind, clue, *others.items()
         if memo not in self._known:
             columns = {name: np.full(len(_CLASSES), value) for name, value in others.items()}
-            grounds, like = grounds_at(
+            fields = grounds_at(
                 self._engine,
                 np.array([[lon, lat]]),
-                vs30.velocities_mps[kind] if vs30 else np.nan,
-                borehole,
+                keys.terrains[kind],
+                clue,
                 {"site_class": _CLASSES, **columns},
             )
-            self._known[memo] = [grounds[each] for each in like[0]]
+            self._known[memo] = [ground_of(fields, 0, each) for each in range(len(_CLASSES))]
         by_class = self._known[memo]
 
         answer = {**by_class[int(options.get("site_class", -1))], "lon": lon, "lat": lat}
@@ -85,9 +85,9 @@ class ClickAnswers:
                 continue
             if code == "site_class_estimated":
                 note = self._estimated_class(answer, by_class)
-            elif code in NAMES_NEAREST:
-                nearest = nearest_centre(self._engine.index, code, answer["lon"], answer["lat"])
-                note = note_json(self._engine.wording.note(code, nearest=nearest))
+            elif code in NAMES_NEARBY:
+                words = nearby(self._engine.index, code, answer["lon"], answer["lat"])
+                note = note_json(self._engine.wording.note(code, **words))
             if note not in notes:
                 notes.append(note)
         codes = [note["code"] for note in notes]

@@ -11,8 +11,10 @@ from zoning.levels import return_period_years, sort_levels
 from zoning.notes import note_json
 from zoning.notes.sentences import MADE_UP
 from zoning.rules.engine import Engine
-from zoning.rules.note_lists import inversion_list, level_list, name_list
+from zoning.rules.note_lists import flagged_list, inversion_list, level_list, name_list
+from zoning.rules.shapes import above_floor, shape_columns
 from zoning.standards import gb18306, tianjin
+from zoning.study.control_points import ShapeArrays
 
 Json = dict[str, Any]
 
@@ -27,6 +29,15 @@ class Picker:
         self.pga_g = {level: values[:-1].tolist() for level, values in points.pga_g.items()}
         self.tg_s = {level: values[:-1].tolist() for level, values in points.tg_s.items()}
         self.falls_when_rarer = points.falls_when_rarer[:-1].tolist()
+        self.shapes = {level: np.transpose(own)[:-1] for level, own in points.shapes.items()}
+        # By flag, then by point: the levels at which it has that flag.
+        self.flags = {
+            code: {
+                int(point): [level for level, has_flag in by_level.items() if has_flag[point]]
+                for point in np.flatnonzero(np.any(list(by_level.values()), axis=0))
+            }
+            for code, by_level in points.flags.items()
+        }
         self.levels = sort_levels([*points.levels, *tianjin.ZONING_MAP_LEVELS])
         self.by_rarity = sorted(self.levels, key=return_period_years)
 
@@ -54,7 +65,8 @@ class Picker:
             bisect(self.selection.limits_m, reach[0][0]),
             self.selection.used_of(reach),
         )
-        control, used, lacking = {}, set(), []
+        control, shapes, lacking = {}, {}, []
+        used: dict[tuple[float, int], list[str]] = {}
         for level, pga_g in self.pga_g.items():
             chosen = first_choice
             if any(isnan(pga_g[point]) for _, point in chosen):
@@ -63,11 +75,12 @@ class Picker:
                 )
                 lacking.append(level)
             if chosen:
-                used.update(chosen)
-                control[level] = self._highest(level, [point for _, point in chosen])
+                for each in chosen:
+                    used.setdefault(each, []).append(level)
+                control[level], shapes[level] = self._highest(level, [point for _, point in chosen])
         floor = answer["levels"]
         levels = {
-            level: self._raised(control[level], floor.get(level))
+            level: self._raised(control[level], shapes[level], floor.get(level))
             if level in control
             else floor[level]
             for level in self.levels
@@ -92,7 +105,19 @@ class Picker:
             notes.append(note_json(note("control_inversion", ids=name_list(falling))))
         if inversions:
             notes.append(note_json(note("level_inversion", pairs=inversion_list(inversions))))
+        for code, levels_of in self.flags.items():
+            flagged = {
+                self.ids[point]: at
+                for (_, point), own in sorted(used.items(), key=lambda each: each[0][1])
+                if (at := [level for level in levels_of.get(point, ()) if level in own])
+            }
+            if flagged:
+                notes.append(note_json(note(code, points=flagged_list(flagged, len(self.pga_g)))))
         answer.update(
+            building={
+                level: {name: max(value, levels[level][name]) for name, value in least.items()}
+                for level, least in answer["building"].items()
+            },
             rule=self.selection.codes[ring],
             control_points=[{"id": self.ids[p], "distance_m": m} for m, p in nearest_first],
             levels=levels,
@@ -100,20 +125,35 @@ class Picker:
             notes=notes,
         )
 
-    def _highest(self, level: str, nearest_first: list[int]) -> Json:
+    def _highest(self, level: str, nearest_first: list[int]) -> tuple[Json, ShapeArrays | None]:
         pga_g, tg_s = self.pga_g[level], self.tg_s[level]
         by_pga, by_tg = (max(nearest_first, key=values.__getitem__) for values in (pga_g, tg_s))
-        return {
+        values = {
             "pga_g": pga_g[by_pga],
             "tg_s": tg_s[by_tg],
             "pga_source": self.ids[by_pga],
             "tg_source": self.ids[by_tg],
+            **tianjin.STANDARD_SHAPE._asdict(),
             "alpha_max": self.derived[pga_g[by_pga]][0],
         }
+        if not self.shapes:
+            return values, None
+        each = ShapeArrays(*self.shapes[level][nearest_first].T)
+        shape = each.reduced(lambda cover, own: cover.reduce(own))
+        return _with_shape(values, shape), shape
 
-    def _raised(self, control: Json, floor: Json | None) -> Json:
+    def _raised(self, control: Json, shape: ShapeArrays | None, floor: Json | None) -> Json:
         values = {**control, "vertical_pga_g": self.derived[control["pga_g"]][1]}
         if floor is None:
             return values
         by_pga, by_tg = (floor if floor[k] > values[k] else values for k in ("pga_g", "tg_s"))
-        return {**by_pga, "tg_s": by_tg["tg_s"], "tg_source": by_tg["tg_source"]}
+        raised = {**by_pga, "tg_s": by_tg["tg_s"], "tg_source": by_tg["tg_source"]}
+        if shape is None:
+            return raised
+        least = ShapeArrays(*(floor[name] for name in ShapeArrays._fields))
+        shape = above_floor(control["pga_g"], control["tg_s"], shape, floor["tg_s"], least)
+        return _with_shape(raised, shape)
+
+
+def _with_shape(values: Json, shape: ShapeArrays) -> Json:
+    return values | {k: float(v) for k, v in shape_columns(values["pga_g"], shape).items()}

@@ -6,11 +6,13 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from zoning.study.control_points import POINT_FLAGS
 from zoning.units import BoolArray, FloatArray, IntArray
 
 Indices = NDArray[np.int32]
 # What a site's control points add to its notes, status and rule. Sites are only compared by it.
-ALONE, INCOMPLETE, FALLING, INVERTED, RING = (1 << bit for bit in range(5))
+ALONE, INCOMPLETE, FALLING, INVERTED, FIRST_FLAG = (1 << bit for bit in range(5))
+RING = FIRST_FLAG << len(POINT_FLAGS)
 
 
 @njit(cache=True, nogil=True)
@@ -60,21 +62,22 @@ def pick(
     grounds: tuple[BoolArray, FloatArray],
     grid: tuple[float, float, float, float, int, int],
     candidates: tuple[IntArray, Indices, int],
-    points: tuple[FloatArray, FloatArray, IntArray, int, BoolArray, BoolArray],
+    points: tuple[FloatArray, FloatArray, IntArray, int, IntArray, IntArray],
     constants: tuple[float, float, FloatArray, float],
     by_rarity: IntArray,
     out: tuple[FloatArray, NDArray[np.signedinteger], NDArray[np.int32]],
 ) -> None:
-    """Fill `out` for some sites: values and their sources, a row for each level's PGA then Tg.
+    """Fill `out` for some sites: values and their sources, a row for each column of the points.
 
     A source is a point's number plus one; 0 is the zoning map, and -1 is no value.
     `ranks` orders each column's values in steps of `rank_step`; a missing value has 0.
+    A point adds its `marks` to the outcome if it is in the first ring, and else its `column_marks`.
     """
     lon, lat, kind = sites
     is_inside, floors = grounds
     west, south, per_lon, per_lat, columns, rows = grid
     starts, listed, most = candidates
-    places, values, ranks, rank_step, is_incomplete, falls = points
+    places, values, ranks, rank_step, marks, column_marks = points
     radius_m, squared_eccentricity, limits_m, margin_m = constants
     far_m = limits_m[-1]
     highest, sources, outcomes = out
@@ -116,7 +119,7 @@ def pick(
             best[row] = 0
         for at in range(used):
             point, tie = listing[chosen[at]], ties[chosen[at]]
-            outcome |= INCOMPLETE * is_incomplete[point] + FALLING * falls[point]
+            outcome |= marks[point]
             for row in range(width):
                 best[row] = max(best[row], ranks[point, row] + tie)
 
@@ -132,7 +135,7 @@ def pick(
                     point = listing[at]
                     if ranks[point, row] > 0 and distances_m[at] < limit_m:
                         top = max(top, ranks[point, row] + ties[at])
-                        outcome |= FALLING * falls[point]
+                        outcome |= column_marks[point, row]
             value, source = floors[ground, row], 0
             if top >= rank_step:
                 point = listed[starts[cell] + last_entry - (top & last_entry)]

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,21 +15,25 @@ from zoning.levels import return_period_years, sort_levels
 from zoning.query.fast.click import CHOICES
 from zoning.query.fast.ground_keys import GroundKeys
 from zoning.rules.engine import Engine
-from zoning.rules.result_frames import results_frame, stacked
-from zoning.rules.results import distinct_rows
+from zoning.rules.result_frames import building_columns, level_shape_columns, results_frame, stacked
+from zoning.rules.results import BuildingArrays, distinct_rows
 from zoning.rules.selection import PointSelection
+from zoning.rules.shapes import above_floor, map_shape
 from zoning.rules.sites import Sites
 from zoning.spatial.cell_index import NEAR_A_BORDER, regions_of
-from zoning.spatial.geodesy import ELLIPSOID, metres_per_degree, to_cartesian
-from zoning.standards import tianjin
-from zoning.study.index import ControlPoints
+from zoning.spatial.geodesy import ELLIPSOID, circles, metres_per_degree, to_cartesian
+from zoning.standards import gb18306, tianjin
+from zoning.study.control_points import ControlPoints, ShapeArrays
+from zoning.study.index import TOWN_LIMITS_M
 from zoning.study.layers.zones import ZONING_MAP_SOURCE
-from zoning.units import FloatArray, IntArray
+from zoning.units import FloatArray, IntArray, denoise
 
 # Below this, the engine alone is done before compiled code would have loaded.
 MIN_SITES = 50_000
 _CELLS_A_RADIUS, _MAX_CELLS = 6, 4_000_000
 _SITES_A_TASK = 65_536
+_RING_TOLERANCE_M = 5.0
+_SHAPE_ROWS = ("own_pga_g", "own_tg_s", "own_alpha_max", "minus_gamma", "minus_t1_s")
 _BEYOND_DEG = 1.0  # within the margin to which towns' cells are drawn
 
 
@@ -61,7 +66,9 @@ class LargeBatch:
         self._engine, self._keys = engine, engine.shared(GroundKeys)
         points = engine.index.control_points(0.0)
         self._picker = (
-            _Picker(points, engine.selection) if engine.rule.selection and points.ids else None
+            _Picker(points, engine.selection, map_shape(engine.data))
+            if engine.rule.selection and points.ids
+            else None
         )
 
     def results(self, sites: Sites, extra_notes: Sequence[str]) -> pd.DataFrame:
@@ -83,7 +90,14 @@ class LargeBatch:
         bounds = np.concatenate(
             [corners.min(axis=0) - _BEYOND_DEG, corners.max(axis=0) + _BEYOND_DEG]
         )
-        return self._engine.cutter.zone_borders(shapely.box(*bounds)), bounds
+        borders = self._engine.cutter.zone_borders(shapely.box(*bounds))
+        # A true circle lies between two polygons, so every cell that it crosses meets one of them.
+        if towns := self._keys.towns:
+            for radius_m, steps in product(TOWN_LIMITS_M, (-1, 2)):
+                drawn_m = radius_m + steps * _RING_TOLERANCE_M
+                rings = circles(towns.lon, towns.lat, drawn_m, tolerance_m=_RING_TOLERANCE_M)
+                borders += list(shapely.boundary(rings))
+        return borders, bounds
 
     def _kinds(self, sites: Sites) -> IntArray:
         """Number the sites, so that those of one number differ only in their control points."""
@@ -91,7 +105,7 @@ class LargeBatch:
         has_class = "site_class" in sites.defaults or not np.isnan(sites.option("site_class")).any()
         wants_vs30 = keys.has_vs30 and (keys.wants_velocity or not has_class)
         with ThreadPoolExecutor(1) as beside:
-            by_vs30 = [beside.submit(keys.vs30_kinds_at, lon, lat)] if wants_vs30 else []
+            by_vs30 = [beside.submit(keys.cell_kinds_at, lon, lat)] if wants_vs30 else []
             kind = regions_of(*self._borders, lon, lat).astype(np.intp)
             if len(rows := np.flatnonzero(kind == NEAR_A_BORDER)):
                 kind[rows] = kind.max() + 1 + keys.of_many(lon[rows], lat[rows])
@@ -99,22 +113,20 @@ class LargeBatch:
         others = [np.nan_to_num(own, nan=-1).astype(np.intp) + 1 for own in sites.columns.values()]
         others += [each.result() for each in by_vs30]
         if index.boreholes.ids:
-            borehole = index.borehole_classes(lon, lat)
-            others += [borehole.site_class + 1, borehole.is_near_boundary.astype(np.intp)]
+            others.append(distinct_rows(*index.clues_at(lon, lat))[1])
         for codes in others:
             kind = kind * (int(codes.max()) + 1) + codes
         return kind
 
     def _floors(self, examples: Sites) -> tuple[Any, dict[str, FloatArray]]:
-        """Return whether each kind is in the target area, and the zoning map's values for it."""
+        """Return whether each kind is in the target area, and the least values for it."""
         parts = list(self._engine.evaluate_many(examples))
-        floors = {
-            f"{name}_{level}": np.concatenate(
-                [getattr(p.tables["national"][level], name) for p in parts]
-            )
-            for level in tianjin.ZONING_MAP_LEVELS
-            for name in ("pga_g", "tg_s")
-        }
+        floors: dict[str, FloatArray] = {}
+        for level in tianjin.ZONING_MAP_LEVELS:
+            own = [(part.tables["national"][level], part.minima[level]) for part in parts]
+            columns = np.hstack([(motion.pga_g, motion.tg_s, *least) for motion, least in own])
+            names = "pga_g", "tg_s", "least_alpha_max", "least_tg_s"
+            floors |= {f"{name}_{level}": k for name, k in zip(names, columns, strict=True)}
         return ~np.concatenate([part.applies("outside_target_area") for part in parts]), floors
 
 
@@ -129,21 +141,37 @@ def _spread(column: pd.Series, kind: IntArray) -> Any:
 class _Picker:
     """The control points, laid out for the compiled loop."""
 
-    def __init__(self, points: ControlPoints, selection: PointSelection) -> None:
+    def __init__(
+        self, points: ControlPoints, selection: PointSelection, floor_shape: tianjin.SpectrumShape
+    ) -> None:
         from zoning.query.fast import kernels
 
         lon, lat = points.places.lon, points.places.lat
         self._levels = sort_levels([*points.levels, *tianjin.ZONING_MAP_LEVELS])
         absent = np.full(len(lon) + 1, np.nan)
-        values = [
-            each.get(k, absent)[:-1] for k in self._levels for each in (points.pga_g, points.tg_s)
-        ]
-        is_incomplete = np.isnan([each[:-1] for each in points.pga_g.values()]).any(axis=0)
-        falls = np.ascontiguousarray(points.falls_when_rarer[:-1])
-        table = np.column_stack(values)
+        self._floor_shape, self._shaped = floor_shape, list(points.shapes)
+        columns = {
+            (name, level): by_level.get(level, absent)
+            for level in self._levels
+            for name, by_level in (("pga_g", points.pga_g), ("tg_s", points.tg_s))
+        }
+        for level, (alpha_max, gamma, t1_s) in points.shapes.items():
+            # These have no floor. The loop takes the highest, so the least goes in negated.
+            own = points.pga_g[level], points.tg_s[level], alpha_max, -gamma, -t1_s
+            columns |= {(name, level): k for name, k in zip(_SHAPE_ROWS, own, strict=True)}
+        self._names = [f"{name}_{level}" for name, level in columns]
+        table = np.column_stack(list(columns.values()))[:-1]
         ranks = np.where(np.isnan(table), 0, np.searchsorted(np.unique(table), table) + 1)
         step = 1 << (62 - int(ranks.max()).bit_length())
-        self._points = to_cartesian(lon, lat), table, ranks * step, step, is_incomplete, falls
+
+        by_level = dict.fromkeys(self._levels, kernels.FALLING * points.falls_when_rarer)
+        for bit, has_flag in enumerate(points.flags.values()):
+            for level in points.levels:
+                by_level[level] = by_level[level] | (kernels.FIRST_FLAG << bit) * has_flag[level]
+        column_marks = np.column_stack([by_level[level] for _, level in columns])[:-1]
+        is_incomplete = np.isnan([each[:-1] for each in points.pga_g.values()]).any(axis=0)
+        marks = np.bitwise_or.reduce(column_marks, axis=1) | kernels.INCOMPLETE * is_incomplete
+        self._points = to_cartesian(lon, lat), table, ranks * step, step, marks, column_marks
         self._constants = (
             float(ELLIPSOID.a),
             float(ELLIPSOID.es),
@@ -161,10 +189,10 @@ class _Picker:
         )
         cells = min(_CELLS_A_RADIUS, np.sqrt(_MAX_CELLS / np.prod((high - low) / reach_deg)))
         per_deg = cells / reach_deg
-        columns, rows = map(int, np.ceil((high - low) * per_deg))
-        self._grid = (*map(float, (*low, *per_deg)), columns, rows)
+        width, height = map(int, np.ceil((high - low) * per_deg))
+        self._grid = (*map(float, (*low, *per_deg)), width, height)
         x, y = (lon - low[0]) * per_deg[0], (lat - low[1]) * per_deg[1]
-        starts, listed = kernels.list_candidates(x, y, (float(cells), float(cells)), columns, rows)
+        starts, listed = kernels.list_candidates(x, y, (float(cells), float(cells)), width, height)
         self._candidates = starts, listed, int(np.diff(starts).max())
 
     def pick(
@@ -173,8 +201,7 @@ class _Picker:
         """Return the columns of values and sources, and each site's outcome."""
         from zoning.query.fast import kernels
 
-        names = [f"{name}_{level}" for level in self._levels for name in ("pga_g", "tg_s")]
-        no_floor = np.full(len(is_inside), np.nan)
+        names, no_floor = self._names, np.full(len(is_inside), np.nan)
         grounds = is_inside, np.column_stack([floors.get(name, no_floor) for name in names])
         by_rarity = 2 * np.argsort([return_period_years(k) for k in self._levels], kind="stable")
         shape = len(names), len(sites)
@@ -196,9 +223,39 @@ class _Picker:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(run, range(0, len(sites), _SITES_A_TASK)))
         columns: dict[str, Any] = dict(zip(names, values, strict=True))
-        for name, codes in zip(names, sources, strict=True):
+        for name, codes in zip(names[: 2 * len(self._levels)], sources, strict=False):
             what, _, level = name.split("_")
             columns[f"{what}_source_{level}"] = pd.Categorical.from_codes(
                 codes, dtype=self._sources, validate=False
             )
-        return columns, out[2]
+        for level in self._levels if self._shaped else ():
+            columns |= self._shape(level, columns, floors, kind)
+        return columns | _building(columns, floors, kind), out[2]
+
+    def _shape(
+        self, level: str, picked: dict[str, Any], floors: dict[str, FloatArray], kind: IntArray
+    ) -> dict[str, FloatArray]:
+        absent = np.full(len(kind), np.nan)
+        pga_g, tg_s, alpha_max, gamma, t1_s = (
+            picked.get(f"{name}_{level}", absent) for name in _SHAPE_ROWS
+        )
+        shape = ShapeArrays(alpha_max, -gamma, -t1_s)
+        if level in tianjin.ZONING_MAP_LEVELS:
+            least = ShapeArrays.of(floors[f"pga_g_{level}"].take(kind), self._floor_shape)
+            shape = above_floor(pga_g, tg_s, shape, floors[f"tg_s_{level}"].take(kind), least)
+        return level_shape_columns(level, picked[f"pga_g_{level}"], shape)
+
+
+def _building(
+    picked: dict[str, Any], floors: dict[str, FloatArray], kind: IntArray
+) -> dict[str, FloatArray]:
+    def at_level(level: str) -> BuildingArrays:
+        least = (floors[f"least_{name}_{level}"].take(kind) for name in BuildingArrays._fields)
+        alpha_max = picked.get(f"alpha_max_{level}")
+        if alpha_max is None:
+            alpha_max = denoise(gb18306.AMPLIFICATION * picked[f"pga_g_{level}"])
+        return BuildingArrays(*least).raised_to(alpha_max, picked[f"tg_s_{level}"])
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        found = pool.map(at_level, tianjin.ZONING_MAP_LEVELS)
+        return building_columns(dict(zip(tianjin.ZONING_MAP_LEVELS, found, strict=True)))

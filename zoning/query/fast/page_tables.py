@@ -1,13 +1,14 @@
 """Everything that a page with no server needs to answer a click. lookup.js reads it."""
 
 from collections import defaultdict
-from itertools import product
+from itertools import chain, product
 from math import isnan
 
 import numpy as np
 import shapely
 
 from zoning.geohazards.sites import site_hazards
+from zoning.notes import note_json
 from zoning.notes.sentences import (
     NEAREST,
     NEAREST_BOREHOLE,
@@ -19,17 +20,23 @@ from zoning.query import one_site
 from zoning.query.fast.click import CHOICES, picker_for
 from zoning.query.fast.control_points import Json, Picker
 from zoning.query.fast.geohazards import hazard_tables
-from zoning.query.fast.ground_answers import Ground, grounds_at
-from zoning.query.fast.ground_keys import NO_VS30, GroundKeys
+from zoning.query.fast.ground_answers import GroundField, grounds_at
+from zoning.query.fast.ground_keys import WITHOUT_VS30, GroundKeys, PlaceKey
 from zoning.query.fast.packing import ItemPool, raster_table, selection_table
-from zoning.rules.context import CELL_CENTRES, NAMES_NEAREST
+from zoning.rules.context import CELL_CENTRES, NAMES_NEARBY
 from zoning.rules.engine import ABOUT_VALUES, Engine
-from zoning.rules.note_lists import COMMA, INVERSION, SEMICOLON
+from zoning.rules.note_lists import AT_LEVELS, COMMA, EVERY_LEVEL, INVERSION, SEMICOLON
+from zoning.rules.parcels import AT_TOWN, OFF_THE_RASTER, SEA
+from zoning.rules.shapes import LONGEST_PERIOD_S
 from zoning.rules.sites import OPTIONS
 from zoning.spatial import overlay
 from zoning.spatial.indexes import BORDER_TOLERANCE_DEG
 from zoning.standards._categories import Categories
-from zoning.study.boreholes import CLASS_REACH_M, NO_CLASS, BoreholeClass
+from zoning.standards.tianjin import STANDARD_SHAPE
+from zoning.study import borehole_clues
+from zoning.study.borehole_clues import Clue
+from zoning.study.index import TOWN_LIMITS_M, Terrain
+from zoning.units import IntArray
 
 _MAX_ROWS_AT_ONCE = 100_000
 _BEYOND_DEG = 0.1
@@ -48,14 +55,17 @@ def lookup_tables(engine: Engine) -> Json | None:
     keys, picker = GroundKeys(engine), picker_for(engine)
     raster = keys.vs30 and raster_table(keys.vs30.grid, keys.vs30.cells)
     holes, hazards = engine.index.boreholes, site_hazards(engine)
-    names = engine.index.names
+    names, clues = engine.index.names, engine.index.clues
     return {
-        **_grounds(engine, keys, keys.vs30.velocities_mps if keys.vs30 and raster else {}),
+        **_grounds(engine, keys, keys.terrains if raster else WITHOUT_VS30),
         "zones": [{"name": zones.name, "kinds": zones.kinds} for zones in keys.zones],
         "borderDeg": BORDER_TOLERANCE_DEG,
-        "hasTowns": keys.towns is not None,
+        "townKinds": keys.town_kinds,
         "hasVs30": keys.has_vs30,
         "wantsVelocity": keys.wants_velocity,
+        "classLayer": keys.class_layer,
+        "terrain": {"none": OFF_THE_RASTER, "atTown": AT_TOWN, "sea": SEA},
+        "townLimitsM": TOWN_LIMITS_M,
         "vs30": raster,
         "points": picker and _points(picker),
         "centres": {
@@ -63,13 +73,14 @@ def lookup_tables(engine: Engine) -> Json | None:
             for code, (layer, column) in CELL_CENTRES.items()
             if (at := engine.index.points(layer)) is not None
         },
-        "namesNearest": NAMES_NEAREST,
+        "namesNearby": NAMES_NEARBY,
         "boreholes": {
             "ids": holes.ids,
             "lon": holes.places.lon.tolist(),
             "lat": holes.places.lat.tolist(),
-            "classKeys": [_class_key(holes.class_of(hole)) for hole in range(len(holes))],
-            "classReachM": CLASS_REACH_M,
+            "clues": [clues.of_hole(hole)._asdict() for hole in range(len(holes))],
+            "hasFailed": clues.has_failed,
+            "limitsM": borehole_clues.LIMITS_M,
         },
         "geohazards": hazards and hazard_tables(engine, hazards),
         "statuses": STATUSES,
@@ -86,64 +97,89 @@ def lookup_tables(engine: Engine) -> Json | None:
             "comma": COMMA,
             "semicolon": SEMICOLON,
             "inversion": INVERSION,
+            "atLevels": AT_LEVELS,
+            "everyLevel": EVERY_LEVEL,
             "how": SITE_CLASS_SOURCES,
         },
     }
 
 
-def _class_key(borehole: BoreholeClass) -> str:
-    return "" if borehole == NO_CLASS else f"{borehole.site_class},{borehole.is_near_boundary}"
+def _clue_key(clue: Clue) -> str:
+    marks = clue.classes, clue.is_nearest, clue.is_near_boundary, clue.has_failure
+    return ",".join(str(int(mark)) for mark in marks)
 
 
-def _places(engine: Engine, keys: GroundKeys) -> dict[str, tuple[list[float], bool]]:
-    """Return a place of each key that occurs, and whether the Vs30 raster is used there."""
+def _clues(engine: Engine) -> list[Clue]:
+    """Return every clue that a site can have, less its softness, which the page applies."""
+    clues = engine.index.clues
+    own = {
+        clues.of_hole(hole)._replace(softness=0.0) for hole in range(len(engine.index.boreholes))
+    }
+    around = {0}
+    for classes in {clue.classes for clue in own}:
+        around |= {classes | others for others in around}
+    found = [*map(Clue, around), *(k._replace(is_nearest=True) for k in own if k.classes)]
+    failures = {False, *clues.has_failed}
+    return sorted(clue._replace(has_failure=each) for clue in found for each in failures)
+
+
+def _places(engine: Engine, keys: GroundKeys) -> dict[str, tuple[list[float], PlaceKey]]:
+    """Return a place of each key that occurs."""
     bounds = [zones.bounds for zones in keys.zones]
     everything = shapely.multipoints(np.reshape(bounds or [np.zeros(4)], (-1, 2)))
     extent = everything.envelope.buffer(_BEYOND_DEG).envelope
-    places: dict[str, tuple[list[float], bool]] = {}
+    places: dict[str, tuple[list[float], PlaceKey]] = {}
     for place in overlay.every_kind_of_place(extent, engine.cutter.zone_borders(extent)).tolist():
-        key, _, reads_vs30 = keys.of_zones(*place)
-        places.setdefault(key, (place, reads_vs30))
+        key = keys.of_zones(*place)
+        places.setdefault(key.text, (place, key))
     return places
 
 
-def _grounds(engine: Engine, keys: GroundKeys, velocities_mps: dict[int, float]) -> Json:
-    """Tabulate `pool[rows[keys[key]][options]]`, the options counted as nested loops."""
+def _grounds(engine: Engine, keys: GroundKeys, terrains: dict[int, Terrain]) -> Json:
+    """Tabulate `pool[pool[rows[keys[key]][field]][options]]`, counting options as nested loops."""
     choices = choices_of(engine)
     combinations = np.array(list(product(*([*range(len(c)), np.nan] for c in choices.values()))))
     options = dict(zip(choices, combinations.T, strict=True))
-    velocities_mps = velocities_mps or {NO_VS30: np.nan}
-    holes, by_kind = engine.index.boreholes, defaultdict(list)
-    borehole_classes = sorted({NO_CLASS, *map(holes.class_of, range(len(holes)))})
-    for key, (place, reads_vs30) in _places(engine, keys).items():
-        for borehole in borehole_classes:
-            is_read = reads_vs30 and (borehole == NO_CLASS or keys.wants_velocity)
-            for kind in velocities_mps if is_read else [NO_VS30]:
-                by_kind[kind, borehole].append((f"{key};{kind};{_class_key(borehole)}", place))
+    kinds = [
+        kind
+        for kind in terrains
+        if (kind != AT_TOWN or keys.towns is not None) and (kind != SEA or keys.has_vs30)
+    ]
+    by_kind, clues = defaultdict(list), _clues(engine)
+    for text, (place, key) in _places(engine, keys).items():
+        for clue in clues:
+            is_read = keys.wants_velocity or not (key.has_own_zone or clue.classes)
+            for kind in kinds if is_read else [OFF_THE_RASTER]:
+                by_kind[kind, clue].append((f"{text};{kind};{_clue_key(clue)}", place))
 
     pool, rows = ItemPool(), ItemPool()
     found: dict[str, int] = {}
     step = _MAX_ROWS_AT_ONCE // len(combinations)
-    for (kind, borehole), named in by_kind.items():
+    for (kind, clue), named in by_kind.items():
         for start in range(0, len(named), step):
             names, places = zip(*named[start : start + step], strict=True)
-            grounds, like = grounds_at(
-                engine, np.array(places), velocities_mps[kind], borehole, options
-            )
-            numbers = np.array([pool.add(_packed(ground, pool)) for ground in grounds])
-            found |= zip(names, map(rows.add, numbers[like].tolist()), strict=True)
+            fields = grounds_at(engine, np.array(places), terrains[kind], clue, options)
+            numbers = np.column_stack([_packed(k, field, pool) for k, field in fields.items()])
+            found |= zip(names, map(rows.add, numbers.tolist()), strict=True)
     return {
         "choices": list(choices.items()),
-        "fields": list(grounds[0]),
+        "fields": list(fields),
         "keys": found,
         "rows": rows.items,
         "pool": pool.items,
     }
 
 
-def _packed(ground: Ground, pool: ItemPool) -> list[int]:
-    notes = [pool.add(note) for note in ground["notes"]]
-    return [pool.add(value) for value in {**ground, "notes": notes}.values()]
+def _packed(name: str, field: GroundField, pool: ItemPool) -> IntArray:
+    """Return, for each place, the number of its list of values by options."""
+    values = field.values
+    if name == "notes":
+        number = {note: pool.add(note_json(note)) for note in dict.fromkeys(chain(*values))}
+        values = [[number[note] for note in notes] for notes in values]
+    lists, like = np.unique(
+        np.take([*map(pool.add, values)], field.which), return_inverse=True, axis=0
+    )
+    return np.asarray(np.take([*map(pool.add, lists.tolist())], like.ravel()))
 
 
 def _points(picker: Picker) -> Json:
@@ -157,6 +193,11 @@ def _points(picker: Picker) -> Json:
         "peaks": [[pga_g, *derived] for pga_g, derived in picker.derived.items()],
         "pga": {k: [number.get(each, -1) for each in v] for k, v in picker.pga_g.items()},
         "tg": {k: [None if isnan(each) else each for each in v] for k, v in picker.tg_s.items()},
+        # αmax, γ and T1 of each point, by level; empty if all have the standard shape.
+        "shapes": {k: np.nan_to_num(v).tolist() for k, v in picker.shapes.items()},
+        "standardShape": STANDARD_SHAPE._asdict(),
+        "longestPeriodS": LONGEST_PERIOD_S,
+        "flags": picker.flags,
         "fallsWhenRarer": np.flatnonzero(picker.falls_when_rarer).tolist(),
         "levels": picker.levels,
         "byRarity": picker.by_rarity,

@@ -43,6 +43,7 @@ _MAX_SEISMIC_ROWS = 300
 _SPECTRUM = citing(
     "Spectrum: 5% damping[[, Tianjin formula (1)]]", "反应谱：阻尼比 5%[[，天津规范式 (1)]]"
 )
+_OF_TOWNS = Text("{layer} by the nearest town alone", "{layer}（仅按最近城镇）")
 _CHOICE_LABELS: dict[str, Mapping[str, Text | str]] = {
     "site_class": dict(zip(SITE_CLASSES.names, labels.CLASS_SYMBOLS, strict=True)),
     "category": CATEGORIES,
@@ -71,7 +72,8 @@ def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
         "levels": {level: level_words(level) for level in levels},
         "plainLevels": {level: level_words(level, named=False) for level in levels},
         "levelLines": labels.level_lines(levels),
-        "spectrum": {"title": engine.wording.cite(_SPECTRUM), **_spectrum()},
+        "spectrumTitle": engine.wording.cite(_SPECTRUM),
+        "standardShape": tianjin.STANDARD_SHAPE._asdict(),
         "layers": [_layer(engine, name) for name in _page_layers(engine)],
         "relief": _relief(map_data),
         "tiles": tiles and asdict(tiles),
@@ -106,18 +108,10 @@ def _levels(engine: Engine) -> list[str]:
     return sort_levels(levels)
 
 
-def _spectrum() -> dict[str, Any]:
-    """Sample formula (1) for a PGA of 1: by period up to the plateau, then by period over Tg."""
-    rise_s, tg_s = np.array([0.0, 0.1]), 0.1
-    over_tg = np.geomspace(1, 70, 72)
-    return {
-        "rise": np.transpose([rise_s, tianjin.spectrum(rise_s, 1.0, tg_s)]).tolist(),
-        "decay": np.transpose([over_tg, tianjin.spectrum(over_tg * tg_s, 1.0, tg_s)]).tolist(),
-    }
-
-
 def _layer(engine: Engine, name: str) -> dict[str, Any]:
-    layer = find_layer(engine, name)  # the boreholes come with what their logs show
+    # The boreholes come with what their logs show. A click needs the towns' cells as stored.
+    are_cells = engine.index.are_town_cells(name)
+    layer = engine.data.layer(name) if are_cells else find_layer(engine, name)
     table, kind, placed = frames_of({name: layer})[name], "table", []
     if isinstance(layer, VectorLayer):
         geometry, kind = table.geometry.to_numpy(), layer.kind
@@ -126,7 +120,7 @@ def _layer(engine: Engine, name: str) -> dict[str, Any]:
             placed = shapely.get_coordinates(geometry).round(_DECIMALS).tolist()
         else:
             placed = [shapes.paths(shape, _DECIMALS) for shape in geometry]
-    en, zh = LAYERS[name].title
+    en, zh = _OF_TOWNS.fill(layer=LAYERS[name].title) if are_cells else LAYERS[name].title
     rows = json.loads(table.to_json(orient="values", date_format="iso", default_handler=str))
     return {
         "name": name,

@@ -80,6 +80,7 @@ WORDS = {
     "pga": labels.PGA,
     "tg": labels.TG,
     "vertical": Text("Vertical (g)", "竖向 (g)"),
+    "building": labels.BUILDING,
     "compared": Text("The values compared", "参与比较的数值"),
     "national": Text("GB 18306-2015 at this site", "本场点的 GB 18306-2015 取值"),
     "zoningMap": labels.ZONING_MAP,

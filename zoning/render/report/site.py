@@ -32,11 +32,31 @@ _MEASURED = {
 }
 _SPECTRUM = citing(
     "[[By formula (1) of Tianjin 10.4.5, the|The]] spectrum at 5% damping rises from the PGA at "
-    "0 s to αmax = 2.5 × PGA at 0.1 s, holds until Tg, and then falls as αmax × (Tg/T)^0.9. The "
-    "curve of GB 50011 5.1.5 for the same αmax and Tg is beside it; that is higher beyond 5 Tg.",
+    "0 s to αmax = 2.5 × PGA at 0.1 s, holds until Tg, and then falls as αmax × (Tg/T)^0.9.",
     "[[按天津规范 10.4.5 式 (1)，]]阻尼比 5% 的反应谱自 0 s 的峰值加速度升至 0.1 s 的 "
-    "αmax = 2.5 × 峰值加速度，保持至特征周期 Tg，其后按 αmax × (Tg/T)^0.9 下降。"
-    "图中并列 αmax 和 Tg 相同的 GB 50011 第 5.1.5 条曲线，后者在 5 Tg 以后较高。",
+    "αmax = 2.5 × 峰值加速度，保持至特征周期 Tg，其后按 αmax × (Tg/T)^0.9 下降。",
+)
+_OWN_SPECTRUM = Text(
+    "The spectrum at 5% damping rises from the PGA at 0 s to αmax = βmax × PGA at T1, holds until "
+    "Tg, and then falls as αmax × (Tg/T)^γ. Its shape covers those of the control points used, and "
+    "the zoning map's spectrum where that is a minimum.",
+    "阻尼比 5% 的反应谱自 0 s 的峰值加速度升至 T1 处的 αmax = βmax × 峰值加速度，"
+    "保持至特征周期 Tg，其后按 αmax × (Tg/T)^γ 下降。谱形包络所用各控制点的反应谱；"
+    "区划图起下限作用的水准，还包络区划图的反应谱。",
+)
+_CODE_CURVE = Text(
+    "Beside it is the curve of GB 50011 5.1.5, whose αmax and Tg are never under those for "
+    "buildings.",
+    "图中并列 GB 50011 第 5.1.5 条的曲线，其 αmax 和 Tg 不低于建筑抗震设计取值。",
+)
+_BUILDING = Text(
+    "For buildings, αmax is the highest of the site's own, GB 18306's and the mandatory minimum of "
+    "GB 55002-2021 Table 4.2.2-1. Tg is the higher of the site's own and GB 18306's; with a "
+    "measured Vse or overburden within 15% of a class limit, the latter is interpolated linearly "
+    "towards the softer class.",
+    "建筑抗震设计的 αmax 取本场地的值、GB 18306 的值和 GB 55002-2021 表 4.2.2-1 强制性最低值"
+    "中的最高者。特征周期取本场地的值与 GB 18306 的值中的高者；实测的等效剪切波速或覆盖层厚度"
+    "距类别分界值不足 15% 时，后者向较软的类别线性插值。",
 )
 _GEOHAZARDS = citing(
     "Liquefaction ([[Tianjin 11.2; GB 50011 4.3|GB 50011 4.3; below 10 m, the Tianjin standard's "
@@ -85,6 +105,8 @@ def site_report(
         )
     else:
         report.paragraph(labels.NO_VALUES, is_warning=True)
+    if answer.building:
+        report.table(tables.building_rows(answer), labels.BUILDING)
     for note in warnings:
         report.paragraph(note_text(note), is_warning=True)
     if answer.levels:
@@ -112,7 +134,11 @@ def _parameter_rows(engine: Engine, answer: Answer) -> Rows:
 
 def _add_spectra(report: Composer, engine: Engine, answer: Answer) -> None:
     report.section(Text("Response spectra", "场地地震动反应谱"))
-    report.paragraph(_SPECTRUM)
+    shapes = tables.shape_rows(answer)
+    report.paragraph(_OWN_SPECTRUM if shapes else _SPECTRUM)
+    if shapes:
+        report.table(shapes, Text("The spectrum's shape", "反应谱形状参数"))
+    report.paragraph(_CODE_CURVE)
     report.figure(
         spectra_png(answer.levels, report.lang, engine.wording),
         Text("Spectra at 5% damping", "阻尼比 5% 的反应谱"),
@@ -131,6 +157,8 @@ def _add_derivation(report: Composer, engine: Engine, answer: Answer, class_ii: 
     report.section(Text("How each value was reached", "取值过程与依据"))
     for step in engine.rule.method:
         report.paragraph(step)
+    if answer.building:
+        report.paragraph(_BUILDING)
     report.table(
         tables.value_rows(engine, answer), Text("What governs each value", "各参数的取值来源")
     )

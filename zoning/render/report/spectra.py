@@ -25,8 +25,8 @@ def spectra_png(levels: Levels, lang: str, wording: Wording) -> bytes:
         own, code = figure.subplots(1, 2, sharey=True)
         keys = []
         for level, values in levels.items():
-            corners_s = [0.1, values.tg_s, min(5 * values.tg_s, 6)]
-            period_s = np.union1d(np.linspace(0, 6, 301), corners_s)
+            corners_s = [0.1, values.t1_s, values.tg_s, min(5 * values.tg_s, 6)]
+            period_s = np.union1d(np.linspace(0, 6, 601), corners_s)
             colour, is_dashed = lines[level]
             style = {"color": colour, "linestyle": "--" if is_dashed else "-", "linewidth": 1.1}
             own.plot(period_s, values.spectrum(period_s), **style)

@@ -3,10 +3,11 @@
 from zoning.i18n import Text, joined, rounded
 from zoning.levels import level_words
 from zoning.notes.sentences import SITE_CLASS_SOURCES
-from zoning.query.answer import Answer, LevelValues
+from zoning.query.answer import Answer, BuildingValues, LevelValues
 from zoning.render.text import labels
 from zoning.rules.engine import Engine
 from zoning.standards.guangdong import national_level
+from zoning.standards.tianjin import STANDARD_SHAPE
 from zoning.study.headers.codes import CATEGORIES, SOURCES
 
 Cell = Text | str
@@ -17,7 +18,7 @@ def pga_text(values: LevelValues | None) -> str:
     return "-" if values is None else rounded(values.pga_g, ".4f")
 
 
-def tg_text(values: LevelValues | None) -> str:
+def tg_text(values: LevelValues | BuildingValues | None) -> str:
     return "-" if values is None else rounded(values.tg_s, ".3f").removesuffix("0")
 
 
@@ -99,6 +100,23 @@ def derived_rows(engine: Engine, answer: Answer) -> Rows:
         if values.vertical_pga_g is not None:
             numbers.append(rounded(values.vertical_pga_g, ".4f"))
         rows.append([level_words(level), *numbers])
+    return rows
+
+
+def building_rows(answer: Answer) -> Rows:
+    rows: Rows = [[labels.LEVEL, "αmax", labels.TG_S]]
+    for level, values in answer.building.items():
+        rows.append([level_words(level), rounded(values.alpha_max, ".3f"), tg_text(values)])
+    return rows
+
+
+def shape_rows(answer: Answer) -> Rows:
+    """Return no rows if every level has the standard shape."""
+    if all(values.shape == STANDARD_SHAPE for values in answer.levels.values()):
+        return []
+    rows: Rows = [[labels.LEVEL, "βmax", "γ", "T1 (s)"]]
+    for level, values in answer.levels.items():
+        rows.append([level_words(level), *(rounded(each, ".2f") for each in values.shape)])
     return rows
 
 

@@ -28,6 +28,10 @@ CATEGORY = Text("Building category", "设防类别")
 UNKNOWN = Text("unknown", "未知")
 SITE_RULE = Text("Site rule", "场点取值规则")
 NO_VALUES = Text("No values can be given here.", "此处无法给出地震动参数。")
+BUILDING = Text(
+    "For the design of buildings (never under GB 55002-2021 4.2.2)",
+    "建筑抗震设计取值（不低于 GB 55002-2021 4.2.2）",
+)
 PERIOD = Text("Period (s)", "周期 (s)")
 SPECTRAL_ACCELERATION = Text("Spectral acceleration (g)", "谱加速度 (g)")
 IN_HAZARD_ZONE = Text("PGA (g) in hazard zone {zone}", "危险性 {zone} 区峰值加速度 (g)")

@@ -62,8 +62,14 @@ def answer_text(engine: Engine, answer: Answer, lang: str) -> str:
     if answer.levels:
         parts.append(aligned_table(tables.value_rows(engine, answer), lang))
         parts.append(aligned_table(tables.derived_rows(engine, answer), lang))
+        if shapes := tables.shape_rows(answer):
+            parts.append(aligned_table(shapes, lang))
     else:
         parts.append(labels.NO_VALUES(lang))
+    if answer.building:
+        parts.append(
+            f"{labels.BUILDING(lang)}\n{aligned_table(tables.building_rows(answer), lang)}"
+        )
     if len(answer.by_hazard_zone) > 1:
         parts.append(aligned_table(tables.hazard_zone_rows(answer), lang))
     if answer.control_points:

@@ -3,73 +3,25 @@
 
 import { distancesTo, rasterReader, shapesAt } from "./geometry.js";
 import { hazardPicker } from "./hazards.js";
-import { inReach, ringOf, usedOf } from "./selection.js";
+import { pointPicker } from "./points.js";
+import { inReach } from "./selection.js";
 import { fill, joined } from "./wording.js";
 
-// Raise an answer that has no control points to those in reach.
-function pointPicker({ points, phrases }, { ellipsoid, levels: named, plainLevels }, note) {
-  const distances = distancesTo(ellipsoid, points);
-  const used = (reach) => usedOf(points.selection, reach);
-  const highest = (chosen, values) =>
-    chosen
-      .map(([, point]) => point)
-      .reduce((best, each) => (values[each] > values[best] ? each : best));
-
-  return (answer) => {
-    const reach = inReach(points.selection, distances(answer.lon, answer.lat));
-    if (!reach.length) return;
-    const ring = ringOf(points.selection, reach);
-    const [control, levels, taken, lacking] = [{}, {}, new Set(), []];
-    for (const level of points.levels) {
-      const [pga, tg, floor] = [points.pga[level], points.tg[level], answer.levels[level]];
-      const chosen = pga ? used(reach.filter(([, point]) => pga[point] >= 0)) : [];
-      if (pga && used(reach).some(([, point]) => pga[point] < 0)) lacking.push(named[level]);
-      if (floor) levels[level] = floor;
-      if (!chosen.length) continue;
-      for (const each of chosen) taken.add(each);
-      const [byPga, byTg] = [highest(chosen, pga), highest(chosen, tg)];
-      const [pga_g, alpha_max, vertical_pga_g] = points.peaks[pga[byPga]];
-      const [pga_source, tg_source] = [points.ids[byPga], points.ids[byTg]];
-      control[level] = { pga_g, tg_s: tg[byTg], pga_source, tg_source, alpha_max };
-      const values = { ...control[level], vertical_pga_g };
-      const winner = (name) => (floor && floor[name] > values[name] ? floor : values);
-      levels[level] = {
-        ...winner("pga_g"),
-        tg_s: winner("tg_s").tg_s,
-        tg_source: winner("tg_s").tg_source,
-      };
-    }
-
-    const notes = [...answer.notes.filter(({ code }) => code !== "no_control"), ...points.notes];
-    if (reach.length === 1 && ring > 0) notes.push(note("sparse_control"));
-    const rising = points.byRarity.filter((level) => level in levels);
-    const inversions = rising.flatMap((commoner, i) =>
-      rising
-        .slice(i + 1)
-        .filter((rarer) => levels[rarer].pga_g < levels[commoner].pga_g)
-        .map((rarer) =>
-          fill(phrases.inversion, { rarer: plainLevels[rarer], commoner: plainLevels[commoner] }),
-        ),
-    );
-    const nearestFirst = reach.filter((each) => taken.has(each));
-    const falling = nearestFirst.filter(([, point]) => points.fallsWhenRarer.includes(point));
-    for (const [code, field, items, separator = phrases.comma] of [
-      ["incomplete_levels", "levels", lacking],
-      ["control_inversion", "ids", falling.map(([, point]) => points.ids[point])],
-      ["level_inversion", "pairs", inversions, phrases.semicolon],
-    ]) {
-      if (items.length) notes.push(note(code, { [field]: joined(items, separator) }));
-    }
-    Object.assign(answer, {
-      rule: points.selection.codes[ring],
-      control_points: nearestFirst.map(([distance_m, point]) => ({
-        id: points.ids[point],
-        distance_m,
-      })),
-      levels,
-      control_levels: control,
-      notes,
-    });
+// As `BoreholeClues.at_one`. Also give the nearest hole with a log, and those that failed.
+function clueFrom({ ids, clues, hasFailed, limitsM }, toHoles) {
+  const around = inReach({ limitsM }, toHoles);
+  const logs = around.filter(([, hole]) => clues[hole].classes);
+  const isNearest = logs.length > 0 && logs[0][0] < limitsM[0];
+  const used = logs.slice(0, isNearest ? 1 : undefined).map(([, hole]) => clues[hole]);
+  const classes = used.reduce((bits, clue) => bits | clue.classes, 0);
+  const failed = around.filter(([, hole]) => hasFailed[hole]).map(([, hole]) => ids[hole]);
+  const marks = [classes, isNearest, isNearest && used[0].is_near_boundary, failed.length > 0];
+  return {
+    key: marks.map(Number).join(),
+    classes,
+    softness: Math.max(0, ...used.map((clue) => clue.softness)),
+    nearest: isNearest && { name: ids[logs[0][1]], metres: logs[0][0] },
+    failed,
   };
 }
 
@@ -99,26 +51,41 @@ export function localAnswers(tables, study, refusal) {
     const chords = centres[code](lon, lat);
     const point = chords.reduce((best, each, i) => (each < chords[best] ? i : best), 0);
     const km = (2 * ellipsoid.a * Math.asin(chords[point] / (2 * ellipsoid.a))) / 1000;
-    return { point, name: tables.centres[code].names[point], km };
+    return { point, name: tables.centres[code].names[point], km, chordM: chords[point] };
   }
 
-  function groundsAt(lon, lat, hasClass, classKey) {
-    let readsVs30 = tables.hasVs30 && (!classKey || tables.wantsVelocity);
-    const parts = tables.zones.map(({ name, kinds }) => {
+  // As `GroundKeys.terrain_kind`.
+  function terrainAt(lon, lat, townM) {
+    const [{ none, atTown, sea }, [alwaysM, onLandM]] = [tables.terrain, tables.townLimitsM];
+    if (townM <= alwaysM) return atTown;
+    if (tables.hasVs30 && !vs30At)
+      throw refusal(tables.wantsVelocity ? "needsServer" : "needsClass");
+    const kind = vs30At ? vs30At(lon, lat) : none;
+    return townM <= onLandM && kind !== sea && kind !== null ? atTown : kind;
+  }
+
+  function groundsAt(lon, lat, hasClass, clue) {
+    const parts = {};
+    for (const { name, kinds } of tables.zones) {
       const layer = study.layers.find((each) => each.name === name);
       const found = shapesAt(layer, lon, lat, tables.borderDeg).map((row) => kinds[row]);
-      if (found.length && name === "site_zones") readsVs30 &&= tables.wantsVelocity;
-      return [...new Set(found)].sort((a, b) => a - b).join(",") + (found.length > 1 ? "+" : "");
-    });
-    const town =
-      tables.hasTowns && parts.some(Boolean) ? nearest("nearest_town_cells", lon, lat) : null;
-    let kind = 0;
-    if (readsVs30 && (tables.wantsVelocity || !hasClass)) {
-      if (!vs30At) throw refusal(tables.wantsVelocity ? "needsServer" : "needsClass");
-      kind = vs30At(lon, lat);
+      parts[name] =
+        [...new Set(found)].sort((a, b) => a - b).join() + (found.length > 1 ? "+" : "");
     }
-    const row =
-      tables.rows[tables.keys[[...parts, town?.point ?? "", String(kind), classKey].join(";")]];
+    const isInAny = Object.values(parts).some(Boolean);
+    const town =
+      tables.townKinds.length && isInAny ? nearest("nearest_town_cells", lon, lat) : null;
+    const kind =
+      tables.wantsVelocity || !(hasClass || clue.classes || parts[tables.classLayer])
+        ? terrainAt(lon, lat, town && parts.zoning_map ? town.chordM : Infinity)
+        : tables.terrain.none;
+    const key = [
+      ...Object.values(parts),
+      tables.townKinds[town?.point] ?? "",
+      String(kind),
+      clue.key,
+    ].join(";");
+    const row = tables.rows[tables.keys[key]];
     if (!row) throw refusal("onBorder");
     return { row, town };
   }
@@ -129,15 +96,31 @@ export function localAnswers(tables, study, refusal) {
       return sum * (names.length + 1) + index;
     }, 0);
     const ground = Object.fromEntries(
-      pool[row[place]].map((item, i) => [tables.fields[i], pool[item]]),
+      tables.fields.map((field, i) => [field, pool[pool[row[i]][place]]]),
     );
     return { ...ground, notes: ground.notes.map((item) => pool[item]) };
   }
 
+  const classNames = tables.choices[0][1];
+  const inEachClass = (row, options) =>
+    classNames.map((site_class) => unpack(row, { ...options, site_class }));
+
+  // Lengthen the buildings' Tg as `gb55002.tg_between_classes` does, if these boreholes are used.
+  function allowForSoftness(answer, { softness, nearest: hole }, row, options) {
+    const own = classNames.indexOf(answer.site_class);
+    const isUsed = hole || answer.site_class_source === "borehole";
+    if (!isUsed || softness <= own || softness >= own + 1) return;
+    const [stiffer, softer] = inEachClass(row, options).slice(own);
+    const building = Object.entries(answer.building).map(([level, values]) => {
+      const [lowS, highS] = [stiffer.national[level].tg_s, softer.national[level].tg_s];
+      const tg_s = Math.max(values.tg_s, lowS + (softness - own) * (highS - lowS));
+      return [level, { ...values, tg_s }];
+    });
+    answer.building = Object.fromEntries(building);
+  }
+
   function estimatedClass(answer, row, options) {
-    const byClass = tables.choices[0][1].map((site_class) =>
-      unpack(row, { ...options, site_class }),
-    );
+    const byClass = inEachClass(row, options);
     const listed = (name) => {
       const texts = Object.keys(answer[name])
         .slice(0, 3)
@@ -161,13 +144,11 @@ export function localAnswers(tables, study, refusal) {
   }
 
   return (lon, lat, options) => {
-    const { ids, classKeys, classReachM } = tables.boreholes;
     const toHoles = holeDistances(lon, lat);
-    const [hole] = [...toHoles.keys()]
-      .filter((each) => toHoles[each] < classReachM && classKeys[each])
-      .sort((a, b) => toHoles[a] - toHoles[b]);
-    const { row, town } = groundsAt(lon, lat, Boolean(options.site_class), classKeys[hole] ?? "");
+    const clue = clueFrom(tables.boreholes, toHoles);
+    const { row, town } = groundsAt(lon, lat, Boolean(options.site_class), clue);
     const answer = { ...unpack(row, options), lon, lat };
+    allowForSoftness(answer, clue, row, options);
     if (pick && answer.notes.some(({ code }) => code === "no_control")) pick(answer);
     if ("town" in answer) answer.town = answer.town && town ? town.name : null;
     const hasValues = Object.keys(answer.levels).length > 0;
@@ -177,12 +158,11 @@ export function localAnswers(tables, study, refusal) {
       .map((each) => {
         const { code } = each;
         if (code === "site_class_estimated") return estimatedClass(answer, row, options);
-        if (!tables.namesNearest.includes(code)) return each;
-        if (code === "class_from_borehole") {
-          return note(code, {
-            nearest: fill(phrases.borehole, { name: ids[hole], metres: toHoles[hole] }),
-          });
-        }
+        if (!tables.namesNearby.includes(code)) return each;
+        if (code === "response_failed")
+          return note(code, { points: joined(clue.failed, phrases.comma) });
+        if (code === "class_from_borehole")
+          return note(code, { nearest: fill(phrases.borehole, clue.nearest) });
         return note(code, {
           nearest: centres[code] ? fill(phrases.nearest, nearest(code, lon, lat)) : "",
         });

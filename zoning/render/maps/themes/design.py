@@ -74,8 +74,9 @@ _OFF_THE_MAP = Text(
     "{share:.1%} 的面积不在区划图范围内，未能与 GB 18306 的最低要求比较。",
 )
 _BELOW_NATIONAL = Text(
-    "On {share:.1%} of the area this value is below GB 18306-2015, which is mandatory.",
-    "{share:.1%} 的面积内，本图取值低于强制性标准 GB 18306-2015。",
+    "On {share:.1%} of the area this value is below GB 18306-2015, which is mandatory: there, "
+    "design to the national value.",
+    "{share:.1%} 的面积内，本图取值低于强制性标准 GB 18306-2015，设计应改用国标值。",
 )
 _NEGLIGIBLE_SHARE = 1e-6
 _GEOTIFF_CELLS = 1_000_000

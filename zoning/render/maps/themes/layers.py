@@ -5,6 +5,7 @@ from typing import Any
 
 import geopandas as gpd
 
+from zoning.analysis.derived import find_frame
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text, rounded
@@ -21,11 +22,16 @@ _NO_FIGURE_1 = Text(
     "（未能获得广东省论文的图 1；示意数据见项目 guangdong-illustrative）",
 )
 _AS_STORED = Text("The layer as stored in the study.", "按项目中存储的图层绘制。")
+_BY_TERRAIN = Text(
+    "Within 10 km of a town, its printed value. Further out, and on reclaimed land, the less "
+    "favourable of that and the terrain's, as a site query takes it.",
+    "城镇周围 10 km 以内取文献所列的值；10 km 以外及填海区，取该值与按地形估计结果中的不利者，"
+    "与场点查询一致。",
+)
 
 
 def _layer(map_data: MapData, name: str) -> gpd.GeoDataFrame:
-    frame = map_data.data.frame(name)
-    if frame is None:
+    if name not in map_data.data.layers:
         cause = Message(
             "The study has no {layer} layer{why}.",
             "项目没有{layer}图层{why}。",
@@ -33,7 +39,7 @@ def _layer(map_data: MapData, name: str) -> gpd.GeoDataFrame:
             why=_NO_FIGURE_1 if name == "hazard_zones" else "",
         )
         raise InputError(sentences(cause, add_to_study(name)))
-    return map_data.area.layer(frame)
+    return map_data.area.layer(find_frame(map_data.engine, name))
 
 
 def _content(
@@ -47,15 +53,16 @@ def _content(
     zones = zones.rename(columns={"zone": "zone_input"}).assign(zone=list(map(str, keys)))
     present = set(zones["zone"])
     own: dict[str, Any] = dict(texts)
-    if name != "zoning_map":
+    is_redrawn = map_data.engine.index.are_town_cells(name)
+    if name != "zoning_map" and not is_redrawn:
         own["borders"] = zones.dissolve("zone").geometry.to_numpy()
         own["borders_label"] = Text("Zone border", "分区界线")
     return common.map_content(
         map_data,
-        [name],
+        [name, "vs30"] if is_redrawn else [name],
         swatches=[swatch for swatch in swatches if swatch.key in present],
         zones=lambda: zones,
-        method=_AS_STORED,
+        method=_BY_TERRAIN if is_redrawn else _AS_STORED,
         **own,
     )
 

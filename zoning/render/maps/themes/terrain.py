@@ -9,7 +9,7 @@ from zoning.analysis.zonation.ground import clipped_patches
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.ground.terrain import LAND_ELEVATION_M
-from zoning.i18n import Text
+from zoning.i18n import Text, joined
 from zoning.io.raster.mosaic import RasterSource
 from zoning.messages import add_to_study, sentences
 from zoning.render.maps.content import AtLonLat, Bands, MapContent, Picture, Swatch, ramp
@@ -19,7 +19,6 @@ from zoning.render.text import labels
 from zoning.spatial.slope import cell_shape_at
 from zoning.standards._categories import SITE_CLASSES
 from zoning.standards.slope import citation_words
-from zoning.study.index import class_indices
 from zoning.study.vs30 import CLASS_COLOURS
 from zoning.units import FloatArray
 
@@ -31,6 +30,10 @@ CLASS_SWATCHES = tuple(
 )
 _VS30_EDGES_MPS = (240, 300, 360, 490, 620, 760)  # the slope tables' own
 _VS30_KEYS = ("≤ 240", "240–300", "300–360", "360–490", "490–620", "620–760", "> 760")
+_NO_ROCK = Text(
+    "Slope calls much soil rock, so class I is shown as class II.",
+    "坡度法易把土层误判为岩石，故 I 类一律按 II 类表示。",
+)
 Classify = Callable[[FloatArray], FloatArray]
 
 
@@ -125,14 +128,20 @@ def site_class(map_data: MapData, choice: MapOptions) -> MapContent:
         "{how}场地类别按吕红山、赵凤新（2007）划分：大于 510 m/s 为 I 类，大于 260 为 II 类，"
         "大于 150 为 III 类，其余为 IV 类。",
     )
+    index, how, swatches = map_data.engine.index, _how(map_data), CLASS_SWATCHES[1:]
+    if "vs30_from_slope" in map_data.data.caveats("vs30"):
+        how, swatches = joined([how, _NO_ROCK], " ", ""), CLASS_SWATCHES[2:-1]
+    first = CLASS_SWATCHES.index(swatches[0])
     return _content(
         map_data,
-        lambda vs30_mps: class_indices(vs30_mps) - 1,  # Vs30 cannot tell I0 from I1
-        CLASS_SWATCHES[1:-1]
-        if _is_derived(map_data)
-        else CLASS_SWATCHES[1:],  # slope never gives IV
-        ("site_class: 2=I1, 3=II, 4=III, 5=IV", "", lambda vs30_mps: class_indices(vs30_mps) + 1),
+        lambda vs30_mps: index.vs30_classes(vs30_mps) - first,
+        swatches,
+        (
+            "site_class: 2=I1, 3=II, 4=III, 5=IV",
+            "",
+            lambda vs30_mps: index.vs30_classes(vs30_mps) + 1,
+        ),
         title=Text("Site classes estimated from Vs30", "基于 Vs30 的场地类别估计图"),
         legend_title=labels.SITE_CLASS,
-        method=method.fill(how=_how(map_data)),
+        method=method.fill(how=how),
     )

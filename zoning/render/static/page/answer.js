@@ -68,6 +68,27 @@ function parameterTable(study, answer) {
   return table("parameters", hasVertical ? [...headings, word("vertical")] : headings, rows);
 }
 
+function shapeTable(study, { levels }) {
+  const names = Object.keys(study.standardShape);
+  const isStandard = (values) => names.every((name) => values[name] === study.standardShape[name]);
+  if (Object.values(levels).every(isStandard)) return [];
+  const rows = Object.entries(levels).map(([level, values]) => [
+    levelName(study, level),
+    ...names.map((name) => fixed(values[name], 2)),
+  ]);
+  return [table("shape", [word("level"), "βmax", "γ", "T1 (s)"], rows)];
+}
+
+function buildingTable(study, { building }) {
+  const rows = Object.entries(building).map(([level, values]) => [
+    levelName(study, level),
+    element("b", {}, fixed(values.alpha_max, 3)),
+    element("b", {}, tgText(values)),
+  ]);
+  const headings = [word("level"), "αmax", `${word("tg")} (s)`];
+  return rows.length ? [heading("building"), table("building", headings, rows)] : [];
+}
+
 function comparisons(study, answer) {
   const both = (values) => (values ? `${pgaText(values)} g, ${tgText(values)} s` : "–");
   const folded = (...children) =>
@@ -187,9 +208,11 @@ export function answerParts(view, answer, actions) {
     heading("parameters"),
     parameterTable(study, answer),
     element("p", { className: "quiet" }, word("governedBy")),
+    ...buildingTable(study, answer),
     ...comparisons(study, answer),
-    element("h3", {}, say(study.spectrum.title)),
+    element("h3", {}, say(study.spectrumTitle)),
     spectrumPlot(study, answer.levels),
+    ...shapeTable(study, answer),
   ];
   const points = answer.control_points.map(
     ({ id, distance_m }) => `${id} (${fixed(distance_m, 1)} m)`,

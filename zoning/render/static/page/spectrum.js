@@ -1,4 +1,4 @@
-// The levels' spectra as a plot. Python sampled the curve; here it is only stretched to PGA and Tg.
+// The levels' spectra as a plot.
 
 import { say, word } from "./text.js";
 
@@ -11,11 +11,12 @@ function svg(tag, attributes, ...children) {
   return node;
 }
 
-const spectrumOf = ({ rise, decay }, { pga_g, tg_s }) =>
-  [...rise, ...decay.map(([overTg, ratio]) => [overTg * tg_s, ratio])].map(([s, ratio]) => [
-    s,
-    ratio * pga_g,
-  ]);
+// As `tianjin.spectrum`.
+function spectrumOf({ pga_g, alpha_max, tg_s, gamma, t1_s }) {
+  const overTg = Array.from({ length: 72 }, (_, step) => 70 ** (step / 71));
+  const decay = overTg.map((ratio) => [ratio * tg_s, alpha_max / ratio ** gamma]);
+  return [[0, pga_g], [Math.min(t1_s, tg_s), alpha_max], ...decay];
+}
 
 export function spectrumPlot(study, levels) {
   const [width, height, left, top, bottom, right] = [388, 200, 42, 8, 34, 8];
@@ -41,9 +42,7 @@ export function spectrumPlot(study, levels) {
   ];
   const curves = Object.entries(levels).map(([level, values]) => {
     const [stroke, isDashed] = study.levelLines[level];
-    const points = spectrumOf(study.spectrum, values).map(
-      ([s, g]) => `${x(s).toFixed(2)},${y(g).toFixed(2)}`,
-    );
+    const points = spectrumOf(values).map(([s, g]) => `${x(s).toFixed(2)},${y(g).toFixed(2)}`);
     const style = {
       fill: "none",
       stroke,
@@ -62,7 +61,7 @@ export function spectrumPlot(study, levels) {
       id: "spectrum",
       viewBox: `${-left} ${-top} ${width} ${height}`,
       role: "img",
-      "aria-label": say(study.spectrum.title),
+      "aria-label": say(study.spectrumTitle),
     },
     grid,
     svg("svg", { width: across, height: up }, curves),
