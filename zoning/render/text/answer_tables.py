@@ -9,6 +9,7 @@ from zoning.rules.engine import Engine
 from zoning.standards.guangdong import national_level
 from zoning.standards.tianjin import STANDARD_SHAPE
 from zoning.study.headers.codes import CATEGORIES, SOURCES
+from zoning.study.headers.note_titles import NOTE_TITLES
 
 Cell = Text | str
 Rows = list[list[Cell]]
@@ -26,6 +27,8 @@ def status_row(engine: Engine, answer: Answer) -> list[Cell]:
     words = [labels.statuses(engine).get(answer.status, Text(answer.status, answer.status))]
     if answer.levels:
         words.append(labels.rules(engine).get(answer.rule, Text(answer.rule, answer.rule)))
+    if answer.below_national:
+        words.append(NOTE_TITLES["below_national"])
     return [Text("Status", "状态"), joined(words, ". ", "；")]
 
 

@@ -26,6 +26,7 @@ from zoning.render.maps.themes.common import MapOptions
 from zoning.render.maps.themes.interpolated import METHOD_NAMES
 from zoning.render.text import labels
 from zoning.spatial.geodesy import polygonal
+from zoning.standards._categories import SITE_CLASSES
 
 BOREHOLE = Text("Borehole", "钻孔")
 LOG_LAYERS = ["boreholes", "borehole_layers"]
@@ -147,14 +148,12 @@ def surface(column: str, map_data: MapData, choice: MapOptions) -> MapContent:
 
 def site_classes(map_data: MapData, choice: MapOptions) -> MapContent:
     table, area, places = _table(map_data), map_data.area, map_data.engine.index.boreholes.places
-    classed = table[table["site_class"].notna()]
-    rows = classed.index[~classed.geometry.duplicated()]
+    clues = map(map_data.engine.index.clues.of_hole, range(len(table)))
+    softest = np.array([clue.classes.bit_length() - 1 for clue in clues])
+    rows = np.flatnonzero((softest >= 0) & ~table.geometry.duplicated())
+    names = np.array(SITE_CLASSES.names, dtype=object)[softest[rows]]
     zones = ground.nearest_borehole_zones(
-        area,
-        places.lon[rows],
-        places.lat[rows],
-        table["site_class"][rows].to_numpy(),
-        _NO_CLASS.key,
+        area, places.lon[rows], places.lat[rows], names, _NO_CLASS.key
     )
     near = np.where(table["near_class_boundary"].fillna(False), "*", "")
     return common.map_content(
@@ -167,10 +166,11 @@ def site_classes(map_data: MapData, choice: MapOptions) -> MapContent:
         ],
         zones=lambda: zones,
         method=Text(
-            "The class (GB 50011 4.1.6) of the nearest borehole within 700 m; * is within 15% of a "
-            "class boundary. A query takes a borehole's class only within 200 m.",
-            "取 700 m 内最近钻孔的场地类别（GB 50011 4.1.6）；* 表示距分界值不足 15%。"
-            "场点查询仅采用 200 m 内钻孔的类别。",
+            "The class (GB 50011 4.1.6) of the nearest borehole within 700 m, or the softest that "
+            "its log allows; * is within 15% of a class limit. Beyond 200 m of a borehole, a query "
+            "allows for all the classes within 700 m.",
+            "取 700 m 内最近钻孔的场地类别（GB 50011 4.1.6），不能唯一判定时取最软者；"
+            "* 表示距分界值不足 15%。距钻孔 200 m 以外，场点查询按 700 m 内各钻孔的类别取高值。",
         ),
         marks=hole_marks(table, list(table["possible_classes"].fillna("–") + near), ["site_class"]),
     )
