@@ -29,6 +29,7 @@ LAYER_CAVEATS = (
     "scale_taken",
     "scales_equated",
     "completeness_estimated",
+    "spectrum_from_peaks",
     "response_failed",
     "not_converged",
     "large_strain",
@@ -256,11 +257,11 @@ SENTENCES = {
         "有实际影响烈度比烈度衰减椭圆的结果高 2 度以上。该列应为目标区的烈度，而非震中烈度。",
     ),
     "spectrum_from_peaks": citing(
-        "Yu 2013 gives only aE and vE. The spectrum is [[formula (1)|the design shape]] with "
-        "Tg = 2π·vE/aE, not a "
-        "uniform-hazard spectrum; contributions at 0.2 s and 1.0 s are those of aE and vE.",
-        "俞言祥等（2013）只给出 aE 和 vE。反应谱按[[式 (1) |设计谱形]]"
-        "取 Tg = 2π·vE/aE，并非一致概率谱；"
+        "Yu 2013 gives only aE and vE. The bedrock spectrum is [[formula (1)|the design shape]] "
+        "with Tg = 2π·vE/aE, not a uniform-hazard spectrum, and may be lower than one; "
+        "contributions at 0.2 s and 1.0 s are those of aE and vE.",
+        "俞言祥等（2013）只给出 aE 和 vE。基岩反应谱按[[式 (1) |设计谱形]]"
+        "取 Tg = 2π·vE/aE，并非一致概率谱，且可能偏低；"
         "0.2 s 和 1.0 s 的贡献分别为 aE 和 vE 的贡献。",
     ),
     "no_spectrum": citing(

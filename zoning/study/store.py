@@ -78,6 +78,7 @@ _LATER_SETTINGS: dict[str, Any] = {
     "site_rule": True,
     "spectrum": True,
     "use_velocity_contrast": True,
+    "assessment": {"max_shortfall"},
 }
 
 
