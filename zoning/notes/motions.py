@@ -71,7 +71,9 @@ RESPONSE_NOTES = {
         "{soils} 没有试验曲线（天津规范 7.3.3），以 Darendeli（2001）模型代替。",
     ),
     "water_depth_assumed": Text(
-        "Those curves depend on the water table, here taken at the surface. Give its depth.",
-        "该模型与地下水位有关，现假定水位在地表。请给定地下水位埋深。",
+        "Those curves depend on the water table. Of the surface and the base of the soil, a depth "
+        "of {water_m:g} m gives the higher PGA, and is used. Give the true depth.",
+        "该模型与地下水位有关。现按水位在地表和在土层底面分别计算，取峰值加速度较大者"
+        "（埋深 {water_m:g} m）。请给定地下水位埋深。",
     ),
 }

@@ -52,30 +52,40 @@ def profile_response(
         outcrop = outcrop.scaled(float(require_known(_PGA_G, pga_g)) / outcrop.pga_g)
     soils = SoilCurves(None if curves is None else read_curves(curves))
     layers, base = rows[:-1], rows.iloc[-1]
-    water_m = float(require_known(DEPTH_M, water_depth_m or 0.0))
-    try:
-        column = Column.of(
-            layers["thickness_m"],
-            layers["vs_mps"],
-            layers["density_t_m3"],
-            [soils.of(soil) for soil in layers["soil"]],
-            HalfSpace(float(base["vs_mps"]), float(base["density_t_m3"])),
-            water_depth_m=water_m,
-            split=split,
-        )
-    except InputError as error:
-        raise refusal(profile.name, error.message) from None
-    response = site_response(column, outcrop, depths_m=sorted(set(depths_m)), settings=settings)
-
     untested = soils.untested(layers["soil"])
+
+    def shaken(water_m: float) -> Response:
+        try:
+            column = Column.of(
+                layers["thickness_m"],
+                layers["vs_mps"],
+                layers["density_t_m3"],
+                [soils.of(soil) for soil in layers["soil"]],
+                HalfSpace(float(base["vs_mps"]), float(base["density_t_m3"])),
+                water_depth_m=water_m,
+                split=split,
+            )
+        except InputError as error:
+            raise refusal(profile.name, error.message) from None
+        return site_response(column, outcrop, depths_m=sorted(set(depths_m)), settings=settings)
+
+    water_m = float(require_known(DEPTH_M, water_depth_m or 0.0))
+    response, is_water_guessed = shaken(water_m), bool(untested) and water_depth_m is None
+    # Dry soil softens less, so it may shake harder.
+    if is_water_guessed:
+        bottom_m = float(layers["thickness_m"].sum())
+        if (dry := shaken(bottom_m)).surface.pga_g > response.surface.pga_g:
+            response, water_m = dry, bottom_m
+
     applies = {
         "not_converged": not response.converged,
         "large_strain": response.has_large_strain,
         "soft_half_space": base["vs_mps"] < tianjin.END_VS_MPS,
         "untested_soil": bool(untested),
-        "water_depth_assumed": bool(untested) and water_depth_m is None,
+        "water_depth_assumed": is_water_guessed,
     }
-    values = {"vs_mps": base["vs_mps"], "soils": joined(Text(soil, soil) for soil in untested)}
+    names = joined(Text(soil, soil) for soil in untested)
+    values = {"vs_mps": base["vs_mps"], "soils": names, "water_m": water_m}
     notes = [Wording().note(code, RESPONSE_NOTES, **values) for code in applies if applies[code]]
     summary = _summary(outcrop, response, list(periods_s) or PERIODS_S.tolist(), notes)
     return ProfileResponse(outcrop, response, summary)
