@@ -6,9 +6,13 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
+from types import SimpleNamespace
+from unittest import TestCase
 
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 
 import gisdata
@@ -18,7 +22,13 @@ from helpers import at, codes, note, one_zone, polygons, square, write_recipe
 from motion import oracles
 from reports import read
 from zoning.analysis.assess import results
+from zoning.analysis.assess.checkpoint import fingerprint
+from zoning.analysis.assess.jobs import HoleJob
+from zoning.analysis.check.response import check_results
+from zoning.analysis.motions.site import site_motions
 from zoning.api import engine_of
+from zoning.render.figures.response import site_spectra
+from zoning.standards.tianjin import SpectrumShape
 from zoning.study.response_flags import failures
 
 EXAMPLE = gisdata.config_path("example").parent
@@ -49,15 +59,13 @@ tg_s = 1.2
 """
 
 
+MODEL = {
+    name: json.dumps((EXAMPLE / f"{name}.{kind}").as_posix())
+    for name, kind in (("seismic_belts", "csv"), ("sources", "geojson"), ("source_weights", "csv"))
+}
+
+
 def recipe(folder, settings=SETTINGS + OVERRIDE, holes=HOLES):
-    model = {
-        name: json.dumps((EXAMPLE / f"{name}.{kind}").as_posix())
-        for name, kind in (
-            ("seismic_belts", "csv"),
-            ("sources", "geojson"),
-            ("source_weights", "csv"),
-        )
-    }
     curves = {
         "soil": "线性黏土",
         "strain": [1e-6, 5e-3],
@@ -71,7 +79,7 @@ def recipe(folder, settings=SETTINGS + OVERRIDE, holes=HOLES):
         zoning_map=one_zone(0.10, 0.40),
         soil_curves=pd.DataFrame(curves),
         **logs(*(hole(name, *own) for name, own in holes.items())),
-        **model,
+        **MODEL,
     )
 
 
@@ -162,13 +170,15 @@ def test_a_failed_borehole_and_each_doubt_reach_the_answers_and_the_check(study)
     assert failing["input_interface"] == failing["response_failed"] == ["short"]
     assert (failing["large_strain"], failing["even_ground"]) == (["mud"], ["thin", "cliff"])
     assert failing["soil_curves"] == ["007", "cliff", "short", "mud"]
-    assert "input_motions" not in failing
+    assert not {"input_motions", "fit_shortfall"} & set(failing)
 
 
 def test_an_uninterrupted_run_on_three_threads_gives_the_same_bytes(folder, study, run, tmp_path):
     done = run("assess", folder / "study.toml", "-o", "b.gpkg", "--workers", 3)
     assert (done.status, done.out) == (0, "b.gpkg\n")
     assert "Boreholes: 5 of 5" in done.err
+    assert "warning: The attenuation gives only peaks" in done.err
+    assert "spectrum_from_peaks" in codes(study.query(*HOLES["uniform"][0]))
     assert "Borehole 'short' has no result at 10% in 50 years" in done.err
     assert [path.name for path in tmp_path.iterdir()] == ["b.gpkg"]
     assert stored(tmp_path / "b.gpkg") == stored(folder / "a.gpkg")
@@ -189,6 +199,136 @@ def test_resuming_reuses_only_work_whose_inputs_are_unchanged(folder, study, tmp
     assert row(new, "uniform").fitted_tg_s < row(study, "uniform").fitted_tg_s
     assert row(new, "007").equals(row(study, "007"))
     assert len(stored(output)) == len(stored(folder / "a.gpkg"))
+
+
+SHAPE = {"beta_max": 2.0, "gamma": 1.2, "t1_s": 0.15}
+
+
+@pytest.fixture(scope="module")
+def reshaped(folder, tmp_path_factory):
+    """One borehole again, with another shape and limit and a low override, from unfinished work."""
+    own, seen = tmp_path_factory.mktemp("reshaped"), []
+    shutil.copy(folder / "unfinished", own / "d.gpkg.unfinished")
+    low = OVERRIDE.replace("007", "uniform").replace("0.5", "0.05") + "depth_m = 10\n"
+    shape = "".join(f"{name} = {value}\n" for name, value in SHAPE.items())
+    settings = f"{SETTINGS}max_shortfall = 0.02\n{low}[spectrum]\n{shape}"
+    holes = {name: (place, HOLES["short"][1]) for name, (place, _) in HOLES.items()}
+    path = recipe(own, settings, holes | {"uniform": HOLES["uniform"]})
+    with TestCase().assertLogs("zoning", "WARNING") as log:
+        new = zoning.assess_study(path, own / "d.gpkg", progress=lambda *each: seen.append(each))
+    return SimpleNamespace(study=new, path=own / "d.gpkg", progress=seen, log=" ".join(log.output))
+
+
+def test_no_fit_is_reused_under_another_shape_or_limit(reshaped):
+    assert ("boreholes", 0, 1) in reshaped.progress
+    job = HoleJob("a", 1, None, {}, (0.0,), SpectrumShape(), 0.15)
+    jobs = [job, replace(job, shape=SpectrumShape(gamma=1)), replace(job, max_shortfall=0.1)]
+    assert len(set(map(fingerprint, jobs))) == 3
+
+
+def test_the_limit_is_stored_only_where_it_is_changed(folder, reshaped):
+    for path, is_stored in ((folder / "a.gpkg", False), (reshaped.path, True)):
+        with closing(sqlite3.connect(path)) as database:
+            facts = dict(database.execute("SELECT key, value FROM zoning_study"))
+        assert ("max_shortfall" in facts["settings"]) == is_stored
+
+
+def test_the_studys_shape_is_fitted_stored_and_drawn_and_leaves_bedrock_alone(study, reshaped):
+    new = reshaped.study
+    points = new.layer("control_points").query("depth_m == 0")
+    assert points[list(SHAPE)].to_dict("records") == [SHAPE]
+    assert not set(SHAPE) & set(study.layer("control_points").dropna(axis=1, how="all"))
+    pd.testing.assert_frame_equal(new.layer("bedrock_spectra"), study.layer("bedrock_spectra"))
+
+    drawn = site_spectra(engine_of(new), SimpleNamespace(boreholes=["uniform"]))[0].table
+    values = points.iloc[0][["pga_g", "tg_s", *SHAPE]]
+    design_g = oracles.formula_1(drawn.period_s.to_numpy(), *values)
+    assert drawn.fitted_g.to_numpy() == pytest.approx(design_g)
+    assert 0.98 <= (design_g / drawn.computed_g).min() < 0.99
+
+
+def test_an_override_far_under_the_spectrum_is_warned_of_and_fails_the_check(reshaped):
+    assert "The override of 'uniform' at 10% in 50 years is" in reshaped.log
+    *_, finding = check_results(engine_of(reshaped.study))
+    assert (finding.ok, [place["id"] for place in finding.places]) == (False, ["uniform"])
+    assert "more than 2% under" in finding.message.en
+
+
+@pytest.mark.parametrize(("plateau", "ratio"), [(2.2, 1), (2.5, 1), (3.0, 1.2)])
+def test_a_sites_motions_follow_its_plateau_upward_and_its_shape(study, plateau, ratio):
+    answer = study.query(*HOLES["uniform"][0], site_class="II")
+    site = replace(answer.levels[LEVEL], beta_max=plateau, gamma=1.1)
+    found = site_motions(engine_of(study), replace(answer, levels={LEVEL: site}), LEVEL, 6)
+    assert found.choice.ratio == pytest.approx(ratio)
+    wanted_g = plateau * site.pga_g * (site.tg_s / 6) ** 1.1
+    assert found.spectrum.at(6) == pytest.approx(wanted_g)
+
+
+@pytest.mark.parametrize(
+    ("setting", "beta_max"), [("beta_max = 2.0", 2.5), ("beta_max = 2.8\ngamma = 1.2", 2.8)]
+)
+def test_a_new_shape_never_lowers_the_points_of_an_assessed_base(
+    folder, tmp_path, setting, beta_max
+):
+    base = f"base = {json.dumps((folder / 'a.gpkg').as_posix())}\n[spectrum]\n{setting}"
+    new = zoning.open_study(write_recipe(tmp_path, settings=base))
+    shapes = new.layer("control_points")[["beta_max", "gamma", "t1_s"]].drop_duplicates()
+    assert shapes.to_numpy().tolist() == [[beta_max, 0.9, 0.1]]
+
+
+@pytest.mark.parametrize(("lack", "is_ok"), [(0.149, True), (0.153, False)])
+def test_the_check_measures_the_stored_point(folder, study, tmp_path, lack, is_ok):
+    own = row(study, "uniform")
+    per_g = oracles.formula_1(np.geomspace(0.04, 6, 100), 1, own.fitted_tg_s)
+    pga_g = (1 - lack) * (results.computed_spectrum_g(engine_of(study), own) / per_g).max()
+    copy = shutil.copy(folder / "a.gpkg", tmp_path)
+    points = pyogrio.read_dataframe(copy, layer="control_points")
+    points.loc[(points.id == "uniform") & (points.depth_m == 0), "pga_g"] = pga_g
+    pyogrio.write_dataframe(points, copy, layer="control_points")
+    *_, finding = check_results(engine_of(zoning.open_study(copy)))
+    assert (finding.code, finding.ok) == ("fit_shortfall", is_ok)
+
+
+def test_the_envelope_is_the_longer_of_those_for_pga_and_one_second(study):
+    """Here the earthquake of 1 s is both larger and further, and so lasts longer."""
+    at_pga, at_1_s = (
+        study.layer("source_contributions").query(f"period_s == {period_s}").iloc[0]
+        for period_s in (0, 1)
+    )
+    assert at_1_s.controlling_magnitude > at_pga.controlling_magnitude + 0.5
+    assert at_1_s.controlling_distance_km > 1.5 * at_pga.controlling_distance_km
+    used = study.layer("bedrock_motions").iloc[0]
+    assert used.magnitude == pytest.approx(at_1_s.controlling_magnitude, abs=0.05)
+    assert used.distance_km == pytest.approx(at_1_s.controlling_distance_km, rel=0.05)
+
+
+def test_thin_soil_is_fitted_within_15_percent_of_its_resonance(tmp_path):
+    """The case fit-below-spectrum, at one level. Least squares alone is 19 to 37% short."""
+    thin = [(4, "粉质黏土", 160), (12, "粉质黏土", 220), (20, "中风化花岗岩", 900)]
+    mid = [(10, "黏土", 150), (25, "粉质黏土", 220), (32, "中风化砂岩", 800)]
+    layers = logs(
+        hole("THIN12", (117.7125, 39.03), thin, 2), hole("MID25", (117.7325, 39.03), mid, 2)
+    )
+    layers["borehole_layers"]["density_t_m3"] = [1.9, 1.95, 2.5, 1.85, 1.95, 2.4]
+    curves = json.dumps((EXAMPLE / "soil_curves.csv").as_posix())
+    settings = f'[hazard]\nattenuation = "yu2013:east"\n[assessment]\nlevels = ["{LEVEL}"]'
+    layers |= {"soil_curves": curves, "zoning_map": one_zone(0.40), **MODEL}
+    path = write_recipe(tmp_path, settings=settings, **layers)
+    new = zoning.assess_study(path, tmp_path / "out.gpkg", seed=1)
+    periods_s, peaks_g = np.geomspace(0.04, 6, 157), {}
+    for point in new.layer("control_points").itertuples():
+        motions = results.point_motions(engine_of(new), row(new, point.id))
+        sa_g = np.mean([oracles.spectrum(m.accel_g, 0.005, periods_s) for m in motions], axis=0)
+        lack = 1 - oracles.formula_1(periods_s, point.pga_g, point.tg_s) / sa_g
+        assert lack.max() == pytest.approx(0.15, abs=0.005)
+        assert row(new, point.id).shortfall <= 0.15
+        peaks_g[point.id] = sa_g.max()
+    assert peaks_g["THIN12"] == pytest.approx(1.43, rel=0.05)  # other motions, each within 5%
+
+    # The raised fit passes the zoning map's 0.40 g, which the motions must reach as well.
+    assert row(new, "THIN12").mean_pga_g < 0.40 < row(new, "THIN12").fitted_pga_g
+    found = site_motions(engine_of(new), new.query(117.7125, 39.03, site_class="II"), LEVEL, 0.3)
+    assert np.mean([motion.pga_g for motion in found.motions]) == pytest.approx(0.40)
 
 
 def test_a_failures_cause_is_stored_in_both_languages(study):
@@ -292,6 +432,7 @@ def test_motions_that_no_longer_give_the_result_are_refused(folder, tmp_path):
     ("settings", "holes", "cause"),
     [
         (SETTINGS + "motions = 4", HOLES, "10.2.4a needs at least 5 motions"),
+        (SETTINGS + "max_shortfall = 15", HOLES, "max_shortfall"),
         (SETTINGS + "depth_m = [5]", HOLES, "Did you mean depths_m?"),
         (SETTINGS + OVERRIDE.replace("007", "7"), HOLES, "names the borehole '7'"),
         (SETTINGS + OVERRIDE.replace(LEVEL, "50y2"), HOLES, "which is not assessed"),
@@ -312,19 +453,17 @@ def test_assess_never_writes_over_its_study(folder, run):
 
 def test_the_examples_shipped_points_follow_from_its_shipped_inputs(example):
     """Shake two logs with the shipped motions; measure and fit them with plain code."""
-    engine, periods_s = engine_of(example), np.geomspace(0.04, 6, 100)
+    engine, periods_s = engine_of(example), np.geomspace(0.04, 6, 397)
     points = example.layer("control_points").set_index(["id", "level"])
     for name, level in (("ZK03", "50y63"), ("ZK30", "50y2")):
         own = results.result_row(engine, name, level, 0.0)
         motions = results.point_motions(engine, own)
         sa_g = np.mean([oracles.spectrum(m.accel_g, 0.005, periods_s) for m in motions], axis=0)
-        trials_s = np.arange(0.1, 3, 0.001)
-        shapes = np.array([oracles.formula_1(periods_s, 1, tg_s) for tg_s in trials_s])
-        fits = [np.linalg.lstsq(shape[:, None], sa_g)[:2] for shape in shapes]
-        best = np.argmin([residual for _, residual in fits])
-        pga_g = max(fits[best][0].item(), np.mean([m.pga_g for m in motions]))
-        assert points.pga_g[name, level] == pytest.approx(pga_g, rel=0.003)
-        assert -0.003 < points.tg_s[name, level] - trials_s[best] < 0.053
+        pga_g, tg_s = oracles.least_squares(periods_s[::4], sa_g[::4])
+        pga_g = max(pga_g, np.mean([m.pga_g for m in motions]))
+        assert (points.pga_g[name, level], points.tg_s[name, level]) == pytest.approx(
+            oracles.lowest_pair(periods_s, sa_g, pga_g, tg_s), rel=0.003
+        )
         hazard = example.hazard(*points.geometry[name, level].coords[0]).to_dict()["levels"][level]
         assert own.bedrock_pga_g == pytest.approx(hazard["pga_g"], rel=0.001)
         for motion in results.bedrock_motions(engine, own.bedrock_zone, level):

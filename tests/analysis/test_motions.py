@@ -42,6 +42,13 @@ def test_written_motions_meet_the_standard_by_an_independent_measure(run, tmp_pa
     assert (again.status, "motion_2.csv of an earlier set" in again.err) == (2, True)
 
 
+def test_motions_match_the_shape_that_is_given(run, tmp_path):
+    target = "--pga 0.2 --tg 0.45 --beta-max 2.8 --gamma 1.1 --t1 0.15 --envelope 1.5 5 12"
+    assert "2.8" in run("synthesize", *target.split(), "-n", 1, "-o", "out").out
+    sa_g = oracles.spectrum(pd.read_csv(tmp_path / "out/motion_1.csv").accel_g, 0.005, PERIODS_S)
+    assert sa_g == pytest.approx(oracles.formula_1(PERIODS_S, 0.2, 0.45, 2.8, 1.1, 0.15), rel=0.05)
+
+
 def test_a_record_is_matched_to_a_table_in_gal(tmp_path, testdata):
     periods_s = np.append(1e-12, np.geomspace(0.04, 6, 80))
     table = {"周期(s)": periods_s.round(9), "Sa(gal)": oracles.formula_1(periods_s, 98.0665, 0.4)}
@@ -63,6 +70,9 @@ def test_a_record_is_matched_to_a_table_in_gal(tmp_path, testdata):
         ("--pga 0.2 --tg 0.4 --record m.txt -n 5", "Each record gives one motion"),
         ("--pga 0.2 --tg 0.4 --record m.txt --unit gal", "--dt"),
         ("--pga 0.2 --tg 0.4 --unit gal", "describe a --record"),
+        ("--pga 0.2 --tg 0.4 --beta-max 28", "βmax is 28"),
+        ("--pga 0.2 --tg 0.4 --t1 nan", "T1"),
+        ("--target t.csv --gamma 1", "Leave out --gamma, or --target"),
         ("--target t.csv", "t.csv: has no row at period 0"),
         ("--target t.csv --pga 0.1", "t.csv: The target must cover 0.04 to 6 s"),
     ],
@@ -122,6 +132,15 @@ def test_a_response_names_what_it_assumed_and_writes_its_motions(run, files, tmp
         accel_g = pd.read_csv(tmp_path / "out" / f"{name}.csv").accel_g
         sa_g = oracles.spectrum(accel_g, 0.01, found["periods_s"][::10])
         assert sa_g == pytest.approx(peaks["sa_g"][::10], rel=0.005)
+
+
+@pytest.mark.parametrize("pga_g", [0.01, 0.1, 0.3])
+def test_an_unknown_water_table_is_taken_where_it_gives_the_higher_pga(run, files, pga_g):
+    def surface_g(*options):
+        return json.loads(run(*files, "--pga", pga_g, "--json", *options).out)["pga_g"]
+
+    wet_g, dry_g = surface_g("--water-depth", 0), surface_g("--water-depth", 20)
+    assert surface_g() == max(wet_g, dry_g) != min(wet_g, dry_g)
 
 
 def test_large_strain_and_a_soft_half_space_are_said(run, files, tmp_path):

@@ -24,12 +24,33 @@ def spectrum(accel, step_s, periods_s, *, damping=0.05, samples_a_period=60):
     return np.array(values)
 
 
-def formula_1(periods_s, pga_g, tg_s):
+def formula_1(periods_s, pga_g, tg_s, beta_max=2.5, gamma=0.9, t1_s=0.1):
+    t1_s = np.minimum(t1_s, tg_s)
     return pga_g * np.select(
-        [periods_s <= 0.1, periods_s <= tg_s],
-        [1 + 15 * periods_s, 2.5],
-        2.5 * (tg_s / periods_s) ** 0.9,
+        [periods_s <= t1_s, periods_s <= tg_s],
+        [1 + (beta_max - 1) * periods_s / t1_s, beta_max],
+        beta_max * (tg_s / periods_s) ** gamma,
     )
+
+
+def least_squares(periods_s, sa_g, *shape):
+    """Return the PGA and Tg of formula (1) that come nearest to a spectrum."""
+    trials_s = np.arange(0.1, 3, 0.001)
+    curves = formula_1(periods_s, 1, trials_s[:, None], *shape)
+    pgas_g = np.average(sa_g / curves, weights=curves**2, axis=1)
+    best = np.linalg.norm(pgas_g[:, None] * curves - sa_g, axis=1).argmin()
+    return pgas_g[best], trials_s[best]
+
+
+def lowest_pair(periods_s, sa_g, pga_g, tg_s, shape=(), limit=0.15):
+    """From this PGA and Tg up, try every pair. Return the lowest that is within the limit."""
+    pgas_g, found = pga_g * 1.001 ** np.arange(2500), []
+    for trial_s in np.arange(np.ceil(round(tg_s / 0.05, 6)), 61) * 0.05:
+        curve = formula_1(periods_s, 1, trial_s, *shape)
+        passes = pgas_g * (curve / sa_g).min() >= 1 - limit
+        for own_g in pgas_g[passes][:1]:
+            found.append((np.log(own_g * curve).mean(), own_g, trial_s))
+    return min(found)[1:]
 
 
 def shaking(seed=0, size=1000, step_s=0.01):

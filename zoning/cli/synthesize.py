@@ -31,6 +31,30 @@ def run(
         float | None,
         text_option("--tg", "S", Text("Tg of formula (1).", "目标谱的特征周期（s）。")),
     ] = None,
+    beta_max: Annotated[
+        float | None,
+        text_option(
+            "--beta-max",
+            "B",
+            Text("The plateau over the PGA; 2.5 by default.", "放大系数最大值 βmax，默认为 2.5。"),
+        ),
+    ] = None,
+    gamma: Annotated[
+        float | None,
+        text_option(
+            "--gamma",
+            "X",
+            Text("The decay's exponent; 0.9 by default.", "下降段的衰减指数 γ，默认为 0.9。"),
+        ),
+    ] = None,
+    t1: Annotated[
+        float | None,
+        text_option(
+            "--t1",
+            "S",
+            Text("Where the plateau starts; 0.1 by default.", "平台段起始周期（s），默认为 0.1。"),
+        ),
+    ] = None,
     target: Annotated[
         Path | None,
         text_option(
@@ -100,6 +124,9 @@ def run(
         output,
         pga_g=pga,
         tg_s=tg,
+        beta_max=beta_max,
+        gamma=gamma,
+        t1_s=t1,
         target=target,
         count=count,
         seed=seed,

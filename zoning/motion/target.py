@@ -16,6 +16,7 @@ from zoning.units import PERIOD_S, PGA_G, TG_S, FloatArray, Range, denoise
 
 _PGA_G = Range(Text("The target's PGA", "目标谱的峰值加速度"), 0.001, PGA_G.high, "g")
 _SA_G = Range(Text("The target's spectral acceleration", "目标谱的谱加速度"), 1e-6, 10.0, "g")
+_SHAPE_RANGES = (tianjin.BETA_MAX, tianjin.GAMMA, tianjin.T1_S)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +60,21 @@ class Target:
         return cls(frozen(periods), frozen(sa), float(pga_g))
 
     @classmethod
-    def from_formula(cls, pga_g: float, tg_s: float) -> Self:
-        """Take the Tianjin standard's formula (1).
+    def from_formula(
+        cls, pga_g: float, tg_s: float, shape: tianjin.SpectrumShape = tianjin.STANDARD_SHAPE
+    ) -> Self:
+        """Take the Tianjin standard's formula (1), with its own shape or another.
 
         >>> Target.from_formula(0.2, 0.45).at([0, 0.1, 0.45]).round(6).tolist()
         [0.2, 0.5, 0.5]
         """
-        corners_s = [0.1, float(require_known(TG_S, tg_s)), LONGEST_PERIOD_S]
+        for allowed, value in zip(_SHAPE_RANGES, shape, strict=True):
+            require_known(allowed, value)
+        rise_end_s = max(min(shape.t1_s, float(require_known(TG_S, tg_s))), SHORTEST_PERIOD_S)
         # Only the rise is curved on log-log axes.
-        rise_s = np.geomspace(SHORTEST_PERIOD_S, 0.1, 24)[:-1]
-        periods_s = np.union1d(rise_s, denoise(corners_s))
-        sa_g = tianjin.spectrum(periods_s, require_known(_PGA_G, pga_g), tg_s)
+        rise_s = np.geomspace(SHORTEST_PERIOD_S, rise_end_s, 24)
+        periods_s = np.unique(denoise([*rise_s, tg_s, LONGEST_PERIOD_S]))
+        sa_g = tianjin.spectrum(periods_s, require_known(_PGA_G, pga_g), tg_s, **shape._asdict())
         return cls.of(periods_s, sa_g, pga_g)
 
     def at(self, periods_s: ArrayLike) -> FloatArray:

@@ -75,6 +75,7 @@ RECOMMENDED_LEVELS = (FREQUENT, BASIC, RARE, "100y63", "100y10", "100y2")  # 9.4
 MIN_MOTIONS = 5  # 10.2.4a
 MAX_CORRELATION = 0.16  # 10.2.4a
 MAX_SPECTRUM_MISFIT = 0.05  # 10.2.4c
+MAX_SHORTFALL = 0.15  # ours, for 10.4.5: how far a fit may lie under the computed spectrum
 THIN_COVER_M = 3.0  # 10.4.2a: this much or less takes the bedrock result
 FAULT_SEARCH_M = 500.0  # 11.1.1, 12.2.2c
 FORMULA_2_BELOW_M = 10.0  # 11.2.1b

@@ -57,6 +57,7 @@ class AssessmentSettings(BaseModel):
     envelope_s: tuple[float, float, float] | None = None
     interfaces_m: dict[str, Depth] = {}
     vs_gradient_mps_per_m: float | None = Field(default=None, ge=0.1, le=50)
+    max_shortfall: float = Field(default=tianjin.MAX_SHORTFALL, ge=0, le=0.5)
     overrides: list[Override] = []
 
     @field_validator("levels")

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from zoning.messages import Message, Words
+from zoning.standards.tianjin import SpectrumShape
 from zoning.study.config import StudyConfig
-from zoning.study.data import Layer, StudyData, TableLayer
+from zoning.study.data import Layer, StudyData, TableLayer, VectorLayer
 from zoning.study.histories import holds_histories
 from zoning.study.layers import ASSESSMENT_RESULTS, title_of
 from zoning.study.layers.assessment import GROUND_INPUTS
@@ -38,6 +39,19 @@ def given_results(
     return tied
 
 
+def _never_lower(points: VectorLayer, fitted: SpectrumShape, own: SpectrumShape) -> VectorLayer:
+    """Points that state no shape follow a new [spectrum] only where it raises their spectra."""
+    higher = SpectrumShape(
+        max(fitted.beta_max, own.beta_max), min(fitted.gamma, own.gamma), min(fitted.t1_s, own.t1_s)
+    )
+    if higher == own:
+        return points
+    frame = points.frame.copy()
+    for name, value in higher._asdict().items():
+        frame[name] = frame[name].fillna(value) if name in frame else value
+    return replace(points, frame=frame)
+
+
 def inherited_results(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
     """Return the base's results while they hold: not once anything that they came from changes."""
     results = {
@@ -54,6 +68,10 @@ def inherited_results(base: StudyData, config: StudyConfig) -> dict[str, Layer]:
         if getattr(config, name) != getattr(base.settings, name)
     ]
     if not changed:
+        if isinstance(points := results.get("control_points"), VectorLayer):
+            results["control_points"] = _never_lower(
+                points, base.settings.spectrum.shape, config.spectrum.shape
+            )
         return {
             name: replace(layer, provenance=replace(layer.provenance, inherited_from=base.title.en))
             for name, layer in results.items()

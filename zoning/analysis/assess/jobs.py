@@ -16,6 +16,7 @@ from zoning.motion.response import site_response
 from zoning.motion.spectra import PERIODS_S
 from zoning.motion.synthesis import SynthesisError, synthesize
 from zoning.motion.target import Target
+from zoning.standards.tianjin import SpectrumShape
 from zoning.study.histories import HistoryKind, HistoryRow, packed
 from zoning.study.layers.assessment import MESSAGE_ZH
 from zoning.study.response_flags import ResponseFlag
@@ -42,6 +43,8 @@ class HoleJob:
     column: Column | None  # None under thin cover
     bedrock: dict[str, Target]  # the borehole's own, by level
     depths_m: tuple[float, ...]  # from the surface down
+    shape: SpectrumShape
+    max_shortfall: float
 
 
 def make_set(seed: int, job: SetJob) -> JobResult:
@@ -116,7 +119,7 @@ def _at_level(job: HoleJob, level: str, outcrops: Sequence[Motion]) -> JobResult
             "curves": "; ".join(job.column.curve_sources),
         }
     for depth_m, spectrum in zip(job.depths_m, spectra, strict=True):
-        fit = fit_formula(spectrum)
+        fit = fit_formula(spectrum, job.shape, job.max_shortfall)
         piece.records.append(
             {
                 "level": level,

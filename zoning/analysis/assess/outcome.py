@@ -14,6 +14,7 @@ from zoning.analysis.assess.checkpoint import ResultRow
 from zoning.errors import refuse_all
 from zoning.messages import Message, shown
 from zoning.notes.sentences import LAYER_CAVEATS
+from zoning.standards.tianjin import STANDARD_SHAPE
 from zoning.study.assessment_settings import Override
 from zoning.study.data import Layer, Provenance, StudyData, TableLayer, VectorLayer
 from zoning.study.headers.codes import FLAGS
@@ -91,8 +92,10 @@ def _with_values(row: ResultRow, overrides: dict[tuple[str, str, float], Overrid
 def _points(data: StudyData, rows: pd.DataFrame) -> gpd.GeoDataFrame:
     places = data.frame("boreholes").set_index("id").geometry  # type: ignore[union-attr]
     points = rows.rename(columns={"borehole": "id"}).reset_index(drop=True)
+    shape = data.settings.spectrum.shape
+    columns = {} if shape == STANDARD_SHAPE else shape._asdict()
     return gpd.GeoDataFrame(
-        points[["id", "level", "pga_g", "tg_s", "depth_m", "flags"]],
+        points[["id", "level", "pga_g", "tg_s", "depth_m", "flags"]].assign(**columns),
         geometry=places[points["id"]].to_numpy(),
         crs=places.crs,
     )

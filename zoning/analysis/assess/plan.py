@@ -10,6 +10,7 @@ from zoning.analysis.assess.models import Model, Models
 from zoning.analysis.bedrock.calculation import bedrock_at
 from zoning.analysis.bedrock.tables import result_layers
 from zoning.errors import InputError, refuse_all
+from zoning.hazard.contributions import Contributions
 from zoning.i18n import Text
 from zoning.messages import Message, Words, about, shown
 from zoning.motion.envelope import Envelope
@@ -43,7 +44,7 @@ class AssessmentPlan:
 
 def make_plan(engine: Engine) -> AssessmentPlan:
     data, boreholes = engine.data, engine.index.boreholes
-    settings = data.settings.assessment
+    settings, shape = data.settings.assessment, data.settings.spectrum.shape
     if lacking := [k for k in ("boreholes", "borehole_layers") if k not in data.layers]:
         raise InputError(missing_layers(Text("An assessment", "计算控制点"), lacking))
     levels, depths_m = tuple(settings.levels), (0.0, *settings.depths_m)
@@ -73,14 +74,14 @@ def make_plan(engine: Engine) -> AssessmentPlan:
         if model.untested:
             about["flags"].append(ResponseFlag.UNTESTED_SOIL)
         own = dict(zip(levels, map(target, bedrock.spectra.sa_gal[hole]), strict=True))
-        holes.append(Hole(about, pga_g, HoleJob(name, zone, model.column, own, depths_m)))
+        job = HoleJob(name, zone, model.column, own, depths_m, shape, settings.max_shortfall)
+        holes.append(Hole(about, pga_g, job))
 
     sets = []
     for zone in sorted({hole.job.zone for hole in holes if hole.job}):
         leader = zones.leading_site[zone - 1]
         for place, level in enumerate(levels):
-            magnitude = float(bedrock.magnitude[leader, place])
-            distance_km = float(bedrock.distance_km[leader, place])
+            magnitude, distance_km = _longer_earthquake(bedrock.contributions, leader, place)
             envelope = (
                 Envelope(*settings.envelope_s)
                 if settings.envelope_s
@@ -93,6 +94,13 @@ def make_plan(engine: Engine) -> AssessmentPlan:
     return AssessmentPlan(
         levels, depths_m, sets, holes, result_layers(engine, boreholes.frame, levels)
     )
+
+
+def _longer_earthquake(found: Contributions, site: int, level: int) -> tuple[float, float]:
+    """Of the earthquakes that control PGA and 1 s, return the one that lasts longer (10.2.3)."""
+    places = [(site, level, found.periods_s.index(period_s)) for period_s in (0.0, 1.0)]
+    earthquakes = [(float(found.magnitude[at]), float(found.distance_km[at])) for at in places]
+    return max(earthquakes, key=lambda each: Envelope.for_earthquake(*each).length_s)
 
 
 def _models(engine: Engine) -> tuple[dict[int, Model], dict[int, Message]]:

@@ -1,18 +1,23 @@
 """Read back what an assessment left for one point."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from zoning.analysis.assess.models import Models
 from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.levels import level_words
 from zoning.messages import Message, sentences, shown
+from zoning.motion.fit import largest_shortfall
 from zoning.motion.history import Motion
 from zoning.motion.response import site_response
+from zoning.motion.spectra import PERIODS_S
+from zoning.motion.target import Target
 from zoning.rules.engine import Engine
+from zoning.standards.tianjin import SpectrumShape
 from zoning.study import histories
 from zoning.study.data import TableLayer
 from zoning.study.histories import HistoryKind
@@ -21,12 +26,23 @@ from zoning.units import FloatArray
 
 # Another processor may stop the iteration a step sooner or later.
 _SAME_PGA = 0.003
+_ROUNDING = 0.001  # of a shortfall: a table gives PGA to 0.0001 g
 _CHANGED = sentences(
     Text(
         "The study has changed since it was assessed or opened.", "项目在计算或打开之后有过改动。"
     ),
     ASSESS_AGAIN,
 )
+
+
+class Shortfall(NamedTuple):
+    """The largest share of its computed spectrum that a control point lacks, and where."""
+
+    share: float
+    period_s: float
+    borehole: str
+    level: str
+    is_too_low: bool
 
 
 def _file(engine: Engine) -> Path | None:
@@ -64,6 +80,33 @@ def computed_spectrum_g(engine: Engine, row: Any) -> FloatArray | None:
     where = row["borehole"], row["level"], float(row["depth_m"])
     stored = histories.read(_file(engine), HistoryKind.SPECTRUM, *where)
     return stored[0][0] if stored else None
+
+
+def _points_by_key(engine: Engine) -> dict[tuple[str, str, float], Any]:
+    points = engine.data.frame("control_points")
+    rows = [] if points is None else points.to_dict("records")
+    return {(row["id"], row["level"], row["depth_m"]): row for row in rows}
+
+
+def adopted_values(engine: Engine, row: Any) -> tuple[float, float, SpectrumShape]:
+    """Return the PGA, Tg and shape of a result's control point. With none, PGA and Tg are NaN."""
+    point = engine.shared(_points_by_key).get((row["borehole"], row["level"], row["depth_m"]), {})
+    own = {name: point[name] for name in SpectrumShape._fields if pd.notna(point.get(name))}
+    shape = engine.data.settings.spectrum.shape._replace(**own)
+    return point.get("pga_g", np.nan), point.get("tg_s", np.nan), shape
+
+
+def point_shortfalls(engine: Engine) -> list[Shortfall]:
+    """Measure each control point against its computed spectrum, where that is stored."""
+    rows, found = engine.data.frame("site_response"), []
+    for row in [] if rows is None else rows.to_dict("records"):
+        pga_g, tg_s, shape = adopted_values(engine, row)
+        if not np.isnan(pga_g) and (computed_g := computed_spectrum_g(engine, row)) is not None:
+            spectrum = Target.of(PERIODS_S, computed_g, row["mean_pga_g"])
+            share, period_s = largest_shortfall(spectrum, pga_g, tg_s, shape)
+            is_too_low = share > engine.data.settings.assessment.max_shortfall + _ROUNDING
+            found.append(Shortfall(share, period_s, row["borehole"], row["level"], is_too_low))
+    return found
 
 
 def point_motions(engine: Engine, row: Any) -> list[Motion]:

@@ -16,13 +16,17 @@ from zoning.analysis.assess.checkpoint import (
 from zoning.analysis.assess.jobs import assess_hole, failed, make_set
 from zoning.analysis.assess.outcome import assessed
 from zoning.analysis.assess.plan import AssessmentPlan, Hole, make_plan
+from zoning.analysis.assess.results import point_shortfalls
 from zoning.errors import InputError
+from zoning.hazard.records import Caveat
 from zoning.i18n import Text
 from zoning.io.files.gdal_guard import require_literal
-from zoning.messages import Message, about
+from zoning.levels import level_words
+from zoning.messages import Message, about, as_message, shown
 from zoning.motion.history import Motion
 from zoning.rules.engine import Engine
 from zoning.study import store
+from zoning.study.index import StudyIndex
 from zoning.workers import ordered_map
 
 _log = logging.getLogger(__name__)
@@ -30,6 +34,13 @@ _log = logging.getLogger(__name__)
 Progress = Callable[[str, int, int], None]
 UNFINISHED_SUFFIX = ".unfinished"
 _STAGES = {"motions": Text("motions", "基岩时程"), "boreholes": Text("boreholes", "钻孔")}
+_ONLY_PEAKS = Text(
+    "The attenuation gives only peaks, so the bedrock spectrum is not a uniform-hazard spectrum. "
+    "In one comparison it was 12-14% lower at 0.2 s. For design, name a table by period as the "
+    "attenuation under [hazard].",
+    "衰减关系只给出峰值，所得基岩反应谱并非一致概率谱；一次对比中，其 0.2 s 处的谱值偏低 "
+    "12%～14%。用于设计时，请在 [hazard] 中将 attenuation 设为分周期的衰减关系系数表。",
+)
 
 
 def assess(
@@ -60,6 +71,8 @@ def assess(
             )
         )
     plan = make_plan(engine)
+    if Caveat.SPECTRUM_FROM_PEAKS in plan.hazard["bedrock"].provenance.caveats:
+        _log.warning(as_message(_ONLY_PEAKS))
     if "control_points" in engine.data.layers:
         _log.info(
             about(
@@ -75,8 +88,27 @@ def assess(
     with open_checkpoint(unfinished) as checkpoint:
         work = _Work(checkpoint, progress or (lambda stage, done, total: None), workers)
         responses, motions = work.do(plan, seed, scheduler)
-    store.write(assessed(engine.data, responses, motions, unfinished, plan.hazard, seed), output)
+    data = assessed(engine.data, responses, motions, unfinished, plan.hazard, seed)
+    store.write(data, output)
+    if data.settings.assessment.overrides:
+        _warn_of_low_overrides(Engine(StudyIndex(data), engine.rule))
     unfinished.unlink()
+
+
+def _warn_of_low_overrides(engine: Engine) -> None:
+    for low in (each for each in point_shortfalls(engine) if each.is_too_low):
+        _log.warning(
+            Message(
+                "The override of {name} at {level} is {share:.1%} under the computed spectrum at "
+                "{period_s:.2g} s. It is used, and fails `zoning check`.",
+                "钻孔{name}在 {level} 下的人工取值，在 {period_s:.2g} s 处比计算谱低 {share:.1%}。"
+                "该值已采用，但不能通过 `zoning check`。",
+                name=shown(low.borehole),
+                level=level_words(low.level, named=False),
+                share=low.share,
+                period_s=low.period_s,
+            )
+        )
 
 
 class _Work:

@@ -1,4 +1,4 @@
-"""The soil tests, the input motions and the site response (Tianjin 7.3.3 and 10.1 to 10.3)."""
+"""The soil tests, the input motions and the site response (Tianjin 7.3.3 and 10.1 to 10.4)."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from zoning.analysis.check.findings import Checked, Place, Unchecked, lacks, point_places, verdict
 from zoning.i18n import Text
+from zoning.levels import level_words
 from zoning.rules.engine import Engine
 from zoning.rules.note_lists import name_list
 from zoning.standards import tianjin
@@ -129,3 +130,33 @@ def check_results(engine: Engine) -> Iterator[Checked | Unchecked]:
         yield verdict(
             clause, str(flag), point_places(holes.ids, holes.places, rows), passed, failed
         )
+    yield _check_fits(engine)
+
+
+def _check_fits(engine: Engine) -> Checked | Unchecked:
+    """Judge the control points as answers read them, whether fitted, overridden or edited."""
+    from zoning.analysis.assess.results import point_shortfalls
+
+    if not (found := point_shortfalls(engine)):
+        why = Text("The study holds no computed spectra.", "项目中没有计算反应谱。")
+        return Unchecked("10.4.5", "fit_shortfall", why)
+    limit, holes = engine.data.settings.assessment.max_shortfall, engine.index.boreholes
+    low = {each.borehole for each in found if each.is_too_low}
+    if not low:
+        passed = Text(
+            "No control point lies more than {limit:.0%} under its computed spectrum.",
+            "各控制点的设计谱低于计算谱均不超过 {limit:.0%}。",
+        )
+        return Checked("10.4.5", "fit_shortfall", True, passed.fill(limit=limit))
+    worst = max(found)
+    failed = Text(
+        "Control points more than {limit:.0%} under their computed spectra: {count}. The worst "
+        "is {worst.borehole} at {level}: {worst.share:.1%} at {worst.period_s:.2g} s. Raise or "
+        "remove any override, and run `zoning assess` again.",
+        "有 {count} 个控制点的设计谱低于计算谱超过 {limit:.0%}；最不利为 {worst.borehole}"
+        "（{level}），在 {worst.period_s:.2g} s 处偏低 {worst.share:.1%}。"
+        "请重新运行 `zoning assess`；如有人工取值，请先调高或删去。",
+    ).fill(limit=limit, count=len(low), worst=worst, level=level_words(worst.level, named=False))
+    rows = [row for row, name in enumerate(holes.ids) if name in low]
+    places = point_places(holes.ids, holes.places, rows)
+    return Checked("10.4.5", "fit_shortfall", False, failed, places)

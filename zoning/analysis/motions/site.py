@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zoning.analysis.assess.results import point_motions, result_row
+from zoning.analysis.assess.results import adopted_values, point_motions, result_row
 from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.levels import level_words
@@ -19,12 +19,18 @@ from zoning.notes import Note, note_text
 from zoning.notes.motions import SITE_MOTION_NOTES
 from zoning.query.answer import Answer, LevelValues
 from zoning.rules.engine import Engine
+from zoning.standards.tianjin import STANDARD_SHAPE, ZONING_MAP_LEVELS
 from zoning.study.response_flags import flag_names
 
 _SYNTHESIZE = Text(
     "Make motions that match the site's own spectrum: PGA {pga_g:.4f} g, Tg {tg_s:g} "
-    "s{earthquake}.",
-    "建议按本场地的反应谱另行合成时程：峰值加速度 {pga_g:.4f} g，特征周期 {tg_s:g} s{earthquake}。",
+    "s{shape}{earthquake}.",
+    "建议按本场地的反应谱另行合成时程：峰值加速度 {pga_g:.4f} g，"
+    "特征周期 {tg_s:g} s{shape}{earthquake}。",
+)
+_SHAPE = Text(
+    ", βmax {beta_max:.4g}, γ {gamma:g}, T1 {t1_s:g} s",
+    "，βmax {beta_max:.4g}，γ {gamma:g}，T1 {t1_s:g} s",
 )
 _EARTHQUAKE = Text(
     ", magnitude {magnitude:.1f}, distance {distance_km:.0f} km",
@@ -62,7 +68,21 @@ def _remedy(engine: Engine, site: LevelValues, result: Any = None) -> Text:
         ]
         for row in own[:1].itertuples():
             earthquake = _EARTHQUAKE.fill(magnitude=row.magnitude, distance_km=row.distance_km)
-    return _SYNTHESIZE.fill(pga_g=site.pga_g, tg_s=site.tg_s, earthquake=earthquake)
+    shape = Text("", "") if site.shape == STANDARD_SHAPE else _SHAPE.fill(**site.shape._asdict())
+    return _SYNTHESIZE.fill(pga_g=site.pga_g, tg_s=site.tg_s, shape=shape, earthquake=earthquake)
+
+
+def _control_pga_g(engine: Engine, answer: Answer, level: str, result: Any) -> float:
+    """Return the PGA that a point's motions stand for: the fit's, even under an override.
+
+    It is less where the motions would otherwise miss the site's plateau, or the zoning map's PGA.
+    """
+    site, (*_, shape) = answer.levels[level], adopted_values(engine, result)
+    pga_g = result["fitted_pga_g"] * min(shape.beta_max / site.beta_max, 1)
+    # A fit's PGA may be well above its motions' own, and the map's is a minimum (10.5.4).
+    if level in ZONING_MAP_LEVELS and level in answer.national:
+        pga_g = min(pga_g, result["mean_pga_g"] * site.pga_g / answer.national[level].pga_g)
+    return float(pga_g)
 
 
 def choose_point(engine: Engine, answer: Answer, level: str) -> ChosenPoint:
@@ -102,8 +122,8 @@ def choose_point(engine: Engine, answer: Answer, level: str) -> ChosenPoint:
         )
     if (names := flag_names(row["flags"])).en:
         notes.append(engine.wording.note("point_flagged", SITE_MOTION_NOTES, flags=names, **about))
-    # The motions go with the fit, even where the team has put another value in its place.
-    return ChosenPoint(row["borehole"], row, site.pga_g / float(row["fitted_pga_g"]), tuple(notes))
+    ratio = site.pga_g / _control_pga_g(engine, answer, level, row)
+    return ChosenPoint(row["borehole"], row, ratio, tuple(notes))
 
 
 def site_motions(engine: Engine, answer: Answer, level: str, period_s: float | None) -> SiteMotions:
@@ -119,14 +139,15 @@ def site_motions(engine: Engine, answer: Answer, level: str, period_s: float | N
     site, choice = answer.levels[level], choose_point(engine, answer, level)
     if choice.point is None:
         raise InputError(note_text(choice.notes[0]))
+    control_pga_g = _control_pga_g(engine, answer, level, choice.result)
     motions = [
-        scale_by_ratio(motion, site_pga_g=site.pga_g, control_pga_g=choice.result["fitted_pga_g"])
+        scale_by_ratio(motion, site_pga_g=site.pga_g, control_pga_g=control_pga_g)
         for motion in point_motions(engine, choice.result)
     ]
-    spectrum, notes = Target.from_formula(site.pga_g, site.tg_s), list(choice.notes)
+    spectrum, notes = Target.from_formula(site.pga_g, site.tg_s, site.shape), list(choice.notes)
     ranks: tuple[Ranked, ...] = ()
     if period_s is None:
-        misfits = mean_spectrum(motions).sa_g / spectrum.at(PERIODS_S) - 1
+        misfits = mean_spectrum(motions).at(PERIODS_S) / spectrum.at(PERIODS_S) - 1
         notes.append(
             engine.wording.note(
                 "not_ranked",

@@ -13,11 +13,16 @@ from zoning.motion.synthesis import Synthetic, match_records, synthesize
 from zoning.motion.target import Target
 from zoning.notes import Note, Wording
 from zoning.notes.motions import SYNTHESIS_NOTES
-from zoning.standards.tianjin import MIN_MOTIONS
+from zoning.standards.tianjin import MIN_MOTIONS, SpectrumShape
 
 _USUAL_EARTHQUAKE = (6.5, 30.0)  # ours
 _MAGNITUDE, _DISTANCE = option("--magnitude"), option("--distance", "distance_km")
 _ENVELOPE = option("--envelope", "envelope_s")
+_SHAPE_OPTIONS = {
+    "beta_max": option("--beta-max", "beta_max"),
+    "gamma": option("--gamma"),
+    "t1_s": option("--t1", "t1_s"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +93,23 @@ def motion_set(
     return MotionSet(made, seed, envelope, notes)
 
 
-def target_spectrum(pga_g: float | None, tg_s: float | None, table: Path | None) -> Target:
+def target_shape(table: Path | None, **values: float | None) -> SpectrumShape:
+    given = {name: value for name, value in values.items() if value is not None}
+    if given and table is not None:
+        raise InputError(
+            Message(
+                "A table has its own shape. Leave out {options}, or {table}.",
+                "目标谱表格已确定谱形。请去掉 {options}，或去掉 {table}。",
+                options=listed([_SHAPE_OPTIONS[name] for name in given]),
+                table=option("--target"),
+            )
+        )
+    return SpectrumShape(**given)
+
+
+def target_spectrum(
+    pga_g: float | None, tg_s: float | None, shape: SpectrumShape, table: Path | None
+) -> Target:
     if table is not None and tg_s is None:
         return read_target(table, pga_g)
     if table is not None or pga_g is None or tg_s is None:
@@ -101,7 +122,7 @@ def target_spectrum(pga_g: float | None, tg_s: float | None, table: Path | None)
                 table=option("--target"),
             )
         )
-    return Target.from_formula(pga_g, tg_s)
+    return Target.from_formula(pga_g, tg_s, shape)
 
 
 def _envelope(

@@ -25,8 +25,8 @@ from zoning.study.response_flags import failures
 _ACROSS, _ROW_MM = 3, 46
 _FIT_METHOD = citing(
     "The computed spectrum is the mean over the motions, at 5% damping. The fit"
-    "[[ of formula (1)]] is ours, by least squares; a dot marks where it falls furthest below.",
-    "计算谱为各条时程反应谱（阻尼比 5%）的平均值。[[式 (1) 的]]标定采用本软件的最小二乘方法；"
+    "[[ of formula (1)]] is ours; a dot marks where it falls furthest below.",
+    "计算谱为各条时程反应谱（阻尼比 5%）的平均值。[[式 (1) 的]]标定采用本软件的方法；"
     "圆点为标定谱低于计算谱最多之处。",
 )
 _INPUT_METHOD = citing(
@@ -89,16 +89,15 @@ def site_spectra(engine: Engine, request: FigureRequest) -> list[Chart]:
 def _spectra(engine: Engine, row: Any) -> pd.DataFrame | None:
     if (computed_g := results.computed_spectrum_g(engine, row)) is None:
         return None
-    points, level = engine.index.control_points(row["depth_m"]), row["level"]
-    place = points.ids.index(row["borehole"]) if row["borehole"] in points.ids else -1
-    adopted = [own[level][place] if level in own else np.nan for own in (points.pga_g, points.tg_s)]
+    pga_g, tg_s, shape = results.adopted_values(engine, row)
+    design_g = partial(tianjin.spectrum, PERIODS_S, **shape._asdict())
     return pd.DataFrame(
         {
             **row[["borehole", "level", "depth_m"]],
             "period_s": PERIODS_S,
             "computed_g": computed_g,
-            "fitted_g": tianjin.spectrum(PERIODS_S, row["fitted_pga_g"], row["fitted_tg_s"]),
-            "adopted_g": tianjin.spectrum(PERIODS_S, *adopted),
+            "fitted_g": design_g(row["fitted_pga_g"], row["fitted_tg_s"]),
+            "adopted_g": design_g(pga_g, tg_s),
         }
     )
 

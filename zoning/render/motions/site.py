@@ -60,6 +60,7 @@ def write_motions(
         "level": level,
         "pga_g": site.pga_g,
         "tg_s": site.tg_s,
+        **site.shape._asdict(),
         "control_point": found.choice.point,
         "ratio": found.choice.ratio,
         "vertical_ratio": engine.vertical_ratio,

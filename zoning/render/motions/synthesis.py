@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from zoning.analysis.motions.synthesis import motion_set, target_spectrum
+from zoning.analysis.motions.synthesis import motion_set, target_shape, target_spectrum
 from zoning.api import PathLike
 from zoning.errors import require_language
 from zoning.motion.spectra import PERIODS_S
@@ -21,6 +21,9 @@ def synthesize_motions(
     *,
     pga_g: float | None = None,
     tg_s: float | None = None,
+    beta_max: float | None = None,
+    gamma: float | None = None,
+    t1_s: float | None = None,
     target: PathLike | None = None,
     count: int | None = None,
     seed: int | None = None,
@@ -35,10 +38,13 @@ def synthesize_motions(
     """Write motions that match formula (1) or the table `target`. Return their summary.json.
 
     They start from `count` sets of random phases, five by default, or one from each of `records`.
-    `envelope_s` is the length of the rise, the hold and the decay.
+    `envelope_s` is the length of the rise, the hold and the decay. `beta_max`, `gamma` and `t1_s`
+    replace formula (1)'s 2.5, 0.9 and 0.1 s.
     """
     lang, paths = require_language(lang), [Path(each) for each in records]
-    wanted = target_spectrum(pga_g, tg_s, None if target is None else Path(target))
+    table = None if target is None else Path(target)
+    shape = target_shape(table, beta_max=beta_max, gamma=gamma, t1_s=t1_s)
+    wanted = target_spectrum(pga_g, tg_s, shape, table)
     found = motion_set(
         wanted,
         paths,
@@ -56,6 +62,7 @@ def synthesize_motions(
         "target": {
             "pga_g": wanted.pga_g,
             "tg_s": tg_s,
+            **(dict.fromkeys(shape._fields) if table else shape._asdict()),
             "periods_s": PERIODS_S.tolist(),
             "sa_g": wanted.at(PERIODS_S).tolist(),
         },
@@ -68,6 +75,6 @@ def synthesize_motions(
     }
     motions = {name: one.motion for name, one in files.items()}
     png = set_png(motions, wanted, lang, allowed=MAX_SPECTRUM_MISFIT)
-    inputs = [*paths, *([Path(target)] if target else [])]
+    inputs = [*paths, *([table] if table else [])]
     write_folder(Path(output), motions, summary, synthesis_text(summary, lang), png, inputs)
     return summary

@@ -10,10 +10,12 @@ from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.render.text.labels import PGA_G, TG_S
 from zoning.render.text.terminal import aligned_table, note_list
+from zoning.standards.tianjin import BETA_MAX, GAMMA, STANDARD_SHAPE
 
 Summary = dict[str, Any]
 MISFIT, CORRELATION = Text("Misfit", "拟合误差"), Text("Correlation", "相关系数")
 _FILE, _DEPTH_M = Text("File", "文件"), Text("Depth (m)", "深度 (m)")
+_SHAPE_NAMES = (BETA_MAX.name, GAMMA.name, Text("T1 (s)", "平台段起始周期 (s)"))
 _YES_OR_NO = {True: Text("yes", "是"), False: Text("NO", "否")}
 
 
@@ -24,10 +26,19 @@ def _joined(summary: Summary, lang: str, facts: Rows, rows: Rows) -> str:
     return "\n\n".join(parts)
 
 
+def _shape_rows(values: Summary) -> Rows:
+    """Formula (1)'s own shape goes without saying, and a table has none."""
+    shape = tuple(values[name] for name in STANDARD_SHAPE._fields)
+    if None in shape or shape == STANDARD_SHAPE:
+        return []
+    return [[name, f"{value:.4g}"] for name, value in zip(_SHAPE_NAMES, shape, strict=True)]
+
+
 def synthesis_text(summary: Summary, lang: str) -> str:
     target = summary["target"]
     facts: Rows = [[PGA_G, rounded(target["pga_g"], ".4g")]]
     facts += [[TG_S, f"{target['tg_s']:g}"]] if target["tg_s"] else []
+    facts += _shape_rows(target)
     sources = dict.fromkeys(each["source"] for each in summary["motions"])
     facts += [[Text("Made from", "初始时程"), synthesis.source_words(each)] for each in sources]
     rows: Rows = [
@@ -93,6 +104,7 @@ def site_motions_text(summary: Summary, lang: str) -> str:
         [_DEPTH_M, f"{summary['depth_m']:g}"],
         [PGA_G, rounded(summary["pga_g"], ".4f")],
         [TG_S, f"{summary['tg_s']:g}"],
+        *_shape_rows(summary),
         [labels.CONTROL_POINT, summary["control_point"]],
         [Text("Scaled by", "调整比值"), rounded(summary["ratio"], ".3f")],
     ]

@@ -13,9 +13,12 @@ from zoning.study.response_flags import flag_names
 
 _METHOD = citing(
     "The site's motions are a control point's, multiplied by the site's PGA over the point's"
-    "[[ (10.5.5)]]. Of the points used, that with the longest Tg is taken. seismic-zoning "
+    "[[ (10.5.5)]], or by more if their mean peak would be under the zoning map's PGA, or the "
+    "point's plateau under the site's. Of the points used, that with the longest Tg is taken. "
+    "seismic-zoning "
     "and its click map give the files, with vertical motions, ranked at the structure's period.",
-    "场地地震动时程由控制点时程乘以场地与控制点峰值加速度之比得到[[（10.5.5）]]，"
+    "场地地震动时程由控制点时程乘以场地与控制点峰值加速度之比得到[[（10.5.5）]]；"
+    "若时程的平均峰值仍低于区划图取值，或控制点反应谱的平台值仍低于场地的平台值，则相应加大比值。"
     "在采用的控制点中"
     "取特征周期最长者。时程文件（含竖向）可由本软件导出或从查询地图下载，并按结构自振"
     "周期处的拟合程度排序。",
