@@ -90,14 +90,14 @@ def _spectra(engine: Engine, row: Any) -> pd.DataFrame | None:
     if (computed_g := results.computed_spectrum_g(engine, row)) is None:
         return None
     pga_g, tg_s, shape = results.adopted_values(engine, row)
-    design_g = partial(tianjin.spectrum, PERIODS_S, **shape._asdict())
+    fitted = row["fitted_pga_g"], row["fitted_tg_s"]
     return pd.DataFrame(
         {
             **row[["borehole", "level", "depth_m"]],
             "period_s": PERIODS_S,
             "computed_g": computed_g,
-            "fitted_g": design_g(row["fitted_pga_g"], row["fitted_tg_s"]),
-            "adopted_g": design_g(pga_g, tg_s),
+            "fitted_g": tianjin.spectrum(PERIODS_S, *fitted, **shape._asdict()),
+            "adopted_g": tianjin.spectrum(PERIODS_S, pga_g, tg_s, **shape._asdict()),
         }
     )
 

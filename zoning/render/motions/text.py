@@ -10,12 +10,16 @@ from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.render.text.labels import PGA_G, TG_S
 from zoning.render.text.terminal import aligned_table, note_list
-from zoning.standards.tianjin import BETA_MAX, GAMMA, STANDARD_SHAPE
+from zoning.standards.tianjin import STANDARD_SHAPE
 
 Summary = dict[str, Any]
 MISFIT, CORRELATION = Text("Misfit", "拟合误差"), Text("Correlation", "相关系数")
 _FILE, _DEPTH_M = Text("File", "文件"), Text("Depth (m)", "深度 (m)")
-_SHAPE_NAMES = (BETA_MAX.name, GAMMA.name, Text("T1 (s)", "平台段起始周期 (s)"))
+_SHAPE_NAMES = (
+    Text("βmax", "放大系数最大值"),
+    Text("γ", "衰减指数"),
+    Text("T1 (s)", "平台段起始周期 (s)"),
+)
 _YES_OR_NO = {True: Text("yes", "是"), False: Text("NO", "否")}
 
 
