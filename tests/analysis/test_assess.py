@@ -10,20 +10,25 @@ from dataclasses import replace
 from types import SimpleNamespace
 from unittest import TestCase
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
+from pyproj import Geod
 
 import gisdata
 import zoning
 from drilling import CLAY, hole, logs
-from helpers import at, codes, note, one_zone, polygons, square, write_recipe
+from helpers import at, codes, make_study, note, one_zone, polygons, square, write_recipe
 from motion import oracles
 from reports import read
 from zoning.analysis.assess import results
 from zoning.analysis.assess.checkpoint import fingerprint
 from zoning.analysis.assess.jobs import HoleJob
+from zoning.analysis.assess.plan import make_plan
+from zoning.analysis.assess.sources import require_whole_model
 from zoning.analysis.check.response import check_results
 from zoning.analysis.motions.site import site_motions
 from zoning.api import engine_of
@@ -444,6 +449,47 @@ def test_assess_refuses_before_any_work(run, tmp_path, settings, holes, cause):
     done = run("assess", recipe(tmp_path / "in", settings, holes), "-o", "out.gpkg")
     assert (done.status, cause in done.err) == (2, True), done.err
     assert [path.name for path in tmp_path.iterdir()] == ["in"]
+
+
+def one_source(folder, ground, hazard='attenuation = "yu2013:east"'):
+    source = {"id": "S", "belt": "B1", "m_max": 7.0, "strike1_deg": 0, "weight1": 1}
+    layers = {
+        "seismic_belts": pd.DataFrame([{"id": "B1", "b": 0.9, "rate_m4": 1, "m_max": 7.0}]),
+        "sources": gpd.GeoDataFrame([source], geometry=[ground], crs=4326),
+        "source_weights": pd.DataFrame([{"source": "S", "m_low": 4, "m_high": 7, "weight": 1}]),
+    }
+    holes = logs(hole("A", at(0, 0), CLAY))
+    return engine_of(make_study(folder, settings=f"[hazard]\n{hazard}", **layers, **holes))
+
+
+def disc(radius_km):
+    lon, lat, _ = Geod(ellps="GRS80").fwd(
+        *np.broadcast_arrays(*at(0, 0), np.arange(360), 1000 * radius_km)
+    )
+    return shapely.Polygon(np.column_stack([lon, lat]))
+
+
+@pytest.mark.parametrize(
+    ("taken", "refused", "cause"),
+    [
+        (disc(102), disc(98), "The sources end within 100 km of A"),
+        (disc(200) - disc(0.9), disc(200) - disc(1.1), "No source contains A"),
+    ],
+    ids=["edge", "gap"],
+)
+def test_sources_that_stop_short_give_no_control_points(tmp_path, taken, refused, cause):
+    require_whole_model(one_source(tmp_path / "taken", taken))
+    with pytest.raises(zoning.InputError, match=cause):
+        make_plan(one_source(tmp_path / "refused", refused))
+
+
+def test_only_ms_is_assumed_of_the_sources(tmp_path):
+    rows = [f"{axis},0,2,0.67,3.5,0.43,2.3,2.1,0.4,0.24" for axis in ("major", "minor")]
+    (tmp_path / "t.csv").write_text("\n".join(["axis,period_s,A1,B1,A2,B2,C,D,E,sigma_lg", *rows]))
+    table = 'attenuation = "../t.csv"\nattenuation_scale = "Mw"\n'
+    require_whole_model(one_source(tmp_path / "stated", disc(200), table + 'source_scale = "Mw"'))
+    with pytest.raises(zoning.InputError, match="Set source_scale"):
+        make_plan(one_source(tmp_path / "unstated", disc(200), table))
 
 
 def test_assess_never_writes_over_its_study(folder, run):

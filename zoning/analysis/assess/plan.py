@@ -7,6 +7,7 @@ import numpy as np
 from zoning.analysis.assess.checkpoint import ResultRow
 from zoning.analysis.assess.jobs import HoleJob, SetJob
 from zoning.analysis.assess.models import Model, Models
+from zoning.analysis.assess.sources import require_whole_model
 from zoning.analysis.bedrock.calculation import bedrock_at
 from zoning.analysis.bedrock.tables import result_layers
 from zoning.errors import InputError, refuse_all
@@ -50,6 +51,7 @@ def make_plan(engine: Engine) -> AssessmentPlan:
     levels, depths_m = tuple(settings.levels), (0.0, *settings.depths_m)
     _require_known_points(engine, levels, depths_m)
     models, refusals = _models(engine)
+    require_whole_model(engine)
 
     bedrock = bedrock_at(engine, boreholes.places.lon, boreholes.places.lat, levels)
     zones, levels = bedrock.zones, bedrock.levels

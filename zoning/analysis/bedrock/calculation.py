@@ -37,7 +37,7 @@ from zoning.study.source_model import (
     model_layers,
     zoned_model,
 )
-from zoning.units import FloatArray
+from zoning.units import BoolArray, FloatArray
 
 __all__ = ["STANDARD_LEVELS", "Bedrock", "StudyHazard", "bedrock_at", "model_scale"]
 
@@ -74,9 +74,13 @@ class StudyHazard:
         self._caveats = (*caveats, *map(str, self.calculator.basis.caveats))
 
     def caveats(self, lon: FloatArray, lat: FloatArray) -> tuple[str, ...]:
-        regions = circles(lon, lat, REGION_KM * 1000, tolerance_m=1000)
-        is_short = not shapely.covers(self._ground, regions).all()
+        is_short = not self.reaches(lon, lat, REGION_KM).all()
         return tuple(dict.fromkeys(self._caveats + ("beyond_sources",) * is_short))
+
+    def reaches(self, lon: FloatArray, lat: FloatArray, radius_km: float) -> BoolArray:
+        """Mark the sites that the model's outline surrounds by at least this distance."""
+        regions = circles(lon, lat, radius_km * 1000, tolerance_m=1000)
+        return np.asarray(shapely.covers(self._ground, regions))
 
 
 def _model(engine: Engine, scale: str) -> tuple[SourceModel, shapely.Geometry, tuple[str, ...]]:
