@@ -156,7 +156,7 @@ def test_the_example_has_one_gap_and_its_geotiff_marks_it(example, tmp_path):
     assert (gap.geom_type, set(zones["unit"]), set(zones["caveats"])) == (
         "Polygon",
         {"gal"},
-        {"synthetic;illustrative"},
+        {"synthetic;illustrative;spectrum_from_peaks"},
     )
     zoning.draw_map(example, "pga", tmp_path / "map.tif", method="kriging")
     points = example.layer("control_points").query("level == '50y10'").to_crs(zones.crs)
