@@ -173,7 +173,8 @@ def test_dxf_has_zones_contours_at_their_level_and_the_gap(example, tmp_path):
     assert drawing.audit().errors == []
     space = drawing.modelspace()
     contours = space.query('*[layer=="CONTOURS"]')
-    assert {line.dxf.elevation for line in contours} == {230, 240}  # the points have 228 to 241 gal
+    # The points have 232 to 265 gal.
+    assert {line.dxf.elevation for line in contours} == {240, 250, 260}
     assert "合成数据，不得用于设计" in [text.dxf.text for text in space.query("TEXT")]
     by_gdal = gpd.read_file(tmp_path / "map.dxf").query("SubClasses.str.contains('Hatch')")
     areas = by_gdal.area.groupby(by_gdal["Layer"].str[:4]).sum()
