@@ -21,9 +21,13 @@ def test_a_looked_up_answer_equals_the_engines(kind, tmp_path):
         assert_same(quick.answer(lon, lat, parsed), expected)
         said = " ".join(note["message"] + note["message_zh"] for note in expected["notes"])
         assert not re.search(r"\dy\d|--[a-z]|study\.toml", said)
+    seen = {note["code"] for *_, answer in sites for note in answer["notes"]}
     if kind == "tianjin":
-        seen = {note["code"] for *_, answer in sites for note in answer["notes"]}
-        assert seen >= {*STATUSES, "zone_border", "control_inversion", "level_inversion"}
+        assert seen >= {*STATUSES, "zone_border", "control_inversion", "level_inversion"} - {
+            "response_failed"
+        }
+    if kind == "tianjin-shapes":
+        assert seen >= {"response_failed", "large_strain", "not_converged", "borehole_undecided"}
 
 
 def test_measured_options_are_left_to_the_engine(guangdong):

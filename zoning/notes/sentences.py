@@ -10,6 +10,7 @@ STATUSES = (
     "no_control",
     "sparse_control",
     "incomplete_levels",
+    "response_failed",
     "site_class_estimated",
 )
 # What a layer can be declared to be, in study.toml or in its own `caveats` column.

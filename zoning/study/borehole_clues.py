@@ -25,7 +25,7 @@ class Clue(NamedTuple):
     softness: Any = 0.0  # see `gb55002.softness`
     is_nearest: Any = False
     is_near_boundary: Any = False
-    # Whether a borehole within 700 m lacks a site-response result.
+    # Whether a borehole within 200 m, or with none within 700 m, lacks a site-response result.
     has_failure: Any = False
 
     def joined(self, other: "Clue") -> "Clue":
@@ -77,12 +77,13 @@ class BoreholeClues:
         classes = own.classes[index]
         first = np.arange(len(index)), (classes > 0).argmax(axis=1)
         nearest, is_nearest = index[first], (distance_m[first] < NEAR_M) & (classes[first] > 0)
+        in_ring = tianjin.points_used(distance_m)
         return Clue(
             np.where(is_nearest, classes[first], np.bitwise_or.reduce(classes, axis=1)),
             np.where(is_nearest, own.softness[nearest], own.softness[index].max(axis=1)),
             is_nearest,
             is_nearest & own.is_near_boundary[nearest],
-            np.append(self.has_failed, False)[index].any(axis=1),
+            (np.append(self.has_failed, False)[index] & in_ring).any(axis=1),
         )
 
     def at_one(self, lon: float, lat: float) -> Clue:
@@ -93,14 +94,18 @@ class BoreholeClues:
             clue = logs[0][1]._replace(is_nearest=True)
         else:
             clue = _joined(own for _, own in logs)._replace(is_near_boundary=False)
-        return clue._replace(has_failure=any(self.has_failed[hole] for _, hole in around))
+        return clue._replace(has_failure=bool(self._failed(around)))
 
     def nearest_logged(self, lon: float, lat: float) -> tuple[float, int]:
         """Return the distance and number of the hole behind a clue that `is_nearest`."""
         return next(each for each in self._around(lon, lat) if self.of_hole(each[1]).classes)
 
     def failed_around(self, lon: float, lat: float) -> list[str]:
-        return [self._holes.ids[h] for _, h in self._around(lon, lat) if self.has_failed[h]]
+        return self._failed(self._around(lon, lat))
+
+    def _failed(self, around: list[tuple[float, int]]) -> list[str]:
+        in_ring = [each for each in around if each[0] < NEAR_M] or around
+        return [self._holes.ids[hole] for _, hole in in_ring if self.has_failed[hole]]
 
     def _around(self, lon: float, lat: float) -> list[tuple[float, int]]:
         found = self._holes.places.around(lon, lat, FAR_M + 1) if self._holes.ids else []

@@ -14,6 +14,7 @@ STATUSES = {
     "no_control": Text("No control point in reach", "取值范围内无控制点"),
     "sparse_control": Text("Too few control points", "控制点不足"),
     "incomplete_levels": Text("A control point lacks a level", "控制点缺少部分概率水准"),
+    "response_failed": Text("A borehole nearby has no result", "附近钻孔没有计算结果"),
     "site_class_estimated": Text("The site class is an estimate", "场地类别为估计值"),
     "ok": Text("Complete answer", "结果完整"),
     "bad_location": Text("Unusable position", "位置有误"),

@@ -54,7 +54,6 @@ NOTE_TITLES = {
     "spectrum_from_peaks": Text("Spectrum from peaks", "反应谱由峰值推算"),
     "no_spectrum": Text("No spectrum", "未给出反应谱"),
     "depths_unused": Text("Depths not used", "未使用震源深度"),
-    "response_failed": Text("Some boreholes have no result", "部分钻孔未得到结果"),
     "not_converged": Text("Some points did not converge", "部分控制点迭代未收敛"),
     "large_strain": Text("Some points pass 1% strain", "部分控制点剪应变超过 1%"),
     "uneven_ground": Text("Uneven ground at some points", "部分控制点地面或界面起伏较大"),

@@ -4,7 +4,7 @@
 import { distancesTo, rasterReader, shapesAt } from "./geometry.js";
 import { hazardPicker } from "./hazards.js";
 import { pointPicker } from "./points.js";
-import { inReach } from "./selection.js";
+import { inReach, usedOf } from "./selection.js";
 import { fill, joined } from "./wording.js";
 
 // As `BoreholeClues.at_one`. Also give the nearest hole with a log, and those that failed.
@@ -14,7 +14,8 @@ function clueFrom({ ids, clues, hasFailed, limitsM }, toHoles) {
   const isNearest = logs.length > 0 && logs[0][0] < limitsM[0];
   const used = logs.slice(0, isNearest ? 1 : undefined).map(([, hole]) => clues[hole]);
   const classes = used.reduce((bits, clue) => bits | clue.classes, 0);
-  const failed = around.filter(([, hole]) => hasFailed[hole]).map(([, hole]) => ids[hole]);
+  const inRing = usedOf({ limitsM, marginM: Infinity }, around);
+  const failed = inRing.filter(([, hole]) => hasFailed[hole]).map(([, hole]) => ids[hole]);
   const marks = [classes, isNearest, isNearest && used[0].is_near_boundary, failed.length > 0];
   return {
     key: marks.map(Number).join(),
