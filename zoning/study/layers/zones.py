@@ -1,4 +1,4 @@
-"""The layers that the rules read: zones, control points and towns."""
+"""The layers that the rules read: zones and towns. Control points share their readers."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,14 +12,10 @@ from zoning.io.tables.columns import Field
 from zoning.io.tables.values import as_text
 from zoning.io.wording import refusal
 from zoning.levels import (
-    BASIC,
     FREQUENT,
     RARE,
-    find_level,
     level_words,
     parse_level,
-    return_period_years,
-    sort_levels,
 )
 from zoning.messages import Message, shown
 from zoning.spatial.geodesy import SAME_PLACE_M, to_cartesian
@@ -29,7 +25,7 @@ from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.motion_columns import GAL, LEVEL, PGA_FIELDS, TG
 from zoning.study.layers.rows import LayerRows, first_alike
 from zoning.study.settings import StudySettings
-from zoning.units import DEPTH_M, PGA_G, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
+from zoning.units import PGA_G, SHEAR_VELOCITY_MPS, TG_S, FloatArray, IntArray, Range
 
 ZONING_MAP_SOURCE = "zoning_map"
 # A value in the wrong unit is a thousand times off, so it cannot fall in these.
@@ -37,7 +33,7 @@ _PGA_G = Range(PGA_G.name, 0.003, 2.5, "g")
 _PGA_GAL = Range(PGA_G.name, 3.0, 2500.0, "gal")
 MAP_PGA_G = Range(Text("The zoning map's PGA", "区划图的峰值加速度"), 0.01, 1.0, "g")
 
-_ID = Field("id", "编号 孔号 点号 钻孔编号 控制点 控制点编号 控制点号 计算点 计算点编号")
+POINT_ID = Field("id", "编号 孔号 点号 钻孔编号 控制点 控制点编号 控制点号 计算点 计算点编号")
 _TG_ZONE = Field("tg_zone", "特征周期分区")
 DEPTH = Field("depth_m", "depth 深度", "m 米")
 SITE_CLASS = Field("site_class", "场地类别 场地类型 场地分类 建筑场地类别")
@@ -49,14 +45,14 @@ _WIDE_PGA_FIELDS = tuple(
 )
 
 
-def _pga_names(ending: str = "") -> tuple[str, str]:
+def pga_names(ending: str = "") -> tuple[str, str]:
     return f"pga_g{ending}", f"pga_gal{ending}"
 
 
-def _pga_g(
+def read_pga_g(
     rows: LayerRows, settings: StudySettings, ending: str = "", *, optional: bool = False
 ) -> FloatArray:
-    in_g, in_gal = _pga_names(ending)
+    in_g, in_gal = pga_names(ending)
     rows.require((in_g, in_gal))
     if in_gal not in rows.columns:
         return rows.numbers(in_g, _PGA_G, optional=optional)
@@ -78,7 +74,7 @@ def _pga_g(
     return np.asarray(np.fmax(pga_g, also_g))
 
 
-def _named_points(rows: LayerRows) -> Any:
+def named_points(rows: LayerRows) -> Any:
     """Read `id`, and check that all rows of one point agree on where it is."""
     ids = rows.words("id", as_text)
     first = first_alike(ids)
@@ -97,7 +93,7 @@ def _named_points(rows: LayerRows) -> Any:
     return ids
 
 
-def _reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray, of: Text) -> None:
+def reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray, of: Text) -> None:
     rows.reject(
         np.asarray((np.abs(values - values[first]) > 0).reshape(len(first), -1).any(axis=1)),
         lambda row: Message(
@@ -115,9 +111,9 @@ def _target_area(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
 
 
 def _zoning_map(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
-    rows.require(_pga_names(), "tg_s")
+    rows.require(pga_names(), "tg_s")
     rows.require_polygons()
-    pga_g = _pga_g(rows, settings)
+    pga_g = read_pga_g(rows, settings)
     rows.reject(MAP_PGA_G.excludes(pga_g), lambda row: MAP_PGA_G.complaint(pga_g[row]))
     tg_s = np.round(rows.numbers("tg_s", TG_S), 6)
     rows.reject(
@@ -132,90 +128,13 @@ def _zoning_map(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     return rows.finish(pga_g=np.round(pga_g, 7) if "pga_g" in rows.columns else pga_g, tg_s=tg_s)
 
 
-def _control_points(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
-    in_headers = sort_levels(filter(None, (find_level(name)[0] for name in rows.columns)))
-    endings = [f"_{level}" for level in in_headers] or [""]
-    motion = [need for ending in endings for need in (_pga_names(ending), f"tg_s{ending}")]
-    rows.require("id", *([] if in_headers else ["level"]), *motion)
-    rows.require_points()
-    ids = _named_points(rows)
-    rows.reject(
-        ids == ZONING_MAP_SOURCE,
-        Message(
-            "the id {id} is reserved.",
-            "{id} 是保留名称，不能用作编号。请改用其他编号。",
-            id=ZONING_MAP_SOURCE,
-        ),
-    )
-    depth_m = np.nan_to_num(rows.numbers("depth_m", DEPTH_M, optional=True))
-    if not in_headers:
-        levels = rows.words("level", parse_level)
-        pga_g, tg_s = _pga_g(rows, settings), rows.numbers("tg_s", TG_S)
-        _reject_too_strong(rows, levels, pga_g)
-        first = first_alike(ids, levels, depth_m)
-        values = np.column_stack([pga_g, tg_s])
-        _reject_contradictions(
-            rows, first, values, Text("point, level and depth", "控制点、概率水准和深度")
-        )
-        return rows.finish(id=ids, level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m)
-
-    # Rows by levels by PGA and Tg.
-    values = np.stack([_level_in_columns(rows, settings, level) for level in in_headers], axis=1)
-    is_given = ~np.isnan(values[:, :, 0])
-    is_empty = (is_given.sum(axis=1) == 0) & ~rows.has_error()
-    rows.reject(
-        is_empty,
-        Message("has no values at any level. Fill them in.", "各概率水准均没有数值。请填写。"),
-    )
-    _reject_contradictions(
-        rows, first_alike(ids, depth_m), values, Text("point and depth", "控制点和深度")
-    )
-    row, place = np.nonzero(is_given)
-    pga_g, tg_s = values[row, place].T
-    levels = np.array(in_headers, dtype=object)[place]
-    return rows.finish(row, id=ids[row], level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m[row])
-
-
-def _level_in_columns(rows: LayerRows, settings: StudySettings, level: str) -> FloatArray:
-    """Return PGA and Tg. With both cells empty, the point lacks this level."""
-    pga_g = _pga_g(rows, settings, f"_{level}", optional=True)
-    tg_s = rows.numbers(f"tg_s_{level}", TG_S, optional=True)
-    rows.reject(
-        (np.isnan(pga_g) != np.isnan(tg_s)) & ~rows.has_error(),
-        Message(
-            "has only one of PGA and Tg at {level}. Fill in the other.",
-            "{level}的峰值加速度和特征周期只填了一项。请补填另一项。",
-            level=level_words(level),
-        ),
-    )
-    _reject_too_strong(rows, np.full(len(pga_g), level), pga_g)
-    return np.column_stack([pga_g, tg_s])
-
-
-def _reject_too_strong(rows: LayerRows, levels: Any, pga_g: FloatArray) -> None:
-    """m/s² is only ten times g, so it can pass for the PGA of a rare level, but not of these."""
-    basic_years = return_period_years(BASIC)
-    frequent = [each for each in set(levels) - {None} if return_period_years(each) <= basic_years]
-    rows.reject(
-        pd.Series(levels).isin(frequent).to_numpy() & (pga_g > MAP_PGA_G.high),
-        lambda row: Message(
-            "PGA at {level} is {pga_g:.3g} g, over {high:g} g. Is it in m/s²? Give it in g or gal.",
-            "{level}的峰值加速度为 {pga_g:.3g} g，超过 {high:g} g。单位是否为 m/s²？"
-            "请以 g 或 gal 为单位。",
-            level=level_words(levels[row]),
-            pga_g=pga_g[row],
-            high=MAP_PGA_G.high,
-        ),
-    )
-
-
 def _hazard_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
     rows.require()  # the other columns depend on the shapes
     if not rows.is_point.any():
         return rows.finish(hazard_zone=rows.words("hazard_zone", HAZARD_ZONES.name))
     rows.require_points()
     numbered = np.array([str(number) for number in rows.table.row_numbers], dtype=object)
-    ids = _named_points(rows) if "id" in rows.columns else numbered
+    ids = named_points(rows) if "id" in rows.columns else numbered
     place = first_alike(rows.locations.lon, rows.locations.lat)
     k_ls = _k_ls(rows, settings, first_alike(ids) if "id" in rows.columns else place)
     rows.reject(
@@ -242,7 +161,7 @@ def _hazard_zones(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
         )
         zones = stated
     rows.refuse_bad_rows()
-    _reject_contradictions(
+    reject_contradictions(
         rows, place, HAZARD_ZONES.indices(zones).astype(np.float64), Text("place", "位置")
     )
     return rows.finish(id=ids, hazard_zone=zones, k_ls=k_ls)
@@ -253,11 +172,11 @@ def _k_ls(rows: LayerRows, settings: StudySettings, point: IntArray) -> FloatArr
     if "k_ls" in rows.columns:
         return rows.numbers("k_ls", Range("K_LS", 1.0, 1000.0), optional=True)
     if any(field.name in rows.columns for field in _WIDE_PGA_FIELDS):
-        rows.require(_pga_names(f"_{FREQUENT}"), _pga_names(f"_{RARE}"))
-        return _pga_g(rows, settings, f"_{RARE}") / _pga_g(rows, settings, f"_{FREQUENT}")
+        rows.require(pga_names(f"_{FREQUENT}"), pga_names(f"_{RARE}"))
+        return read_pga_g(rows, settings, f"_{RARE}") / read_pga_g(rows, settings, f"_{FREQUENT}")
     if "level" in rows.columns:
-        levels, pga_g = rows.words("level", parse_level), _pga_g(rows, settings)
-        _reject_contradictions(
+        levels, pga_g = rows.words("level", parse_level), read_pga_g(rows, settings)
+        reject_contradictions(
             rows, first_alike(point, levels), pga_g, Text("point and level", "计算点和概率水准")
         )
         at_level: dict[str, FloatArray] = {}
@@ -337,7 +256,7 @@ def _towns(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
 _HAZARD_ZONES = LayerKind(
     "hazard_zones",
     Text("hazard zones", "地震危险性特征分区"),
-    (HAZARD_ZONE, _ID, LEVEL, Field("k_ls", ""), *PGA_FIELDS, *_WIDE_PGA_FIELDS),
+    (HAZARD_ZONE, POINT_ID, LEVEL, Field("k_ls", ""), *PGA_FIELDS, *_WIDE_PGA_FIELDS),
     _hazard_zones,
     rule_columns=("hazard_zone",),
     template=Template(
@@ -347,7 +266,7 @@ _HAZARD_ZONES = LayerKind(
         ),
     ),
 )
-KINDS = (
+AREA_KINDS = (
     LayerKind(
         "target_area",
         Text("target area", "目标区"),
@@ -370,24 +289,8 @@ KINDS = (
             is_active=True,
         ),
     ),
-    LayerKind(
-        "control_points",
-        Text("control points", "控制点"),
-        (_ID, LEVEL, *PGA_FIELDS, TG, DEPTH),
-        _control_points,
-        is_at_surface=True,
-        template=Template(
-            ".csv",
-            Text(
-                "A row for each point and level, such as ZK01,117.71,39.03,50y10,205,0.65,0\n"
-                "Or a row for each point, with columns such as 50年10% Amax(gal).",
-                "每个点的每个概率水准一行（如上例），经纬度为 CGCS2000；\n"
-                "也可每点一行，各水准分列，表头如“50年10% Amax(gal)”。",
-            ),
-            "id,lon,lat,level,pga_gal,tg_s,depth_m",
-            is_active=True,
-        ),
-    ),
+)
+SITE_KINDS = (
     _HAZARD_ZONES,
     replace(
         _HAZARD_ZONES,
