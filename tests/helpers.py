@@ -1,6 +1,8 @@
 """Small studies made in the test, and a plain implementation of the site rule to check against."""
 
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
@@ -69,6 +71,14 @@ def write_recipe(folder, rules="tianjin", settings="", **layers):
 
 def make_study(folder, rules="tianjin", settings="", **layers):
     return zoning.build_study(write_recipe(folder, rules, settings, **layers))
+
+
+def edit(path, statement):
+    """Change a study as a GIS would. Its spatial triggers name functions that SQLite lacks."""
+    with closing(sqlite3.connect(path)) as database, database:
+        for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
+            database.create_function(name, 1, lambda _: 0)
+        database.execute(statement)
 
 
 def write_raster(path, cells, transform, crs="EPSG:4326", **profile):

@@ -14,16 +14,8 @@ from affine import Affine
 
 import gisdata
 import zoning
-from helpers import DATA, LAT, LON, codes, make_study, one_zone, write_raster, write_recipe
+from helpers import DATA, LAT, LON, codes, edit, make_study, one_zone, write_raster, write_recipe
 from zoning import InputError
-
-
-def edit(path, statement):
-    """Change a study as a GIS would. Its spatial triggers name functions that SQLite lacks."""
-    with closing(sqlite3.connect(path)) as database, database:
-        for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
-            database.create_function(name, 1, lambda _: 0)
-        database.execute(statement)
 
 
 @pytest.fixture

@@ -41,6 +41,8 @@ from zoning.study.data import (
 from zoning.study.inheritance import with_histories
 from zoning.study.layers import HAZARD_RESULTS, LAYERS, SEISMIC_LAYERS, title_of
 from zoning.study.layers.assessment import MESSAGE_ZH
+from zoning.study.layers.shapes import SHAPE_COLUMNS, has_own_shape
+from zoning.study.older_shapes import with_unread_shapes
 from zoning.study.settings import StudySettings
 
 _log = logging.getLogger(__name__)
@@ -48,6 +50,8 @@ _log = logging.getLogger(__name__)
 FORMAT_VERSION = 2
 _STUDY_TABLE = "zoning_study"
 _LAYERS_TABLE = "zoning_layers"
+# A key of its own, which older releases pass over. A study without it has its shapes unread.
+_SHAPE_DIGEST = "shape_digest"
 # Part of format 1: the columns that these layers' digests cover. Any other's covers its own.
 _ZONING_LAYERS = (
     "target_area",
@@ -88,7 +92,9 @@ def _has_later_settings(settings: StudySettings) -> bool:
 
 def format_version(data: StudyData) -> int:
     """Return the oldest version that can hold the study, so that older releases can open it."""
-    return 2 if _has_later_settings(data.settings) else 1
+    points = data.frame("control_points")
+    has_shapes = points is not None and has_own_shape(points)
+    return 2 if has_shapes or _has_later_settings(data.settings) else 1
 
 
 def require_writable(data: StudyData, output: Path) -> None:
@@ -109,6 +115,8 @@ def write(data: StudyData, output: Path) -> None:
         "settings": data.settings.model_dump_json(exclude=left_out),
         "study_toml": data.config_text,
     }
+    if (points := data.frame("control_points")) is not None:
+        facts[_SHAPE_DIGEST] = _shape_digest(points)
     with staged_file(output) as path:
         table = pd.DataFrame(facts.items(), columns=["key", "value"])
         write_geopackage_layer(table, path, _STUDY_TABLE)
@@ -148,6 +156,11 @@ def _digest(layer: str, frame: pd.DataFrame) -> str:
     return digest.hexdigest()
 
 
+def _shape_digest(points: pd.DataFrame) -> str:
+    shapes = points.reindex(columns=SHAPE_COLUMNS).apply(pd.to_numeric, errors="coerce")
+    return hashlib.sha256(shapes.to_numpy(dtype="<f8", na_value=-1.0).tobytes()).hexdigest()
+
+
 def _sealed(result: str, digests: dict[str, str], settings: StudySettings) -> str:
     """Fingerprint a hazard result together with all that it was computed from."""
     basis = [digests.get(name) for name in (result, *SEISMIC_LAYERS)]
@@ -170,7 +183,9 @@ def _read(path: Path) -> StudyData:
         layers: dict[str, Layer] = {}
         digests: dict[str, str] = {}
         for row in listed:
-            layers[row["name"]] = _read_stored_layer(path, row, settings, layers, digests)
+            layers[row["name"]] = _read_stored_layer(
+                path, row, facts.get(_SHAPE_DIGEST), settings, layers, digests
+            )
         if any(
             row["digest"] != _sealed(row["name"], digests, settings)
             for row in listed
@@ -250,6 +265,7 @@ def _read_facts(path: Path) -> dict[str, str]:
 def _read_stored_layer(
     path: Path,
     row: dict[str, Any],
+    shape_digest: str | None,
     settings: StudySettings,
     earlier: dict[str, Layer],
     digests: dict[str, str],
@@ -265,7 +281,12 @@ def _read_stored_layer(
     digests[name] = _digest(name, frame)
     if name in HAZARD_RESULTS:
         return framed(provenance, frame)
-    if digests[name] == row["digest"]:
+    is_intact = digests[name] == row["digest"]
+    if name == "control_points" and is_intact:
+        if shape_digest is None:
+            return with_unread_shapes(VectorLayer(provenance, frame), label, settings)
+        is_intact = shape_digest == _shape_digest(frame)
+    if is_intact:
         if any("edited_layer" in earlier[k].provenance.caveats for k in LAYERS[name].refers_to):
             LAYERS[name].read_again(frame, label, settings, others)
         return framed(provenance, frame)

@@ -25,6 +25,16 @@ rules = "tianjin"
 # vs30_table = "active"  # active, active-2007 or stable 坡度与 Vs30 的对应表：活动区或稳定区
 # Each level's PGA over the basic PGA (GB 18306 6.2). 各概率水准与基本地震动峰值加速度之比。
 # level_ratios = {{ "50y63" = 0.35, "50y2" = 1.9, "1y0.01" = 2.9 }}
+# Let a layer 2.5 times as fast as all above end the overburden (GB 50011 4.1.4 item 2).
+# It can lower a site class. 按波速大于上部各层 2.5 倍的土层确定覆盖层厚度，可能降低场地类别。
+# use_velocity_contrast = true
+
+# The spectrum's shape; these are the defaults. A control-point table's own columns win.
+# 反应谱的形状（以下为默认值）。控制点表中有相应的列时，以表中的值为准。
+# [spectrum]
+# beta_max = 2.5  # the plateau over PGA 放大系数最大值 βmax
+# gamma = 0.9     # the exponent of the decay 衰减指数 γ
+# t1_s = 0.1      # where the plateau starts 平台起始周期 T1（s）
 
 # Under another province's standard, say how a site takes its values from the control points.
 # 采用其他地区的标准时，在此规定场点如何由控制点取值。

@@ -189,15 +189,20 @@ def _add_control_points(report: Composer, engine: Engine, exhibits: Exhibits) ->
     for depth_m in engine.index.depths_m():
         points = engine.index.control_points(depth_m)
         below = Text("{m:g} m deep", "{m:g} m 深度处").fill(m=depth_m)
+        where = below if depth_m else Text("at the surface", "地表")
         gal = {level: gal_per_g * pga_g for level, pga_g in points.pga_g.items()}
         for what, unit, values, style in (
             (labels.PGA, "gal", gal, ".1f"),
             (labels.TG, "s", points.tg_s, ".2f"),
         ):
             caption = Text("{what} ({unit}), {where}", "{where}{what} ({unit})").fill(
-                what=what, unit=unit, where=below if depth_m else Text("at the surface", "地表")
+                what=what, unit=unit, where=where
             )
             report.table(tables.by_level_rows(engine, depth_m, values, style), caption)
+        for what, rows in tables.shape_tables(engine, depth_m):
+            report.table(
+                rows, Text("{what}, {where}", "{where}{what}").fill(what=what, where=where)
+            )
     exhibits.maps(("pga", "tg"))
 
 

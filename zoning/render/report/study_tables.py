@@ -1,6 +1,6 @@
 """The tables of the whole study's report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from zoning.motion.curves import source_words
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell, Rows
 from zoning.rules.engine import Engine
+from zoning.standards.tianjin import STANDARD_SHAPE
 from zoning.study.headers.codes import OUTCOMES
 from zoning.study.response_flags import flag_names
 from zoning.units import FloatArray
@@ -24,6 +25,12 @@ _PLACE = Text("Longitude", "经度"), Text("Latitude", "纬度")
 _SHORTFALL = Text(
     "{share:.0%} ({level}, {period_s:.2g} s)", "{share:.0%}（{level}，{period_s:.2g} s）"
 )
+_SHAPES = {
+    "alpha_max": (Text("The plateau αmax", "反应谱最大值 αmax"), ".3f"),
+    "beta_max": (Text("The amplification βmax", "放大系数最大值 βmax"), ".2f"),
+    "gamma": (Text("The decay γ", "衰减指数 γ"), ".2f"),
+    "t1_s": (Text("The plateau's start T1 (s)", "平台起始周期 T1 (s)"), ".2f"),
+}
 _INTERFACES = {
     "bedrock": Text("bedrock", "基岩面"),
     "vs_500": Text("500 m/s", "500 m/s"),
@@ -73,6 +80,23 @@ def by_level_rows(
         where = (rounded(axis[place], ".5f") for axis in (points.places.lon, points.places.lat))
         rows.append([name, *where, *(number(own[place], style) for own in values.values())])
     return rows
+
+
+def shape_tables(engine: Engine, depth_m: float) -> Iterator[tuple[Text, Rows]]:
+    """Yield αmax, and each of βmax, γ and T1 that is not the standard one at every point."""
+    points: Any = engine.data.frame("control_points")
+    points = points[points["depth_m"] == depth_m]
+    default, index = engine.data.settings.spectrum.shape, engine.index.control_points(depth_m)
+    shapes = points.reindex(columns=default._fields).astype("float64").fillna(default._asdict())
+    own = [
+        name for name, value in STANDARD_SHAPE._asdict().items() if (shapes[name] != value).any()
+    ]
+    shapes["alpha_max"] = shapes["beta_max"] * points["pga_g"]
+    for name in ["alpha_max", *own] if own else []:
+        table = shapes[name].groupby([points["id"], points["level"]]).first().unstack()
+        values = {level: table[level].reindex(index.ids).to_numpy() for level in index.levels}
+        title, style = _SHAPES[name]
+        yield title, by_level_rows(engine, depth_m, values, style)
 
 
 def range_rows(engine: Engine) -> Rows:

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from zoning.errors import refuse_all
 from zoning.i18n import Text
 from zoning.levels import (
     BASIC,
@@ -15,10 +16,12 @@ from zoning.levels import (
     return_period_years,
     sort_levels,
 )
-from zoning.messages import Message
+from zoning.messages import Message, about
 from zoning.study.layers.kind import LayerKind, Template
 from zoning.study.layers.motion_columns import LEVEL, PGA_FIELDS, TG
 from zoning.study.layers.rows import LayerRows, first_alike
+from zoning.study.layers.shape_columns import shape_key
+from zoning.study.layers.shapes import PointRows, ShapeReader
 from zoning.study.layers.zones import (
     DEPTH,
     MAP_PGA_G,
@@ -34,7 +37,8 @@ from zoning.units import DEPTH_M, TG_S, FloatArray
 
 
 def _control_points(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFrame:
-    in_headers = sort_levels(filter(None, (find_level(name)[0] for name in rows.columns)))
+    named = [find_level(name)[0] for name in rows.columns if not shape_key(name)]
+    in_headers = sort_levels(filter(None, named))
     endings = [f"_{level}" for level in in_headers] or [""]
     motion = [need for ending in endings for need in (pga_names(ending), f"tg_s{ending}")]
     rows.require("id", *([] if in_headers else ["level"]), *motion)
@@ -49,32 +53,50 @@ def _control_points(rows: LayerRows, settings: StudySettings) -> gpd.GeoDataFram
         ),
     )
     depth_m = np.nan_to_num(rows.numbers("depth_m", DEPTH_M, optional=True))
-    if not in_headers:
-        levels = rows.words("level", parse_level)
-        pga_g, tg_s = read_pga_g(rows, settings), rows.numbers("tg_s", TG_S)
+    if in_headers:
+        points = _wide_rows(rows, settings, in_headers)
+    else:
+        levels, pga_g = rows.words("level", parse_level), read_pga_g(rows, settings)
         _reject_too_strong(rows, levels, pga_g)
-        first = first_alike(ids, levels, depth_m)
-        values = np.column_stack([pga_g, tg_s])
-        reject_contradictions(
-            rows, first, values, Text("point, level and depth", "控制点、概率水准和深度")
-        )
-        return rows.finish(id=ids, level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m)
+        points = PointRows(np.arange(len(rows)), levels, pga_g, rows.numbers("tg_s", TG_S))
 
-    # Rows by levels by PGA and Tg.
-    values = np.stack([_level_in_columns(rows, settings, level) for level in in_headers], axis=1)
-    is_given = ~np.isnan(values[:, :, 0])
-    is_empty = (is_given.sum(axis=1) == 0) & ~rows.has_error()
-    rows.reject(
-        is_empty,
-        Message("has no values at any level. Fill them in.", "各概率水准均没有数值。请填写。"),
+    shapes = ShapeReader(rows.table, rows.columns, points, settings)
+    refuse_all([about(rows.table.label, cause) for cause in shapes.refusals])
+    rows.complain(shapes.errors)
+    rows.settle(shapes.used, [column.header for column in shapes.columns])
+    row = points.source
+    # An empty shape is the study's, which contradicts a given one.
+    values = np.column_stack(
+        [points.pga_g, points.tg_s, *map(np.nan_to_num, shapes.values.values())]
     )
     reject_contradictions(
-        rows, first_alike(ids, depth_m), values, Text("point and depth", "控制点和深度")
+        rows,
+        first_alike(ids[row], points.levels, depth_m[row]),
+        values,
+        Text("point, level and depth", "控制点、概率水准和深度"),
+        row,
+    )
+    return rows.finish(
+        row,
+        id=ids[row],
+        level=points.levels,
+        pga_g=points.pga_g,
+        tg_s=points.tg_s,
+        depth_m=depth_m[row],
+        **shapes.values,
+    )
+
+
+def _wide_rows(rows: LayerRows, settings: StudySettings, levels: list[str]) -> PointRows:
+    # Rows by levels by PGA and Tg.
+    values = np.stack([_level_in_columns(rows, settings, level) for level in levels], axis=1)
+    is_given = ~np.isnan(values[:, :, 0])
+    rows.reject(
+        ~is_given.any(axis=1) & ~rows.has_error(),
+        Message("has no values at any level. Fill them in.", "各概率水准均没有数值。请填写。"),
     )
     row, place = np.nonzero(is_given)
-    pga_g, tg_s = values[row, place].T
-    levels = np.array(in_headers, dtype=object)[place]
-    return rows.finish(row, id=ids[row], level=levels, pga_g=pga_g, tg_s=tg_s, depth_m=depth_m[row])
+    return PointRows(row, np.array(levels, dtype=object)[place], *values[row, place].T)
 
 
 def _level_in_columns(rows: LayerRows, settings: StudySettings, level: str) -> FloatArray:
@@ -120,9 +142,11 @@ CONTROL_POINTS = LayerKind(
         ".csv",
         Text(
             "A row for each point and level, such as ZK01,117.71,39.03,50y10,205,0.65,0\n"
-            "Or a row for each point, with columns such as 50年10% Amax(gal).",
+            "Or a row for each point, with columns such as 50年10% Amax(gal).\n"
+            "Columns of βmax or αmax, γ and T1 give a point its own shape of spectrum.",
             "每个点的每个概率水准一行（如上例），经纬度为 CGCS2000；\n"
-            "也可每点一行，各水准分列，表头如“50年10% Amax(gal)”。",
+            "也可每点一行，各水准分列，表头如“50年10% Amax(gal)”。\n"
+            "如有 βmax 或 αmax、γ、T1 列，则按各点自身的谱形取值。",
         ),
         "id,lon,lat,level,pga_gal,tg_s,depth_m",
         is_active=True,

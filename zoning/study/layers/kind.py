@@ -16,6 +16,7 @@ from zoning.messages import FEATURE, Message
 from zoning.study.headers.frames import with_default_names
 from zoning.study.layers.motion_columns import LEVEL, TG, find_motion_columns
 from zoning.study.layers.rows import LayerRows
+from zoning.study.layers.shape_columns import shape_key
 from zoning.study.settings import StudySettings
 
 
@@ -70,7 +71,10 @@ class LayerKind:
         if LEVEL not in self.fields or table.frame.empty:
             return LayerRows(table, self.fields, options, geometry=self.geometry, others=others)
         motion = find_motion_columns(table, options, at_surface=self.is_at_surface)
-        fields = {field.name: field for field in (TG, *motion.fields, *self.fields)}
+        shapes = [
+            Field(name, "") for name in options.columns if self.is_at_surface and shape_key(name)
+        ]
+        fields = {field.name: field for field in (TG, *motion.fields, *self.fields, *shapes)}
         options = replace(options, columns=motion.chosen)
         return LayerRows(table, list(fields.values()), options, motion.set_aside)
 

@@ -71,15 +71,19 @@ class _Column:
     other_motion: Text | None
 
 
-def _other_motion(text: str) -> Text | None:
+def other_motion(text: str) -> Text | None:
     return next((name for name, words in _OTHER_MOTIONS.items() if words.search(text)), None)
 
 
-def _quantity_in(text: str) -> str | None:
-    """Return the part of a header that names PGA or Tg, if nothing unknown stands beside it."""
+def _bare(text: str) -> str:
     for words in (*_OTHER_MOTIONS.values(), _SURFACE, _NEUTRAL, _NEUTRAL):
         text = words.sub("", text)
-    return text if is_known(text, _MOTION_FIELDS) else None
+    return text
+
+
+def bare_names(text: str) -> list[str]:
+    """Return what may be a header's own name: all of it, then less each group from the top."""
+    return [_bare(each) for each in (text, *(text[gap.end() :] for gap in re.finditer(" +", text)))]
 
 
 def _describe(table: Table, header: str) -> _Column | None:
@@ -87,19 +91,14 @@ def _describe(table: Table, header: str) -> _Column | None:
     first = re.sub("(?:_2)+$", "", header)
     level, rest = find_level(table.full_header(first if first in table.headers else header))
     # The quantity may be the group's name, over a column for each level.
-    quantity = next(filter(None, map(_quantity_in, [rest, *_endings(rest)])), None)
+    quantity = next((name for name in bare_names(rest) if is_known(name, _MOTION_FIELDS)), None)
     own_words = find_level(header)[1]
-    if quantity is None or (level is None and _quantity_in(own_words) is None):
+    if quantity is None or (level is None and not is_known(_bare(own_words), _MOTION_FIELDS)):
         return None
     if not unit_of(quantity) and not any(field.accepts(quantity) for field in _MOTION_FIELDS):
         unit = unit_in_cells(table.frame[header])
         quantity += f"({unit})" if unit else ""
-    return _Column(header, level, quantity, _other_motion(rest))
-
-
-def _endings(text: str) -> list[str]:
-    """Return the text less its first word, less its first two, and so on: groups come first."""
-    return [text[space.end() :] for space in re.finditer(" +", text)]
+    return _Column(header, level, quantity, other_motion(rest))
 
 
 def _by_level(chosen: Mapping[str, str]) -> dict[str, tuple[str | None, Field]]:

@@ -193,6 +193,11 @@ class LayerRows:
         self._consumed.add(self.columns[name])
         return self.columns[name]
 
+    def settle(self, used: Collection[str], unused: Collection[str]) -> None:
+        """Account for columns read by other means. The unused keep their groups' names."""
+        self._consumed.update(used)
+        self._set_aside = [*self._set_aside, *unused]
+
     def _reject_empty(self, header: str, is_empty: BoolArray, errors: RowErrors) -> None:
         cause = Message(
             "{header} is empty. Fill it in.", "{header}为空。请填写。", header=column_name(header)

@@ -93,15 +93,22 @@ def named_points(rows: LayerRows) -> Any:
     return ids
 
 
-def reject_contradictions(rows: LayerRows, first: IntArray, values: FloatArray, of: Text) -> None:
-    rows.reject(
-        np.asarray((np.abs(values - values[first]) > 0).reshape(len(first), -1).any(axis=1)),
-        lambda row: Message(
-            "gives other values for the same {of} as {other}. Keep one.",
-            "{of}与{other}相同，取值却不同。请只保留一处。",
-            of=of,
-            other=rows.name_of(first[row]),
-        ),
+def reject_contradictions(
+    rows: LayerRows, first: IntArray, values: FloatArray, of: Text, source: IntArray | None = None
+) -> None:
+    """`source` is needed where one row of the table gives several of the layer."""
+    source = np.arange(len(first)) if source is None else source
+    differs = np.abs(values - values[first]) > 0
+    rows.complain(
+        {
+            int(source[row]): Message(
+                "gives other values for the same {of} as {other}. Keep one.",
+                "{of}与{other}相同，取值却不同。请只保留一处。",
+                of=of,
+                other=rows.name_of(source[first[row]]),
+            )
+            for row in np.nonzero(differs)[0]
+        }
     )
 
 
