@@ -15,6 +15,8 @@ _NO_SENTENCE = Text(
     "The rules add the note {code}, and do not explain it.",
     "本规则附有说明 {code}，但未给出其含义。",
 )
+# For a flag that a whole layer is declared to have.
+_UNNAMED = Text("some points, which are not named", "部分点位（未注明编号）")
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Wording:
         return text.uncited if isinstance(text, CitingText) and not self.cites_tianjin else text
 
     def fill(self, text: Text, /, **values: object) -> Text:
-        return self.cite(text).fill(**{"nearest": "", **self.fields, **values})
+        return self.cite(text).fill(**{"nearest": "", "points": _UNNAMED, **self.fields, **values})
 
     def note(
         self, code: str, sentences: Mapping[str, Text] = SENTENCES, /, **values: object

@@ -273,33 +273,33 @@ SENTENCES = {
         "衰减关系采用震中距，未使用潜在震源区的深度。",
     ),
     "response_failed": Text(
-        "Some of the study's boreholes have no result, so their ground is not allowed for.",
-        "本项目部分钻孔未得到计算结果，控制点未能反映这些位置的场地条件。",
+        "These boreholes have no result, so their ground is not allowed for: {points}.",
+        "以下钻孔未得到计算结果，控制点未能反映这些位置的场地条件：{points}。",
     ),
     "not_converged": Text(
-        "At some of the study's control points the site response did not converge, so their "
-        "values are unreliable.",
-        "本项目部分控制点的土层反应计算未收敛，其结果不可靠。",
+        "The site response did not converge, so its values are unreliable: {points}.",
+        "土层反应计算未收敛，其结果不可靠：{points}。",
     ),
     "large_strain": Text(
-        "At some of the study's control points strain passes 1%, beyond the equivalent-linear "
-        "method. It may understate PGA there.",
-        "本项目部分控制点的剪应变超过 1%，超出等效线性化方法的适用范围，峰值加速度可能偏低。",
+        "Strain passes 1%, beyond the equivalent-linear method, which may understate PGA: "
+        "{points}.",
+        "剪应变超过 1%，超出等效线性化方法的适用范围，峰值加速度可能偏低：{points}。",
     ),
     "uneven_ground": citing(
-        "At some of the study's control points the ground is too uneven for the one-dimensional "
-        "model that was used[[ (Tianjin 10.1.1)]].",
-        "本项目部分控制点处地面或基岩面起伏较大，不宜采用所用的一维模型[[（天津规范 10.1.1）]]。",
+        "The ground is too uneven for the one-dimensional model that was used"
+        "[[ (Tianjin 10.1.1)]]: {points}.",
+        "地面或基岩面起伏较大，不宜采用所用的一维模型[[（天津规范 10.1.1）]]：{points}。",
     ),
     "soil_interface": citing(
-        "At some of the study's control points the bedrock motion enters soil under 500 m/s, "
-        "which holds only if the velocity jumps markedly there[[ (Tianjin 10.1.2c)]].",
-        "本项目部分控制点的输入界面位于波速小于 500 m/s 的土层，须确认该处波速有明显跃升"
-        "[[（天津规范 10.1.2c）]]。",
+        "The bedrock motion enters soil under 500 m/s, which holds only if the velocity jumps "
+        "markedly there[[ (Tianjin 10.1.2c)]]: {points}.",
+        "输入界面位于波速小于 500 m/s 的土层，须确认该处波速有明显跃升[[（天津规范 10.1.2c）]]："
+        "{points}。",
     ),
     "untested_soil": citing(
-        "Darendeli's (2001) curves stand in for soils that were not tested[[ (Tianjin 7.3.3)]].",
-        "未经动力试验[[（天津规范 7.3.3）]]的土类以 Darendeli（2001）模型曲线代替。",
+        "Darendeli's (2001) curves stand in for soils that were not tested[[ (Tianjin 7.3.3)]]: "
+        "{points}.",
+        "未经动力试验[[（天津规范 7.3.3）]]的土类以 Darendeli（2001）模型曲线代替：{points}。",
     ),
     "datum_shift": Text(
         "Positions ({layer}) came from an older datum without local parameters, and may be off "
