@@ -1,6 +1,6 @@
 """A study's layers as files, and a summary of what it holds."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +23,20 @@ from zoning.study.headers.codes import WORDS
 from zoning.study.headers.columns import ADDED, columns_of
 from zoning.study.headers.frames import CAVEATS, free_header, layer_in_chinese
 from zoning.study.layer_names import layer_title
+from zoning.study.response_flags import ResponseFlag, rows_with, study_notes, study_rows
 from zoning.study.store import format_version
 from zoning.study.vs30 import CAVEATS_TAG
+
+
+def _with_failures(
+    data: StudyData, name: str, layer: VectorLayer | TableLayer
+) -> VectorLayer | TableLayer:
+    """A failed borehole has no control point to carry its flag, so it goes with the caveats."""
+    failed = ResponseFlag.RESPONSE_FAILED
+    if name != "control_points" or rows_with(study_rows(data), failed).empty:
+        return layer
+    caveats = tuple(dict.fromkeys([*layer.provenance.caveats, str(failed)]))
+    return replace(layer, provenance=replace(layer.provenance, caveats=caveats))
 
 
 def _labelled(layer: VectorLayer | TableLayer) -> Any:
@@ -55,7 +67,7 @@ def _in_chinese(name: str, layer: VectorLayer | TableLayer) -> tuple[Any, Explan
 
 
 def layer_frame(engine: Engine, name: str, is_chinese: bool = False) -> Any:
-    layer = find_table_layer(engine, name)
+    layer = _with_failures(engine.data, name, find_table_layer(engine, name))
     return _in_chinese(name, layer)[0] if is_chinese else _labelled(layer)
 
 
@@ -72,7 +84,9 @@ def export_layer(engine: Engine, name: str, output: Path, is_chinese: bool = Fal
         )
     if isinstance(layer, RasterLayer):
         _export_raster(data, name, layer, output, "zh" if is_chinese else "en")
-    elif is_chinese:
+        return
+    layer = _with_failures(data, name, layer)
+    if is_chinese:
         refuse_shapefile(output)
         frame, explanation = _in_chinese(name, layer)
         write_in_chinese(engine, frame, output, name, data.paths, explanation)
@@ -112,7 +126,7 @@ def describe(engine: Engine) -> dict[str, Any]:
         "vs30_bias": engine.shared(CorrectedVs30).statistics()
         if "vs30_corrected" in derived
         else None,
-        "notes": [asdict(note) for note in data.notes(list(data.layers))],
+        "notes": [asdict(note) for note in study_notes(data)],
     }
 
 

@@ -40,6 +40,7 @@ from zoning.study.data import (
     frames_of,
 )
 from zoning.study.inheritance import given_results, inherited_results
+from zoning.study.layer_flags import with_flags_in_rows
 from zoning.study.layers import ASSESSMENT_RESULTS, LAYERS, title_of
 from zoning.study.plausibility import check_plausibility
 from zoning.study.settings import StudySettings
@@ -159,6 +160,7 @@ def build(path: Path, find_rule: FindRule, ancestors: tuple[Path, ...] = ()) -> 
 
     layers |= _derive(layers, config)
     layers |= given_results(layers, config, path.parent)
+    layers |= with_flags_in_rows(layers)
     data = StudyData(
         config.settings(),
         {name: layers[name] for name in LAYERS if name in layers},

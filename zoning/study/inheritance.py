@@ -11,7 +11,6 @@ from zoning.study.data import Layer, StudyData, TableLayer
 from zoning.study.histories import holds_histories
 from zoning.study.layers import ASSESSMENT_RESULTS, title_of
 from zoning.study.layers.assessment import GROUND_INPUTS
-from zoning.study.response_flags import with_flags
 from zoning.study.source_model import model_layers
 
 _log = logging.getLogger(__name__)
@@ -30,12 +29,7 @@ def given_results(
 ) -> dict[str, Layer]:
     """Tie together the results that a study.toml names as files."""
     source = config.layers.get("bedrock_motions")
-    tied = with_histories(layers, folder / source.path[0]) if source else {}
-    points, results = layers.get("control_points"), layers.get("site_response")
-    if "site_response" in config.layers and points and isinstance(results, TableLayer):
-        provenance = with_flags(points.provenance, results.frame)
-        tied["control_points"] = replace(points, provenance=provenance)
-    return tied
+    return with_histories(layers, folder / source.path[0]) if source else {}
 
 
 def inherited_results(base: StudyData, config: StudyConfig) -> dict[str, Layer]:

@@ -39,6 +39,7 @@ from zoning.study.data import (
     frames_of,
 )
 from zoning.study.inheritance import with_histories
+from zoning.study.layer_flags import with_flags_in_rows, with_flags_on_layer
 from zoning.study.layers import HAZARD_RESULTS, LAYERS, SEISMIC_LAYERS, title_of
 from zoning.study.layers.assessment import MESSAGE_ZH
 from zoning.study.layers.shapes import SHAPE_COLUMNS, has_own_shape
@@ -131,7 +132,8 @@ def write(data: StudyData, output: Path) -> None:
             else:
                 add_to_geopackage(layer.source, path, name)
                 kind, digest = "raster", ""
-            provenance = json.dumps(asdict(layer.provenance), ensure_ascii=False)
+            origin = with_flags_on_layer(data) if name == "control_points" else layer.provenance
+            provenance = json.dumps(asdict(origin), ensure_ascii=False)
             rows.append((name, kind, digest, provenance))
         table = pd.DataFrame(rows, columns=["name", "kind", "digest", "provenance"], dtype="str")
         write_geopackage_layer(table, path, _LAYERS_TABLE)
@@ -203,7 +205,7 @@ def _read(path: Path) -> StudyData:
                 )
             )
             layers = {name: layer for name, layer in layers.items() if name not in HAZARD_RESULTS}
-        layers |= with_histories(layers, path)
+        layers |= with_histories(layers, path) | with_flags_in_rows(layers)
         history = facts["study_toml"], facts["built_at"], facts["built_by"]
     except InputError:
         raise

@@ -24,7 +24,7 @@ from zoning.study.layers.assessment import (
     RESPONSE_NUMBERS,
     RESPONSE_WORDS,
 )
-from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with, with_flags
+from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with
 
 _log = logging.getLogger(__name__)
 
@@ -61,9 +61,7 @@ def assessed(
     )
     results = table.drop(columns=["pga_g", "tg_s"])
     made: dict[str, Layer] = {
-        "control_points": VectorLayer(
-            with_flags(origin, results), _points(data, table[has_values])
-        ),
+        "control_points": VectorLayer(origin, _points(data, table[has_values])),
         "site_response": TableLayer(origin, results),
         "bedrock_motions": TableLayer(origin, pd.DataFrame(motions), histories),
     }

@@ -17,6 +17,7 @@ from zoning.render.maps.themes.common import MapOptions, level_and_depth, no_suc
 from zoning.render.style.webfont import font_face
 from zoning.spatial import kriging
 from zoning.study.data import StudyData
+from zoning.study.response_flags import study_notes
 
 _log = logging.getLogger(__name__)
 
@@ -126,7 +127,7 @@ def write_index(data: StudyData, entries: Sequence[Entry], folder: Path, lang: s
         own = [entry for entry in entries if entry.theme == theme]
         body.append(f"<h2>{escape((own[0].title or THEMES[theme].label)(lang))}</h2>")
         body.append("<section>" + "\n".join(_figure(entry, lang) for entry in own) + "</section>")
-    notes = [note_text(note) for note in data.notes(list(data.layers))]
+    notes = [note_text(note) for note in study_notes(data)]
     body.append(
         "<hr><ul>" + "".join(f"<li>{escape(n(lang))}" for n in [*notes, APPROVAL]) + "</ul>"
     )

@@ -22,7 +22,15 @@ from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 from zoning.study.layers import LAYERS
-from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with
+from zoning.study.response_flags import (
+    CAVEATS,
+    ResponseFlag,
+    failures,
+    flag_notes,
+    rows_with,
+    study_notes,
+    study_rows,
+)
 from zoning.study.source_model import has_model
 
 _TITLE = Text("Tables and figures of a seismic zoning study", "区域性地震安全性评价成果图表")
@@ -105,7 +113,8 @@ def study_report(engine: Engine, lang: str) -> Document:
         if not engine.selection.is_tianjin:
             report.paragraph(note_text(engine.wording.note("borrowed_requirements")))
     report.section(Text("Notes and limits", "说明与适用范围"))
-    notes = in_order([*data.notes(list(data.layers)), *exhibits.notes])
+    drawn = [note for note in exhibits.notes if note.code not in CAVEATS]  # each of one level
+    notes = in_order([*study_notes(data), *drawn])
     report.bullets([*map(note_text, notes), _LIMITS, APPROVAL])
     add_provenance(report, data)
     stamps = [STAMPS[caveat](lang) for caveat in data.made_up()[:1]]
@@ -124,7 +133,7 @@ def _add_overview(report: Composer, engine: Engine, checked: dict[str, Any] | No
         report.table(
             tables.range_rows(engine), Text("Surface values in brief", "地表地震动参数汇总")
         )
-        for note in data.notes(["control_points"]):
+        for note in (*flag_notes(data.wording, study_rows(data)), *data.notes(["control_points"])):
             if note.code in (*CAVEATS, "layer_note"):
                 report.paragraph(note_text(note), is_warning=True)
     if checked is not None and not checked["ok"]:

@@ -17,7 +17,7 @@ from zoning.render.text.answer_tables import Cell, Rows
 from zoning.rules.engine import Engine
 from zoning.standards.tianjin import STANDARD_SHAPE
 from zoning.study.headers.codes import OUTCOMES
-from zoning.study.response_flags import flag_names
+from zoning.study.response_flags import flags_by_level
 from zoning.units import FloatArray
 
 BOREHOLE, ZONE = Text("Borehole", "钻孔"), Text("Bedrock zone", "基岩分区")
@@ -186,7 +186,7 @@ def response_rows(results: pd.DataFrame) -> Rows:
                 number(first["interface_m"], ".1f"),
                 _INTERFACES.get(first["interface"], "-"),
                 *(number(own["peak_strain"].max(), ".2%"), shortfall),
-                flag_names(";".join(own["flags"].dropna())),
+                flags_by_level(own),
             ]
         )
     return rows

@@ -23,6 +23,7 @@ from zoning.render.maps.content import MapContent, Marks, Overlay, Swatch, ramp
 from zoning.render.text import labels
 from zoning.standards import tianjin
 from zoning.study.layers import LAYERS
+from zoning.study.response_flags import flag_notes, study_rows
 from zoning.units import FloatArray
 
 
@@ -136,6 +137,13 @@ def control_marks(
 ) -> Marks:
     frame = layout.area.frame({"id": layout.ids, **columns}, shapely.points(layout.points))
     return Marks(labels.CONTROL_POINT, frame, texts or layout.ids)
+
+
+def point_notes(map_data: MapData, level: str, depth_m: float = 0.0) -> tuple[Note, ...]:
+    """Return the notes of the control points' flags at the level and depth that a map draws."""
+    rows = study_rows(map_data.data)
+    drawn = rows[(rows["level"] == level) & (rows["depth_m"] == depth_m)]
+    return flag_notes(map_data.engine.wording, drawn)
 
 
 def map_content(

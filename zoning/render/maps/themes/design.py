@@ -112,6 +112,7 @@ def _content(
         notes.append(map_data.engine.wording.note("depth_floor", depth_m=choice.depth_m))
     if faces.points is not None and level in faces.points.levels:
         own["marks"] = common.control_marks(map_data.layout(choice.depth_m, level))
+        notes += common.point_notes(map_data, level, choice.depth_m)
     # Where the class is assumed everywhere, the method's sentence says it better than dots.
     marked = zones if zones["has_class"].any() else zones.drop(columns="has_class")
     return common.map_content(

@@ -125,6 +125,7 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
             "control_points",
             "zoning_map",
         ],
+        common.point_notes(map_data, level),
         title=_TITLES[hazard],
         subtitle=level_words(level),
         legend_title=HAZARD_NAMES[hazard],

@@ -119,6 +119,7 @@ def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
     return common.map_content(
         map_data,
         ["control_points", "target_area"],
+        common.point_notes(map_data, level, choice.depth_m),
         title=_TITLES[what],
         subtitle=subtitle,
         legend_title=parameter.legend_title,
@@ -149,6 +150,7 @@ def uncertainty(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
     return common.map_content(
         map_data,
         ["control_points", "target_area"],
+        common.point_notes(map_data, level, choice.depth_m),
         title=Text("Interpolation uncertainty of {name}", "{name}插值不确定性图").fill(
             name=parameter.name
         ),
