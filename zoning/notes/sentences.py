@@ -39,7 +39,7 @@ LAYER_CAVEATS = (
     "edited_layer",
 )
 # These mark every output of the study, whether or not the layer governs it.
-MADE_UP = ("synthetic", "illustrative")
+MADE_UP = ("synthetic", "illustrative", "smoothed_model")
 
 # Listed in the order in which an answer shows them.
 SENTENCES = {
@@ -50,6 +50,12 @@ SENTENCES = {
     "illustrative": Text(
         "Illustrative data ({layer}), with no basis in measurement. Not for design.",
         "示意数据（{layer}），没有实测依据，不得用于设计。",
+    ),
+    "smoothed_model": citing(
+        "Results from the smoothed catalogue are not for design. That model knows no faults[[ and "
+        "does not meet Tianjin 9.2]]: it is for screening only.",
+        "由地震目录空间平滑得到的结果不得用于设计：该震源模型未考虑断层，"
+        "[[不满足天津规范 9.2 的要求，]]仅供初步筛查。",
     ),
     "outside_target_area": Text(
         "The site is outside the study's target area, so its control points do not apply.",
@@ -217,11 +223,6 @@ SENTENCES = {
         "which is finer. Check the township's value.",
         "以县级取值（GB 50011-2010，2016 年版，附录 A）代替更精细的 GB 18306 区划图，"
         "请核对所在乡镇的取值。",
-    ),
-    "smoothed_model": citing(
-        "The source model is a smoothed catalogue. It knows no faults[[ and does not meet "
-        "Tianjin 9.2]]: for screening only.",
-        "震源模型由地震目录空间平滑得到，未考虑断层，[[不满足天津规范 9.2 的要求，]]仅供初步筛查。",
     ),
     "beyond_sources": citing(
         "The source model does not reach 150 km round every site[[ (Tianjin 4.1.1)]], so the "

@@ -127,12 +127,13 @@ def _layer(engine: Engine, name: str) -> dict[str, Any]:
         else:
             placed = [shapes.paths(shape, _DECIMALS) for shape in geometry]
     en, zh = LAYERS[name].title
+    stamped = engine.data.made_up()
     rows = json.loads(table.to_json(orient="values", date_format="iso", default_handler=str))
     return {
         "name": name,
         "title": Text(en[0].upper() + en[1:], zh),
         "kind": kind,
-        "notes": [note_text(n) for n in engine.data.notes([name]) if n.code not in STAMPS],
+        "notes": [note_text(n) for n in engine.data.notes([name]) if n.code not in stamped],
         "columns": list(map(str, table.columns)),
         "shown": shown_columns(name, table),
         "rows": rows or [[]] * len(table),

@@ -13,6 +13,8 @@ from zoning.study.headers.codes import WORDS
 from zoning.study.headers.columns import ADDED, Column, columns_of, find_column, short_level
 
 CAVEATS = "caveats"
+# Words that earlier releases wrote into files.
+_FORMER_WORDS = {"震源模型仅供初步筛查": "smoothed_model"}
 
 
 def _mapped(cells: pd.Series, change: Callable[[str], str]) -> pd.Categorical:
@@ -81,7 +83,7 @@ def with_default_names(
             continue
         cells = frame[header]
         if codes := {text.zh: code for code, text in WORDS.get(column.words, {}).items()}:
-            cells = _codes_of(cells, codes)
+            cells = _codes_of(cells, _FORMER_WORDS | codes)
         if column is not caveats or not cells.equals(frame[header].astype("str")):
             frame = frame.assign(**{header: cells}).rename(columns={header: column.name})
     return replace(table, frame=frame)
