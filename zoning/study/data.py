@@ -141,6 +141,7 @@ class StudyData:
         return joined([LAYERS[name].title for name in inputs if caveat in self.caveats(name)])
 
     def made_up(self) -> list[str]:
+        """Return what marks every output. Stored hazard results feed no answer, so do not count."""
         return [caveat for caveat in MADE_UP if self.layers_with(caveat).en]
 
     def notes(self, names: list[str]) -> tuple[Note, ...]:
@@ -148,12 +149,11 @@ class StudyData:
         return self.notes_of({name: self.layer(name).provenance for name in names})
 
     def notes_of(self, layers: Mapping[str, Provenance]) -> tuple[Note, ...]:
-        notes = [
-            self.wording.note(caveat, layer=self.layers_with(caveat)) for caveat in self.made_up()
-        ]
+        made_up = self.made_up()
+        notes = [self.wording.note(caveat, layer=self.layers_with(caveat)) for caveat in made_up]
         for name, provenance in layers.items():
             title = LAYERS[name].title if name in LAYERS else Text(name, name)
-            own = [caveat for caveat in provenance.caveats if caveat not in MADE_UP]
+            own = [caveat for caveat in provenance.caveats if caveat not in made_up]
             notes += [self.wording.note(caveat, layer=title) for caveat in own]
             if provenance.note_text.en:
                 note = provenance.note_text

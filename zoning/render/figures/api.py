@@ -22,7 +22,7 @@ from zoning.notes import Note, in_order, note_text
 from zoning.query.locate import locate_line, locate_point
 from zoning.render.figures import bedrock, logs, regional, response, sections, seismicity
 from zoning.render.figures.chart import Chart, FigureRequest
-from zoning.render.maps.content import STAMPS
+from zoning.render.maps.content import stamp_of
 from zoning.render.style import lettering
 from zoning.render.style.drawing import DOTS_PER_INCH, WIDTH_MM, chart_style
 from zoning.rules.engine import Engine
@@ -214,7 +214,8 @@ def chart_notes(data: StudyData, chart: Chart) -> tuple[Note, ...]:
 
 def _page(data: StudyData, chart: Chart, lang: str) -> Figure:
     """Set a chart under its title and over its notes."""
-    texts = [data.wording.cite(chart.method), *map(note_text, chart_notes(data, chart))]
+    notes = chart_notes(data, chart)
+    texts = [data.wording.cite(chart.method), *map(note_text, notes)]
     lines = [line for text in texts for line in lettering.wrap(text(lang), _NOTE_PT, WIDTH_MM)]
     foot_mm = len(lines) * lettering.line_mm(_NOTE_PT) + _MARGIN_MM + 2
     width, height = WIDTH_MM + 2 * _MARGIN_MM, chart.height_mm + _HEAD_MM + foot_mm
@@ -228,8 +229,8 @@ def _page(data: StudyData, chart: Chart, lang: str) -> Figure:
     chart.draw(body, lang)
     head.text(left, 0.48, chart.title(lang), size=12)
     head.text(left, 0.14, " ".join(data.title(lang).split()), size=8)
-    stamps = "  ".join(STAMPS[caveat](lang) for caveat in data.made_up()[:1])
-    head.text(1 - left, 0.14, stamps, size=7.5, ha="right", color="#b2182b")
+    if stamp := stamp_of(notes):
+        head.text(1 - left, 0.14, stamp(lang), size=7.5, ha="right", color="#b2182b")
     foot.text(
         left, 0.95, "\n".join(lines), size=_NOTE_PT, va="top", linespacing=lettering.LINE_SPACING
     )

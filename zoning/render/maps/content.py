@@ -20,9 +20,14 @@ NO_VALUE_COLOUR = "#d9d9d9"
 STAMPS = {
     "synthetic": Text("SYNTHETIC DATA: NOT FOR DESIGN", "合成数据，不得用于设计"),
     "illustrative": Text("ILLUSTRATIVE DATA: NOT FOR DESIGN", "示意数据，不得用于设计"),
+    "smoothed_model": Text("SMOOTHED MODEL: NOT FOR DESIGN", "平滑震源模型，不得用于设计"),
 }
 _ZONING_MAP_BORDER = Text("Zoning-map border", "区划图界线")
 TARGET_AREA = Text("Target area", "目标区范围")
+
+
+def stamp_of(notes: Sequence[Note]) -> Text | None:
+    return next((STAMPS[note.code] for note in notes if note.code in MADE_UP), None)
 
 
 @dataclass(frozen=True)
@@ -102,7 +107,7 @@ class MapContent:
 
     @property
     def stamp(self) -> Text | None:
-        return next((STAMPS[note.code] for note in self.notes if note.code in MADE_UP), None)
+        return stamp_of(self.notes)
 
     @property
     def caveats(self) -> str:

@@ -13,10 +13,12 @@ from zoning.errors import OutputError
 from zoning.io.files.atomic import staged_folder
 from zoning.messages import Message
 from zoning.motion.history import Motion
+from zoning.notes.sentences import MADE_UP
 
 SUMMARY = "summary"
 _MOTION_FILE = re.compile(
-    r"(?:(?:motion|horizontal|vertical)_\d+|surface|depth_[\d.]+m)(?:_synthetic|_illustrative)?\.csv"
+    r"(?:(?:motion|horizontal|vertical)_\d+|surface|depth_[\d.]+m)"
+    rf"(?:_(?:{'|'.join(MADE_UP)}))?\.csv"
 )
 
 

@@ -16,6 +16,7 @@ from zoning.notes import Note
 from zoning.render.figures.api import FIGURES, chart_notes
 from zoning.render.figures.chart import FigureRequest
 from zoning.render.maps import atlas
+from zoning.render.maps.content import stamp_of
 from zoning.render.maps.paper import layout, margins, sheets
 from zoning.render.maps.themes import THEMES
 from zoning.render.maps.themes.common import MapOptions
@@ -30,6 +31,7 @@ _DOTS_PER_INCH = 170  # of the sheet, which the page then reduces
 _AT_EVERY_LEVEL = ("pga", "tg")
 _LEVELS = {"liquefaction": (BASIC, RARE)}
 _EVERYTHING = FigureRequest()
+_NEXT_FIGURE = Text("The next figure is from a {stamp}.", "下图依据{stamp}。")
 
 
 class Exhibits:
@@ -77,7 +79,11 @@ class Exhibits:
             self._say_missing(kind.label, error)
             return
         for chart in charts:
-            self.notes += chart_notes(self._engine.data, chart)
+            notes = chart_notes(self._engine.data, chart)
+            self.notes += notes
+            # Hazard from a smoothed catalogue may stand in a report that is otherwise for design.
+            if not self._engine.data.made_up() and (stamp := stamp_of(notes)):
+                self._report.paragraph(_NEXT_FIGURE.fill(stamp=stamp), is_warning=True)
             png = io.BytesIO()
             with report_figure(chart.height_mm + 4, png) as figure:
                 figure.set_layout_engine("constrained", h_pad=0.08)
