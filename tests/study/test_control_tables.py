@@ -123,8 +123,9 @@ def test_a_table_headed_with_another_motion_is_refused(tmp_path, title, kind):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (WIDE + ROWS + "注：表中为基岩峰值加速度", "used as horizontal motion at the surface"),
-        (WIDE.replace("\n", ",方向\n") + ROWS.replace("\n", ",竖向\n"), "says '竖向'"),
+        (WIDE + ROWS + "注：基岩峰值加速度见表3", "used as horizontal motion at the surface"),
+        (WIDE + ROWS + "注：竖向峰值加速度取表中数值的2/3", "used as horizontal motion"),
+        (WIDE.replace("\n", ",岩性\n") + ROWS.replace("\n", ",基岩\n"), "says '基岩'"),
         (
             WIDE.replace("\n", ",100年2% 峰值\n") + ROWS.replace("\n", ",500\n"),
             "100年2% 峰值 is not used",
@@ -134,6 +135,20 @@ def test_a_table_headed_with_another_motion_is_refused(tmp_path, title, kind):
 def test_weaker_signs_of_a_misreading_are_warned_of(tmp_path, caplog, text, words):
     assert stored(tmp_path, text) == LONG
     assert words in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("p.csv", WIDE + ROWS + "注：表中为基岩峰值加速度", "bedrock"),
+        ("基岩地震动参数.csv", WIDE + ROWS, "bedrock"),
+        ("p.csv", WIDE.replace("\n", ",方向\n") + ROWS.replace("\n", ",竖向\n"), "vertical"),
+    ],
+)
+def test_a_table_said_to_be_of_another_motion_needs_its_columns_chosen(tmp_path, name, text, kind):
+    with pytest.raises(InputError, match=f"means {kind} values"):
+        stored(tmp_path, text, name)
+    assert stored(tmp_path, None, name, ', columns.pga_gal_50y10 = "50年10% Amax(gal)"') == LONG
 
 
 def test_units_typed_in_the_cells(tmp_path):
@@ -165,12 +180,19 @@ def test_pga_in_metres_per_second_squared_is_refused(tmp_path, map_g, pga_g, wor
 
 
 @pytest.mark.parametrize(
-    ("pga_g", "is_doubted"), [(0.59, False), (0.65, True), (0.07, False), (0.06, True)]
+    ("pga_g", "is_doubted"),
+    [(0.59, False), (0.65, True), (0.07, False), (0.06, True), (0.026, True)],
 )
 def test_pga_far_from_the_zoning_maps_draws_a_warning(tmp_path, caplog, pga_g, is_doubted):
     rows = points(("A", (LON, LAT), {"50y10": (pga_g, 0.2)}))
     make_study(tmp_path, control_points=rows, zoning_map=one_zone(0.2))
     assert ("times the zoning map's" in caplog.text) == is_doubted
+
+
+def test_pga_an_eighth_of_the_zoning_maps_is_refused(tmp_path):
+    rows = points(("A", (LON, LAT), {"50y10": (0.025, 0.5)}))
+    with pytest.raises(InputError, match=r"0\.13 times"):
+        make_study(tmp_path, control_points=rows, zoning_map=one_zone(0.2))
 
 
 def test_study_toml_as_a_chinese_keyboard_types_it(tmp_path):

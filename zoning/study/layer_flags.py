@@ -40,7 +40,7 @@ def with_flags_in_rows(layers: Mapping[str, Layer]) -> dict[str, Layer]:
     keys = pd.MultiIndex.from_frame(frame[["id", "level", "depth_m"]])
     moved = []
     for flag in ResponseFlag:
-        responses = [] if results is None else rows_with(results, flag)
+        responses = rows_with(pd.DataFrame(results), flag)
         if len(responses) and flag is not _FAILED:
             flagged = pd.MultiIndex.from_frame(responses[["borehole", "level", "depth_m"]])
             frame = _with_flag(frame, flag, keys.isin(flagged))

@@ -222,7 +222,7 @@ def _surface_only(
                     ),
                     _SURFACE_NEEDED,
                 )
-        _warn_of_other_signs(table)
+        _check_other_signs(table, surface)
     return surface
 
 
@@ -239,18 +239,30 @@ def _motion_of_title(table: Table, title: str, surface: list[_Column]) -> Text |
     return _OF_DEPTH if re.search("地下 ?[0-9]|井底|孔底", text) and not has_depths else None
 
 
-def _warn_of_other_signs(table: Table) -> None:
+def _check_other_signs(table: Table, surface: list[_Column]) -> None:
     """These are weaker: a cell that says 基岩 may only describe the ground."""
     words = f"(?:{_BEDROCK.pattern}|{_VERTICAL.pattern})"
     texts = table.frame[table.headers].astype("str")
     cells = [cell for header in texts for cell in texts[header].dropna().unique()]
-    signs = [cell for cell in cells if re.fullmatch(words, cell.strip().lower())]
-    signs += [
-        note for note in table.footnotes if re.search(f"{words}.{{0,4}}(?:峰值|加速度)", note)
+    cells = [cell for cell in cells if re.fullmatch(words, cell.strip().lower())]
+    lines = [
+        line for line in (*table.footnotes, str(table.label)) if re.search(words, line.lower())
     ]
-    if re.search(words, str(table.label).lower()):
-        signs.append(str(table.label))
-    if signs:
+    of_motion = [
+        line for line in lines if re.search(f"{words}.{{0,4}}(?:峰值|加速度|地震动)", line)
+    ]
+    for sign in (*filter(_VERTICAL.search, cells), *of_motion):
+        # 竖向峰值加速度取水平向的 2/3 is about other values than the table's.
+        is_of_others = re.search(r"[取见按]|[0-9]/[0-9]|倍", sign)
+        if not is_of_others and (kind := _motion_of_title(table, sign, surface)):
+            cause = Message(
+                "says {sign}, which means {kind} values.",
+                "含有{sign}字样，表明是{kind}地震动参数。",
+                sign=shown(sign),
+                kind=kind,
+            )
+            raise refusal(table.label, cause, _SURFACE_NEEDED)
+    if signs := [*cells, *of_motion, *(line for line in lines if line == str(table.label))]:
         _log.warning(
             about(
                 table.label,

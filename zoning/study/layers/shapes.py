@@ -1,7 +1,7 @@
 """Read βmax, γ and T1 for each row of the control points. αmax is folded into βmax."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,8 +109,8 @@ class ShapeReader:
     def _warn(self, text: Message) -> None:
         _log.warning(about(self._table.label, text))
 
-    def _reject(self, is_bad: BoolArray, cause: Any) -> None:
-        for row in np.flatnonzero(is_bad):
+    def _reject(self, is_bad: BoolArray, cause: Callable[[int], Message]) -> None:
+        for row in np.flatnonzero(is_bad).tolist():
             self.errors.setdefault(int(self._rows.source[row]), cause(row))
 
     def _at_level(self, column: ShapeColumn) -> BoolArray:

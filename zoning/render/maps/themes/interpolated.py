@@ -40,6 +40,7 @@ _ERRORS = Text(
     "Leave-one-out error: {rms} {unit} RMS, {largest} {unit} at most.",
     "留一法检验：均方根误差 {rms} {unit}，最大误差 {largest} {unit}。",
 )
+_INTERPOLATED = Text("{where} (interpolated, not design values)", "{where}（插值结果，非设计取值）")
 _NOT_DESIGN = citing(
     "A point whose value is on a zone's edge may lie in either zone. A site's design value comes "
     "from the site rule[[ (Tianjin 10.5.4)]], not from this map.",
@@ -121,7 +122,7 @@ def values(what: str, map_data: MapData, choice: MapOptions) -> MapContent:
         ["control_points", "target_area"],
         common.point_notes(map_data, level, choice.depth_m),
         title=_TITLES[what],
-        subtitle=subtitle,
+        subtitle=_INTERPOLATED.fill(where=subtitle),
         legend_title=parameter.legend_title,
         method=joined([method, map_data.engine.wording.cite(_NOT_DESIGN)], " ", ""),
         marks=common.control_marks(layout, texts, value=known, left_out=left_out),
