@@ -25,7 +25,7 @@ from zoning.study.layers.assessment import (
     RESPONSE_NUMBERS,
     RESPONSE_WORDS,
 )
-from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with, with_flags
+from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with
 
 _log = logging.getLogger(__name__)
 
@@ -62,9 +62,7 @@ def assessed(
     )
     results = table.drop(columns=["pga_g", "tg_s"])
     made: dict[str, Layer] = {
-        "control_points": VectorLayer(
-            with_flags(origin, results), _points(data, table[has_values])
-        ),
+        "control_points": VectorLayer(origin, _points(data, table[has_values])),
         "site_response": TableLayer(origin, results),
         "bedrock_motions": TableLayer(origin, pd.DataFrame(motions), histories),
     }

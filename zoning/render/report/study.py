@@ -22,7 +22,15 @@ from zoning.render.text import labels
 from zoning.render.text.answer_tables import Rows
 from zoning.rules.engine import Engine
 from zoning.study.layers import LAYERS
-from zoning.study.response_flags import CAVEATS, ResponseFlag, failures, rows_with
+from zoning.study.response_flags import (
+    CAVEATS,
+    ResponseFlag,
+    failures,
+    flag_notes,
+    rows_with,
+    study_notes,
+    study_rows,
+)
 from zoning.study.source_model import has_model
 
 _TITLE = Text("Tables and figures of a seismic zoning study", "区域性地震安全性评价成果图表")
@@ -105,7 +113,8 @@ def study_report(engine: Engine, lang: str) -> Document:
         if not engine.selection.is_tianjin:
             report.paragraph(note_text(engine.wording.note("borrowed_requirements")))
     report.section(Text("Notes and limits", "说明与适用范围"))
-    notes = in_order([*data.notes(list(data.layers)), *exhibits.notes])
+    drawn = [note for note in exhibits.notes if note.code not in CAVEATS]  # each of one level
+    notes = in_order([*study_notes(data), *drawn])
     report.bullets([*map(note_text, notes), _LIMITS, APPROVAL])
     add_provenance(report, data)
     stamps = [STAMPS[caveat](lang) for caveat in data.made_up()[:1]]
@@ -124,7 +133,7 @@ def _add_overview(report: Composer, engine: Engine, checked: dict[str, Any] | No
         report.table(
             tables.range_rows(engine), Text("Surface values in brief", "地表地震动参数汇总")
         )
-        for note in data.notes(["control_points"]):
+        for note in (*flag_notes(data.wording, study_rows(data)), *data.notes(["control_points"])):
             if note.code in (*CAVEATS, "layer_note"):
                 report.paragraph(note_text(note), is_warning=True)
     if checked is not None and not checked["ok"]:
@@ -189,15 +198,20 @@ def _add_control_points(report: Composer, engine: Engine, exhibits: Exhibits) ->
     for depth_m in engine.index.depths_m():
         points = engine.index.control_points(depth_m)
         below = Text("{m:g} m deep", "{m:g} m 深度处").fill(m=depth_m)
+        where = below if depth_m else Text("at the surface", "地表")
         gal = {level: gal_per_g * pga_g for level, pga_g in points.pga_g.items()}
         for what, unit, values, style in (
             (labels.PGA, "gal", gal, ".1f"),
             (labels.TG, "s", points.tg_s, ".2f"),
         ):
             caption = Text("{what} ({unit}), {where}", "{where}{what} ({unit})").fill(
-                what=what, unit=unit, where=below if depth_m else Text("at the surface", "地表")
+                what=what, unit=unit, where=where
             )
             report.table(tables.by_level_rows(engine, depth_m, values, style), caption)
+        for what, rows in tables.shape_tables(engine, depth_m):
+            report.table(
+                rows, Text("{what}, {where}", "{where}{what}").fill(what=what, where=where)
+            )
     exhibits.maps(("pga", "tg"))
 
 

@@ -43,7 +43,7 @@ NOTE_TITLES = {
     "vs30_corrected": Text("Vs30 corrected to boreholes", "Vs30 为经钻孔校正的估计值"),
     "slopes_too_coarse": Text("DEM too coarse", "高程格网过粗"),
     "county_values": Text("County values", "以县级取值代替区划图"),
-    "smoothed_model": Text("Smoothed source model", "震源模型仅供初步筛查"),
+    "smoothed_model": Text("Smoothed catalogue: not for design", "平滑震源模型，不得用于设计"),
     "beyond_sources": Text("Source model too small", "震源模型范围不足"),
     "off_curve": Text("Off the hazard curve", "超出超越概率曲线"),
     "scale_taken": Text("Sources' scale assumed", "震源模型的震级标度为假定"),
@@ -146,6 +146,14 @@ GENERAL_SENTENCES = {
     "vse_from_vs30": "未给定等效剪切波速，以 Vs30 估计值代替。",
     "tg_zone_misprint": "文献表 4 中最近城镇的特征周期分区与文献自身的分区原则不一致，"
     "现按表 4 取值。",
+    "response_failed": "有钻孔未得到计算结果，控制点未能反映这些位置的场地条件。",
+    "not_converged": "带此标记的控制点土层反应计算未收敛，其结果不可靠。",
+    "large_strain": "带此标记的控制点剪应变超过 1%，超出等效线性化方法的适用范围，"
+    "峰值加速度可能偏低。",
+    "uneven_ground": "带此标记的控制点处地面或基岩面起伏较大，不宜采用所用的一维模型。",
+    "soil_interface": "带此标记的控制点输入界面位于波速小于 500 m/s 的土层，"
+    "须确认该处波速有明显跃升。",
+    "untested_soil": "带此标记的控制点有未经动力试验的土类，以 Darendeli（2001）模型曲线代替。",
     "datum_shift": "场点或图层的坐标由旧基准转换而来且未用当地参数，位置偏差可达数十米以上。",
     "edited_layer": "有图层在项目生成后被修改过，原校验值已不再对应。",
     "zone_note": "场点所在的分区带有附注，为下列之一（单独查询该场点可知是哪一条）：",

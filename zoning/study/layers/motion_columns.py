@@ -71,15 +71,19 @@ class _Column:
     other_motion: Text | None
 
 
-def _other_motion(text: str) -> Text | None:
+def other_motion(text: str) -> Text | None:
     return next((name for name, words in _OTHER_MOTIONS.items() if words.search(text)), None)
 
 
-def _quantity_in(text: str) -> str | None:
-    """Return the part of a header that names PGA or Tg, if nothing unknown stands beside it."""
+def _bare(text: str) -> str:
     for words in (*_OTHER_MOTIONS.values(), _SURFACE, _NEUTRAL, _NEUTRAL):
         text = words.sub("", text)
-    return text if is_known(text, _MOTION_FIELDS) else None
+    return text
+
+
+def bare_names(text: str) -> list[str]:
+    """Return what may be a header's own name: all of it, then less each group from the top."""
+    return [_bare(each) for each in (text, *(text[gap.end() :] for gap in re.finditer(" +", text)))]
 
 
 def _describe(table: Table, header: str) -> _Column | None:
@@ -87,19 +91,14 @@ def _describe(table: Table, header: str) -> _Column | None:
     first = re.sub("(?:_2)+$", "", header)
     level, rest = find_level(table.full_header(first if first in table.headers else header))
     # The quantity may be the group's name, over a column for each level.
-    quantity = next(filter(None, map(_quantity_in, [rest, *_endings(rest)])), None)
+    quantity = next((name for name in bare_names(rest) if is_known(name, _MOTION_FIELDS)), None)
     own_words = find_level(header)[1]
-    if quantity is None or (level is None and _quantity_in(own_words) is None):
+    if quantity is None or (level is None and not is_known(_bare(own_words), _MOTION_FIELDS)):
         return None
     if not unit_of(quantity) and not any(field.accepts(quantity) for field in _MOTION_FIELDS):
         unit = unit_in_cells(table.frame[header])
         quantity += f"({unit})" if unit else ""
-    return _Column(header, level, quantity, _other_motion(rest))
-
-
-def _endings(text: str) -> list[str]:
-    """Return the text less its first word, less its first two, and so on: groups come first."""
-    return [text[space.end() :] for space in re.finditer(" +", text)]
+    return _Column(header, level, quantity, other_motion(rest))
 
 
 def _by_level(chosen: Mapping[str, str]) -> dict[str, tuple[str | None, Field]]:
@@ -223,7 +222,7 @@ def _surface_only(
                     ),
                     _SURFACE_NEEDED,
                 )
-        _warn_of_other_signs(table)
+        _check_other_signs(table, surface)
     return surface
 
 
@@ -240,18 +239,30 @@ def _motion_of_title(table: Table, title: str, surface: list[_Column]) -> Text |
     return _OF_DEPTH if re.search("地下 ?[0-9]|井底|孔底", text) and not has_depths else None
 
 
-def _warn_of_other_signs(table: Table) -> None:
+def _check_other_signs(table: Table, surface: list[_Column]) -> None:
     """These are weaker: a cell that says 基岩 may only describe the ground."""
     words = f"(?:{_BEDROCK.pattern}|{_VERTICAL.pattern})"
     texts = table.frame[table.headers].astype("str")
     cells = [cell for header in texts for cell in texts[header].dropna().unique()]
-    signs = [cell for cell in cells if re.fullmatch(words, cell.strip().lower())]
-    signs += [
-        note for note in table.footnotes if re.search(f"{words}.{{0,4}}(?:峰值|加速度)", note)
+    cells = [cell for cell in cells if re.fullmatch(words, cell.strip().lower())]
+    lines = [
+        line for line in (*table.footnotes, str(table.label)) if re.search(words, line.lower())
     ]
-    if re.search(words, str(table.label).lower()):
-        signs.append(str(table.label))
-    if signs:
+    of_motion = [
+        line for line in lines if re.search(f"{words}.{{0,4}}(?:峰值|加速度|地震动)", line)
+    ]
+    for sign in (*filter(_VERTICAL.search, cells), *of_motion):
+        # 竖向峰值加速度取水平向的 2/3 is about other values than the table's.
+        is_of_others = re.search(r"[取见按]|[0-9]/[0-9]|倍", sign)
+        if not is_of_others and (kind := _motion_of_title(table, sign, surface)):
+            cause = Message(
+                "says {sign}, which means {kind} values.",
+                "含有{sign}字样，表明是{kind}地震动参数。",
+                sign=shown(sign),
+                kind=kind,
+            )
+            raise refusal(table.label, cause, _SURFACE_NEEDED)
+    if signs := [*cells, *of_motion, *(line for line in lines if line == str(table.label))]:
         _log.warning(
             about(
                 table.label,
