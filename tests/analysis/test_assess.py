@@ -28,7 +28,7 @@ from zoning.analysis.assess import results
 from zoning.analysis.assess.checkpoint import fingerprint
 from zoning.analysis.assess.jobs import HoleJob
 from zoning.analysis.assess.plan import make_plan
-from zoning.analysis.assess.sources import require_whole_model
+from zoning.analysis.assess.sources import model_caveats
 from zoning.analysis.check.response import check_results
 from zoning.analysis.motions.site import site_motions
 from zoning.api import engine_of
@@ -470,24 +470,25 @@ def disc(radius_km):
 
 
 @pytest.mark.parametrize(
-    ("taken", "refused", "cause"),
+    ("whole", "short", "cause"),
     [
         (disc(102), disc(98), "The sources end within 100 km of A"),
         (disc(200) - disc(0.9), disc(200) - disc(1.1), "No source contains A"),
     ],
     ids=["edge", "gap"],
 )
-def test_sources_that_stop_short_give_no_control_points(tmp_path, taken, refused, cause):
-    require_whole_model(one_source(tmp_path / "taken", taken))
-    with pytest.raises(zoning.InputError, match=cause):
-        make_plan(one_source(tmp_path / "refused", refused))
+def test_sources_that_stop_short_are_not_for_design(tmp_path, whole, short, cause, caplog):
+    assert model_caveats(one_source(tmp_path / "whole", whole)) == ()
+    assert model_caveats(one_source(tmp_path / "short", short)) == ("incomplete_sources",)
+    assert cause in caplog.text
 
 
 def test_only_ms_is_assumed_of_the_sources(tmp_path):
     rows = [f"{axis},0,2,0.67,3.5,0.43,2.3,2.1,0.4,0.24" for axis in ("major", "minor")]
     (tmp_path / "t.csv").write_text("\n".join(["axis,period_s,A1,B1,A2,B2,C,D,E,sigma_lg", *rows]))
     table = 'attenuation = "../t.csv"\nattenuation_scale = "Mw"\n'
-    require_whole_model(one_source(tmp_path / "stated", disc(200), table + 'source_scale = "Mw"'))
+    stated = one_source(tmp_path / "stated", disc(200), table + 'source_scale = "Mw"')
+    assert model_caveats(stated) == ()
     with pytest.raises(zoning.InputError, match="Set source_scale"):
         make_plan(one_source(tmp_path / "unstated", disc(200), table))
 

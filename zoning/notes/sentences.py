@@ -26,6 +26,7 @@ LAYER_CAVEATS = (
     "vs30_corrected",
     "slopes_too_coarse",
     "smoothed_model",
+    "incomplete_sources",
     "beyond_sources",
     "scale_taken",
     "scales_equated",
@@ -41,7 +42,7 @@ LAYER_CAVEATS = (
     "edited_layer",
 )
 # These mark every output of the study, whether or not the layer governs it.
-MADE_UP = ("synthetic", "illustrative", "smoothed_model")
+MADE_UP = ("synthetic", "illustrative", "smoothed_model", "incomplete_sources")
 
 # Listed in the order in which an answer shows them.
 SENTENCES = {
@@ -58,6 +59,12 @@ SENTENCES = {
         "does not meet Tianjin 9.2]]: it is for screening only.",
         "由地震目录空间平滑得到的结果不得用于设计：该震源模型未考虑断层，"
         "[[不满足天津规范 9.2 的要求，]]仅供初步筛查。",
+    ),
+    "incomplete_sources": Text(
+        "The control points were assessed with sources that stop within 100 km of a borehole, or "
+        "leave one out, so they may be far too low. Not for design.",
+        "计算控制点所用的潜在震源区未覆盖钻孔或其周围 100 km 的范围，结果可能明显偏低，"
+        "不得用于设计。",
     ),
     "outside_target_area": Text(
         "The site is outside the study's target area, so its control points do not apply.",

@@ -4,12 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from zoning.i18n import Text, joined
 from zoning.levels import level_words
+from zoning.study.response_flags import AT, levels_in_words
 
 COMMA = Text(", ", "、")
 SEMICOLON = Text("; ", "；")
 INVERSION = Text("{rarer} is below {commoner}", "{rarer} 的值低于 {commoner} 的值")
-AT_LEVELS = Text("{ids} at {levels}", "{ids}（{levels}）")
-EVERY_LEVEL = Text("every level", "各概率水准")
 
 
 def name_list(names: Iterable[str]) -> Text:
@@ -26,12 +25,7 @@ def flagged_list(levels_of_point: Mapping[str, Sequence[str]], level_count: int)
     for name, levels in levels_of_point.items():
         points_at.setdefault(tuple(levels), []).append(name)
     texts = [
-        AT_LEVELS.fill(
-            ids=name_list(names),
-            levels=EVERY_LEVEL
-            if 1 < len(levels) == level_count
-            else joined((level_words(level, named=False) for level in levels), *COMMA),
-        )
+        AT.fill(what=name_list(names), where=levels_in_words(levels, level_count))
         for levels, names in points_at.items()
     ]
     return joined(texts, *SEMICOLON)

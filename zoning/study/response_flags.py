@@ -32,7 +32,8 @@ class ResponseFlag(StrEnum):
 CAVEATS = tuple(flag for flag in ResponseFlag if flag is not ResponseFlag.OVERRIDDEN)
 _ALL_BUT = Text("all but {ids}", "除 {ids} 外的各点")
 _MANY = Text("{count} points, such as {ids}", "{ids} 等 {count} 个点")
-_AT = Text("{what} at {where}", "{what}（{where}）")
+AT = Text("{what} at {where}", "{what}（{where}）")
+EVERY_LEVEL = Text("every level", "各概率水准")
 _DEEP = Text("{depths_m} m deep", "深度 {depths_m} m")
 
 
@@ -45,7 +46,7 @@ def flag_names(flags: object) -> Text:
 def flags_by_level(rows: pd.DataFrame) -> Text:
     """Put the flags of one borehole's rows into words, each with its levels."""
     texts = [
-        _AT.fill(what=name, where=_levels_of(own["level"].tolist(), rows))
+        AT.fill(what=name, where=_levels_of(own["level"].tolist(), rows))
         for flag in ResponseFlag
         if (name := flag_names(flag)).en and len(own := rows_with(rows, flag))
     ]
@@ -58,11 +59,14 @@ def rows_with(results: pd.DataFrame, flag: ResponseFlag) -> pd.DataFrame:
     return results[results["flags"].astype("str").str.contains(flag, regex=False, na=False)]
 
 
-def _levels_of(own: Sequence[str], rows: pd.DataFrame) -> Text:
-    levels = sort_levels(own)
-    if 1 < len(levels) == rows["level"].nunique():
-        return Text("every level", "各概率水准")
+def levels_in_words(own: Sequence[str], level_count: int) -> Text:
+    if 1 < len(levels := sort_levels(own)) == level_count:
+        return EVERY_LEVEL
     return joined(level_words(level, named=False) for level in levels)
+
+
+def _levels_of(own: Sequence[str], rows: pd.DataFrame) -> Text:
+    return levels_in_words(own, rows["level"].nunique())
 
 
 def failures(results: pd.DataFrame) -> Iterator[tuple[str, Text, Text]]:
@@ -96,7 +100,7 @@ def flagged_places(rows: pd.DataFrame, flag: ResponseFlag) -> Text:
     every, texts = list(rows["id"].unique()), []
     for (own, depths), ids in ids_at.items():
         where = [_levels_of(own, rows), *([_DEEP.fill(depths_m=depths)] if depths else [])]
-        texts.append(_AT.fill(what=_named(ids, every), where=joined(where, ", ", "，")))
+        texts.append(AT.fill(what=_named(ids, every), where=joined(where, ", ", "，")))
     return joined(texts, "; ", "；")
 
 

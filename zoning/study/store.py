@@ -96,7 +96,8 @@ def format_version(data: StudyData) -> int:
     """Return the oldest version that can hold the study, so that older releases can open it."""
     points = data.frame("control_points")
     has_shapes = points is not None and has_own_shape(points)
-    return 2 if has_shapes or _has_later_settings(data.settings) else 1
+    has_new_stamp = "incomplete_sources" in data.made_up()
+    return 2 if has_shapes or has_new_stamp or _has_later_settings(data.settings) else 1
 
 
 def require_writable(data: StudyData, output: Path) -> None:

@@ -1,13 +1,13 @@
 """The work that an assessment of a study needs (Tianjin 9.4.2, 10.1, 10.2.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from zoning.analysis.assess.checkpoint import ResultRow
 from zoning.analysis.assess.jobs import HoleJob, SetJob
 from zoning.analysis.assess.models import Model, Models
-from zoning.analysis.assess.sources import require_whole_model
+from zoning.analysis.assess.sources import model_caveats
 from zoning.analysis.bedrock.calculation import bedrock_at
 from zoning.analysis.bedrock.tables import result_layers
 from zoning.errors import InputError, refuse_all
@@ -51,7 +51,7 @@ def make_plan(engine: Engine) -> AssessmentPlan:
     levels, depths_m = tuple(settings.levels), (0.0, *settings.depths_m)
     _require_known_points(engine, levels, depths_m)
     models, refusals = _models(engine)
-    require_whole_model(engine)
+    caveats = model_caveats(engine)
 
     bedrock = bedrock_at(engine, boreholes.places.lon, boreholes.places.lat, levels)
     zones, levels = bedrock.zones, bedrock.levels
@@ -93,9 +93,11 @@ def make_plan(engine: Engine) -> AssessmentPlan:
             sets.append(
                 SetJob(zone, level, wanted, magnitude, distance_km, envelope, settings.motions)
             )
-    return AssessmentPlan(
-        levels, depths_m, sets, holes, result_layers(engine, boreholes.frame, levels)
-    )
+    hazard = result_layers(engine, boreholes.frame, levels)
+    origin = hazard["bedrock"].provenance  # the control points inherit its caveats
+    origin = replace(origin, caveats=(*origin.caveats, *caveats))
+    hazard["bedrock"] = replace(hazard["bedrock"], provenance=origin)
+    return AssessmentPlan(levels, depths_m, sets, holes, hazard)
 
 
 def _longer_earthquake(found: Contributions, site: int, level: int) -> tuple[float, float]:

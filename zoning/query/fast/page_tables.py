@@ -25,7 +25,7 @@ from zoning.query.fast.ground_keys import WITHOUT_VS30, GroundKeys, PlaceKey
 from zoning.query.fast.packing import ItemPool, raster_table, selection_table
 from zoning.rules.context import CELL_CENTRES, NAMES_NEARBY
 from zoning.rules.engine import ABOUT_VALUES, Engine
-from zoning.rules.note_lists import AT_LEVELS, COMMA, EVERY_LEVEL, INVERSION, SEMICOLON
+from zoning.rules.note_lists import COMMA, INVERSION, SEMICOLON
 from zoning.rules.parcels import AT_TOWN, OFF_THE_RASTER, SEA
 from zoning.rules.shapes import LONGEST_PERIOD_S
 from zoning.rules.sites import OPTIONS
@@ -36,6 +36,7 @@ from zoning.standards.tianjin import STANDARD_SHAPE
 from zoning.study import borehole_clues
 from zoning.study.borehole_clues import Clue
 from zoning.study.index import TOWN_LIMITS_M, Terrain
+from zoning.study.response_flags import AT, EVERY_LEVEL
 from zoning.units import IntArray
 
 _MAX_ROWS_AT_ONCE = 100_000
@@ -97,7 +98,7 @@ def lookup_tables(engine: Engine) -> Json | None:
             "comma": COMMA,
             "semicolon": SEMICOLON,
             "inversion": INVERSION,
-            "atLevels": AT_LEVELS,
+            "at": AT,
             "everyLevel": EVERY_LEVEL,
             "how": SITE_CLASS_SOURCES,
         },

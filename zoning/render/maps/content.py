@@ -21,6 +21,9 @@ STAMPS = {
     "synthetic": Text("SYNTHETIC DATA: NOT FOR DESIGN", "合成数据，不得用于设计"),
     "illustrative": Text("ILLUSTRATIVE DATA: NOT FOR DESIGN", "示意数据，不得用于设计"),
     "smoothed_model": Text("SMOOTHED MODEL: NOT FOR DESIGN", "平滑震源模型，不得用于设计"),
+    "incomplete_sources": Text(
+        "INCOMPLETE SOURCES: NOT FOR DESIGN", "潜在震源区不全，不得用于设计"
+    ),
 }
 _ZONING_MAP_BORDER = Text("Zoning-map border", "区划图界线")
 TARGET_AREA = Text("Target area", "目标区范围")

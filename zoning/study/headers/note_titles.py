@@ -44,6 +44,9 @@ NOTE_TITLES = {
     "slopes_too_coarse": Text("DEM too coarse", "高程格网过粗"),
     "county_values": Text("County values", "以县级取值代替区划图"),
     "smoothed_model": Text("Smoothed catalogue: not for design", "平滑震源模型，不得用于设计"),
+    "incomplete_sources": Text(
+        "Incomplete sources: not for design", "潜在震源区不全，不得用于设计"
+    ),
     "beyond_sources": Text("Source model too small", "震源模型范围不足"),
     "off_curve": Text("Off the hazard curve", "超出超越概率曲线"),
     "scale_taken": Text("Sources' scale assumed", "震源模型的震级标度为假定"),

@@ -49,9 +49,9 @@ export function pointPicker({ points, phrases }, { ellipsoid, levels: named, pla
     return [...namesAt].map(([key, names]) => {
       const levels = key.split(",").map((level) => plainLevels[level]);
       const isEvery = levels.length > 1 && levels.length === Object.keys(points.pga).length;
-      return fill(phrases.atLevels, {
-        ids: joined(names, phrases.comma),
-        levels: isEvery ? phrases.everyLevel : joined(levels, phrases.comma),
+      return fill(phrases.at, {
+        what: joined(names, phrases.comma),
+        where: isEvery ? phrases.everyLevel : joined(levels, phrases.comma),
       });
     });
   }
