@@ -45,6 +45,10 @@ OUTCOMES = {
     "medium": Text("medium", "中"),
     "high": Text("high", "高"),
 }
+FORMULAS = {
+    "gb50011": Text("GB 50011", "GB 50011"),
+    "tianjin": Text("Tianjin's formula", "天津规范公式"),
+}
 FLAGS = {
     "response_failed": Text("no result", "未得到结果"),
     "not_converged": Text("not converged", "迭代未收敛"),
@@ -77,6 +81,7 @@ WORDS: Mapping[str, Mapping[str, Text]] = {
     "class_sources": SITE_CLASS_SOURCES,
     "categories": CATEGORIES,
     "outcomes": OUTCOMES,
+    "formulas": FORMULAS,
     "notes": NOTE_TITLES | STATUSES,
     "reasons": REASON_TITLES,
     "flags": FLAGS,
