@@ -28,6 +28,8 @@ from helpers import (
     write_raster,
     write_recipe,
 )
+from zoning.api import engine_of
+from zoning.render.text import geohazard_tables
 
 
 def study_of(folder, *holes, **layers):
@@ -102,19 +104,64 @@ def test_liquefaction_uses_the_boreholes_own_shaking_at_each_level(tmp_path):
     tests = study.layer("liquefaction").set_index(["level", "depth_m"])
     basic = tests.loc["50y10"]
     by_formula_2 = 0.85 * 58 * 0.2 / 0.6 * 0.98 * (0.27 + 15 / 21.2)
-    assert list(basic["ncr"]) == pytest.approx([12.11, 15.75, by_formula_2], abs=0.005)  # published
+    by_gb50011 = 9.6 * (math.log(10.5) - 0.1)
+    assert list(basic["ncr"]) == pytest.approx([12.11, 15.75, by_gb50011], abs=0.005)  # published
+    assert list(basic["ncr_gb50011"]) == list(basic["ncr"])
+    assert list(basic["ncr_tianjin"]) == pytest.approx([np.nan, np.nan, by_formula_2], nan_ok=True)
+    assert list(tests.xs(15, level="depth_m").loc[["50y63", "50y10"], "ncr_formula"]) == [
+        "tianjin",
+        "gb50011",
+    ]
     assert list(basic["liquefies"]) == [True, False, True]
     assert set(tests.loc["100y2", "pga_g"]) == {0.45}
     assert list(tests.loc["50y63", "liquefies"].isna()) == [True, True, False]  # under 0.09 g
 
     found = study.query(*at(50, 0)).geohazards.levels
-    by_hand = (1 - 10 / 12.11) * 3.5 * 10 + (1 - 12 / by_formula_2) * 9 * (10 * (20 - 15.5) / 15)
+    by_hand = (1 - 10 / 12.11) * 3.5 * 10 + (1 - 12 / by_gb50011) * 9 * (10 * (20 - 15.5) / 15)
     assert found["50y10"]["liquefaction"].index == pytest.approx(by_hand, abs=0.02)
     assert (found["50y10"]["liquefaction"].grade, found["50y10"]["liquefaction"].borehole) == (
-        "moderate",
+        "severe",
         "A",
     )
     assert found["50y63"]["liquefaction"].verdict == "not_assessed"
+    # The test at 7 m clears too much, so the index is a lower bound; but no grade is worse.
+    places = gpd.GeoDataFrame(geometry=[shapely.Point(at(50, 0))], crs=4490)
+    assert list(study.query_many(places)["liquefaction_50y10"]) == ["severe"]
+
+
+def test_gb50011_alone_judges_sand_from_10_to_20m_under_the_national_rules(tmp_path):
+    log = [(10, "黏土", 160), (20, "粉砂", 210), (60, "黏土", 300), (65, "中风化花岗岩", 900)]
+    spt = [(11, 18), (13, 18), (15, 19), (17, 19), (19, 20)]
+    for name, table in logs(hole("ZK1", (116.68, 23.355), log, 1.0, spt)).items():
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+    (tmp_path / "study.toml").write_text(
+        'name = "Shantou"\nrules = "gb18306"\nbase = "guangdong"\n[layers]\n'
+        + "".join(f'{name} = "{name}.csv"\n' for name in ("boreholes", "borehole_layers", "spt")),
+        encoding="utf-8",
+    )
+    study = zoning.open_study(tmp_path / "study.toml")
+    tests = study.layer("liquefaction").query("level == '50y10'")
+    assert list(tests["ncr"]) == pytest.approx([22.7, 24.3, 25.7, 26.9, 28.0], abs=0.05)
+    assert (tests["liquefies"].all(), tests["ncr_tianjin"].isna().all()) == (True, True)
+    assert set(tests["ncr_formula"]) == {"gb50011"}
+    hazards = study.query(116.68, 23.355, site_class="III").geohazards
+    found = hazards.levels["50y10"]["liquefaction"]
+    assert (round(found.index, 1), found.grade, found.reasons) == (8.2, "moderate", ())
+    assert "GB 50011 4.3.4 to 20 m" in geohazard_tables.liquefaction_method(engine_of(study)).en
+    assert geohazard_tables.blow_rows(engine_of(study), hazards)[1][:5] == [
+        "ZK1",
+        "11",
+        "18",
+        "22.7",
+        "-",
+    ]
+
+
+def test_a_rarer_level_is_judged_at_no_lower_an_intensity_than_the_maps(tmp_path):
+    control = points(("A", at(0, 0), {"100y10": (0.18, 0.5)}))  # VII, where the map gives VIII
+    holes = hole("A", at(0, 0), SOFT), hole("Far", at(5000, 0), SOFT)
+    found = study_of(tmp_path, *holes, control_points=control).layer("subsidence")
+    assert list(found.query("level == '100y10'")["verdict"]) == ["possible", "not_assessed"]
 
 
 def test_missing_data_is_never_safe(tmp_path):
@@ -193,6 +240,29 @@ def test_faults_within_500m_of_their_band(tmp_path):
         ]
 
 
+@pytest.mark.parametrize("by", ["zoning_map", "control_points"])
+@pytest.mark.parametrize(("beyond_m", "verdict"), [(-50, "possible"), (50, "not_expected")])
+def test_a_fault_is_not_exempt_if_a_site_in_its_reach_has_intensity_8(
+    tmp_path, by, beyond_m, verdict
+):
+    layers = {"zoning_map": one_zone(0.15), "target_area": polygons([square(0, 0, 3000)])}
+    if by == "zoning_map":
+        zones = [square(0, 0, 9000), square(1000 + beyond_m, 0, 1000)]
+        layers[by] = polygons(zones, pga_g=[0.15, 0.20], tg_s=0.40)
+    else:
+        layers[by] = points(("A", at(1200 + beyond_m, 0), {"50y10": (0.20, 0.5)}))
+    found = make_study(tmp_path, faults=fault("F", 0, "Q4"), **layers).query(*at(480, 0)).geohazards
+    assert found.fault_rupture.verdict == verdict
+    assert ("may be active" in geohazard_tables.rupture_line(found).en) == (verdict != "possible")
+
+
+def test_a_batch_names_the_fault_whose_setback_the_site_is_deepest_in(tmp_path):
+    faults = pd.concat([fault("Near", 250, "Q4"), fault("Wide", -300, "Q4", band_width_m=400)])
+    places = gpd.GeoDataFrame(geometry=[shapely.Point(at(0, 0))], crs=4490)
+    row = make_study(tmp_path, zoning_map=one_zone(), faults=faults).query_many(places).iloc[0]
+    assert (row["fault"], row["fault_band_width_m"]) == ("Wide", 400)
+
+
 @pytest.mark.parametrize(
     ("norths", "verdict"), [((-900, 0, 900), "not_expected"), ((0,), "possible")]
 )
@@ -242,6 +312,8 @@ def test_a_coarse_dem_gives_a_map_with_a_warning_but_no_verdict(tmp_path):
     study = study_of(tmp_path, hole("A", at(0, 0), CLAY), **hillside(tmp_path, 100))
     assert study.query(*at(0, 0)).geohazards.levels["50y10"]["landslide"].reasons == ("coarse_dem",)
     assert set(study.layer("landslide")["caveats"]) == {"slopes_too_coarse"}
+    grades = set(study.layer("landslide")["grade"])
+    assert ({"high", "not_assessed"} <= grades, {"flat", "low"} & grades) == (True, set())
 
 
 def test_a_batch_says_what_each_query_says(example):

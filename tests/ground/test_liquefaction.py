@@ -12,9 +12,9 @@ NAN = math.nan
 EIGHT = Shaking(0.20, zone_tg_s=0.35)  # with water at 1 m, Ncr is 12.11 at 4 m
 
 
-def assess(strata, tests, water_depth_m=1.0, shaking=EIGHT):
+def assess(strata, tests, water_depth_m=1.0, shaking=EIGHT, **rules):
     profile = Profile.of(list(strata), [200] * len(strata), soil=list(strata.values()))
-    return assess_liquefaction(profile, tests, water_depth_m, shaking)
+    return assess_liquefaction(profile, tests, water_depth_m, shaking, **rules)
 
 
 def one_test(soil, test, **conditions):
@@ -43,9 +43,61 @@ def test_tests_keep_their_order_and_share_a_stratum_that_the_log_splits():
     found = assess(strata, [Spt(11, 5), Spt(2, 5), Spt(7, 5), Spt(10, 5)], water_depth_m=4)
     assert spans(found) == [(10.5, 12), (2, 2), (4, 8.5), (8.5, 10.5)]
     assert found.tests[1].reasons == ("above_water_table",)
-    formula_2 = 0.85 * 58 / 3 * 0.92 * (0.27 + 11 / 17.2)
-    by_gb50011 = 9.6 * (math.log(7.5) - 0.4)
-    assert (found.tests[0].ncr, found.tests[3].ncr) == pytest.approx((formula_2, by_gb50011))
+    by_gb50011 = [9.6 * (math.log(0.6 * depth_m + 1.5) - 0.4) for depth_m in (11, 10)]
+    assert [found.tests[0].ncr, found.tests[3].ncr] == pytest.approx(by_gb50011)
+
+
+@pytest.mark.parametrize(
+    ("under_tianjin", "depth_m", "water_depth_m", "formulas", "governs"),
+    [
+        (True, 10, 10, "G", "gb50011"), (True, 11, 1, "GT", "gb50011"),
+        (True, 11, 10, "GT", "tianjin"), (True, 20, 1, "GT", "gb50011"),
+        (True, 20.1, 1, "T", "tianjin"), (False, 11, 10, "G", "gb50011"),
+        (False, 20, 1, "G", "gb50011"), (False, 20.1, 1, "T", "tianjin"),
+    ],
+)  # fmt: skip
+def test_a_test_names_the_formula_that_governs(
+    under_tianjin, depth_m, water_depth_m, formulas, governs
+):
+    national = 9.6 * (math.log(0.6 * depth_m + 1.5) - 0.1 * water_depth_m)
+    formula_2 = 0.85 * 58 / 3 * (1 - 0.02 * water_depth_m) * (0.27 + depth_m / (depth_m + 6.2))
+    found = assess({30: "粉砂"}, [Spt(depth_m, 5)], water_depth_m, under_tianjin=under_tianjin)
+    critical = found.tests[0].critical
+    assert (critical.by_gb50011, critical.by_formula_2) == pytest.approx(
+        (national if "G" in formulas else NAN, formula_2 if "T" in formulas else NAN), nan_ok=True
+    )
+    assert critical.formula == governs
+    assert found.tests[0].ncr == pytest.approx(national if governs == "gb50011" else formula_2)
+    own, other = (found.notes, found.deep_notes)[:: 1 if depth_m <= 20 else -1]
+    assert ("by_formula_2" in own, "by_formula_2" in other) == (governs == "tianjin", False)
+
+
+@pytest.mark.parametrize(
+    ("blows", "verdict", "n0", "reasons"),
+    [
+        (17, "possible", 17.8, ()),
+        (19, "possible", 19, ("by_map_pga",)),
+        (20, "not_expected", 17.8, ()),
+    ],
+)
+def test_a_site_factor_under_1_clears_nothing_that_fails_at_the_maps_pga(
+    blows, verdict, n0, reasons
+):
+    test = one_test("粉砂", Spt(4, blows), shaking=Shaking(0.36, 0.40, 0.35)).tests[0]  # class IV
+    assert (test.verdict, test.reasons) == (verdict, reasons)
+    assert test.ncr == pytest.approx(n0 * 0.8 * (math.log(3.9) - 0.1))
+
+
+def test_a_test_in_a_seam_takes_no_ground_from_the_sand_round_it():
+    tests = [Spt(2, 5), Spt(3, 9, soil="黏土"), Spt(4, 9, 20, soil="粉土")]
+    assert spans(assess({5: "粉砂", 30: "黏土"}, tests)) == [(1, 5), (3, 3), (4, 4)]
+
+
+def test_one_test_clears_5m_of_sand_and_no_more():
+    assert assess({6: "粉砂", 30: "黏土"}, [Spt(4, 50)]).overall.verdict == "not_expected"
+    assert assess({6.1: "粉砂", 30: "黏土"}, [Spt(4, 50)]).overall.verdict == "not_assessed"
+    old = Spt(4, 5, is_pre_holocene=True)
+    assert assess({15: "粉砂", 30: "黏土"}, [old]).overall.verdict == "not_expected"
 
 
 @pytest.mark.parametrize("depth_m", [3, 5])
@@ -82,6 +134,8 @@ def test_a_test_above_20m_does_not_clear_the_sand_below():
         ("粉砂", Spt(4, 5, 13), "possible", (), 12.105),
         ("黏土夹粉砂", Spt(4, 5, 13), "possible", (), 12.105),
         ("粉土", Spt(4, 5, 13, soil="粉砂"), "possible", (), 12.105),
+        ("?", Spt(4, 5, 13), "possible", ("test_soil_assumed",), 12.105),
+        ("冲填土", Spt(4, 5, 13), "possible", ("test_soil_assumed",), 12.105),
         ("粉土", Spt(4, 12), "not_assessed", ("no_clay_content",), NAN),
         ("粉土", Spt(4, 13), "not_expected", ("no_clay_content",), 12.105),
         ("粉砂", Spt(4, 5, is_pre_holocene=True), "not_expected", ("screened_by_age",), NAN),
@@ -120,6 +174,9 @@ def test_screening_takes_the_intensity_of_the_higher_pga():
         (lambda: one_test("粉砂", Spt(4, 9, soil="黏土")), "untested_layer"),
         (lambda: assess({5: "粉土", 30: "黏土"}, []), "untested_layer"),
         (lambda: assess({30: "黏土夹粉砂"}, []), "untested_layer"),
+        (lambda: assess({5: "砂质填土", 30: "黏土"}, []), "untested_layer"),
+        (lambda: one_test("粉砂", Spt(4, 9, 20, soil="粉土")), "untested_layer"),
+        (lambda: assess({18: "粉砂", 30: "黏土"}, [Spt(4, 50)]), "sparse_tests"),
         (lambda: assess({5: "粉砂", 30: "黏土"}, [Spt(0.5, 50)]), "untested_layer"),
         (lambda: assess({5: "?", 30: "黏土"}, []), "unknown_soil"),
         (lambda: assess({19: "黏土"}, []), "log_too_short"),

@@ -35,10 +35,43 @@ def test_subsidence_on_both_sides_of_each_limit(intensity, vs_mps, verdict, reas
     assert (found.verdict, found.reasons) == (verdict, reasons)
 
 
-def test_only_the_soft_layers_are_averaged_and_a_slow_one_among_them_is_noted():
-    found = subsidence([6, 8, 10, 30], [180, 60, 100, 300], ["杂填土", "黏土", "淤泥", "黏土"], 8)
-    assert (found.soft_thickness_m, found.soft_vse_mps, found.limit_mps) == (8, 150, 140)
-    assert (found.verdict, found.reasons) == ("not_expected", ("slower_soft_layer",))
+def by_the_metre(*strata):
+    """Log each stratum, given as its name and a velocity for each metre, over firm clay."""
+    rows = [(name, vs_mps) for name, own in strata for vs_mps in own] + [("黏土", 300)] * 20
+    return subsidence(range(1, len(rows) + 1), [vs for _, vs in rows], [n for n, _ in rows], 8)
+
+
+@pytest.mark.parametrize(
+    ("strata", "verdict", "vse_mps", "reasons"),
+    [
+        ([("杂填土", [250] * 5), ("淤泥", [120] * 6)], "possible", 120, ()),
+        ([("杂填土", [250] * 5), ("淤泥", [100, 150] * 3)], "possible", 120, ()),
+        ([("淤泥", [200] * 9), ("黏土", [200]), ("淤泥", [140])], "possible", 140, ()),
+        ([("黏土", [250] * 24), ("淤泥质黏土", [130] * 4)], "possible", 130, ()),
+        ([("杂填土", [110] * 3), ("淤泥", [180] * 9)], "possible", 110, ()),
+        ([("杂填土", [250] * 5), ("淤泥", [141] * 6)], "not_expected", 141, ()),
+        # The firm part of a stratum hides no 2 m of it, and one stray reading decides nothing.
+        ([("淤泥", [130] * 2 + [180] * 10)], "possible", 130, ("slower_soft_layer",)),
+        ([("淤泥", [180, 120, 180, 180])], "not_expected", 160, ("slower_soft_layer",)),
+        # Soft by its velocity alone
+        ([("素填土", [120] * 2)], "possible", 120, ("soft_by_velocity",)),
+        ([("素填土", [120]), ("粉土", [130])], "possible", 120, ("soft_by_velocity",)),
+        ([("黏土", [200] * 5 + [120] * 6)], "possible", 120, ("soft_by_velocity",)),
+        ([("黏土", [150] * 2)], "not_expected", 150, ("soft_by_velocity",)),
+        ([("黏土", [151] * 2)], "not_expected", NAN, ("no_soft_soil",)),
+        ([("耕土", [110])], "not_expected", NAN, ("no_soft_soil",)),
+        ([("粉砂", [120] * 6)], "not_expected", NAN, ("no_soft_soil",)),
+    ],
+)
+def test_subsidence_is_judged_in_each_soft_stratum(strata, verdict, vse_mps, reasons):
+    found = by_the_metre(*strata)
+    assert (found.verdict, found.reasons) == (verdict, reasons)
+    assert found.soft_vse_mps == pytest.approx(vse_mps, nan_ok=True)
+
+
+def test_stiff_fill_does_not_hide_mud():
+    found = subsidence([5, 11, 30], [250, 120, 300], ["杂填土", "淤泥", "黏土"], 8)
+    assert (found.verdict, found.soft_thickness_m, found.limit_mps) == ("possible", 11, 140)
 
 
 @pytest.mark.parametrize(
@@ -51,7 +84,7 @@ def test_only_the_soft_layers_are_averaged_and_a_slow_one_among_them_is_noted():
     ],
 )
 def test_absence_of_soft_soil_must_be_shown(bottom_m, soil, verdict, reason):
-    found = subsidence([bottom_m], [120], [soil], 8)
+    found = subsidence([bottom_m], [180], [soil], 8)
     assert (found.verdict, found.reasons) == (verdict, (reason,))
 
 

@@ -74,13 +74,25 @@ def test_n0_beta_and_clay_scale_ncr_as_tabulated():
 def test_formula_2_matches_values_worked_out_with_bc(
     depth_m, water_depth_m, pga_g, zone_tg_s, clay_pct, expected
 ):
-    found = ncr(tianjin, depth_m, water_depth_m, pga_g, zone_tg_s, clay_pct)
+    found = tianjin.formula_2_blows(
+        depth_m, water_depth_m=water_depth_m, pga_g=pga_g, zone_tg_s=zone_tg_s, clay_pct=clay_pct
+    )
     assert found == pytest.approx(expected, abs=1e-6)
 
 
-def test_the_method_changes_just_below_10m():
-    found = ncr(tianjin, [10, 10.000001], water_depth_m=2, zone_tg_s=0.40)
-    assert found == pytest.approx([20.689894, 16.467990], abs=1e-5)
+@pytest.mark.parametrize(
+    ("depth_m", "water_depth_m", "governs"),
+    [
+        (10, 2, "gb50011"), (10.001, 2, "gb50011"), (20, 2, "gb50011"), (20.001, 2, "formula 2"),
+        (10, 10, "gb50011"), (10.001, 10, "formula 2"),  # under deep water the formula is higher
+    ],
+)  # fmt: skip
+def test_from_10_to_20m_the_higher_ncr_governs(depth_m, water_depth_m, governs):
+    expected = {
+        "gb50011": 12 * 0.95 * (np.log(0.6 * depth_m + 1.5) - 0.1 * water_depth_m),
+        "formula 2": 58 / 3 * (1 - 0.02 * water_depth_m) * (0.27 + depth_m / (depth_m + 6.2)),
+    }
+    assert ncr(tianjin, depth_m, water_depth_m, zone_tg_s=0.40) == pytest.approx(expected[governs])
 
 
 @pytest.mark.parametrize("depth_m", [5, 15])

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from zoning.geohazards.findings import Finding, codes, known
-from zoning.geohazards.shaking import basic_map, hazard_levels, map_pga_g
+from zoning.geohazards.shaking import basic_map, hazard_levels, least_map_pga_g
 from zoning.ground.codes import Verdict
 from zoning.ground.liquefaction import Liquefaction, assess_liquefaction
 from zoning.ground.shaking import Shaking
 from zoning.ground.subsidence import Subsidence, assess_subsidence
 from zoning.rules.engine import Engine
 from zoning.rules.sites import Sites
+from zoning.rules.tianjin import TianjinRule
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class HoleHazards:
     def __init__(self, engine: Engine) -> None:
         self._engine, self.boreholes = engine, engine.index.boreholes
         self.levels = hazard_levels(engine)
+        self.under_tianjin = isinstance(engine.rule, TianjinRule)
         self._assessed: dict[int, dict[str, Assessed]] = {}
 
     def of(self, holes: Iterable[int]) -> list[dict[str, Assessed]]:
@@ -53,7 +55,9 @@ class HoleHazards:
                 tables[t][level].pga_g for t in ("levels", "national") if level in tables.get(t, {})
             ]
             site_g = np.fmax.reduce([np.full(len(holes), np.nan), *found])
-            by_level[level] = np.transpose([site_g, map_pga_g(engine, basic_g, level), zone_tg_s])
+            # A lower bound can raise the intensity, but cannot stand for one that is unknown.
+            map_g = np.where(np.isnan(site_g), np.nan, least_map_pga_g(engine, basic_g, level))
+            by_level[level] = np.transpose([site_g, map_g, zone_tg_s])
         return [
             {level: Shaking(*values[row].tolist()) for level, values in by_level.items()}
             for row in range(len(holes))
@@ -62,12 +66,20 @@ class HoleHazards:
     def _assess(self, hole: int, shaking: Shaking) -> Assessed:
         name, log = self.boreholes.ids[hole], self.boreholes.profile(hole)
         water_depth_m = self.boreholes.water_depth_m(hole)
-        liquefaction = assess_liquefaction(log, self.boreholes.tests(hole), water_depth_m, shaking)
+        liquefaction = assess_liquefaction(
+            log,
+            self.boreholes.tests(hole),
+            water_depth_m,
+            shaking,
+            under_tianjin=self.under_tianjin,
+        )
         subsidence = assess_subsidence(log, shaking) if log else None
         deep = liquefaction.deep
         findings = {
             "liquefaction": _upper_finding(name, liquefaction),
-            "deep_liquefaction": Finding(str(deep.verdict), codes(deep.gaps), borehole=name),
+            "deep_liquefaction": Finding(
+                str(deep.verdict), codes(deep.gaps + liquefaction.deep_notes), borehole=name
+            ),
             "subsidence": Finding(
                 str(subsidence.verdict),
                 codes(subsidence.reasons),

@@ -6,20 +6,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zoning.geohazards.findings import HAZARDS, Finding, severity, summary
+from zoning.geohazards.findings import HAZARDS, Finding, NearbyFault, severity, summary
 from zoning.geohazards.sites import SiteFindings, SiteHazards
 from zoning.notes.reasons import REASON_ORDER, REASONS
 from zoning.rules.result_frames import words
 from zoning.rules.results import distinct_rows
 from zoning.rules.sites import Sites
+from zoning.standards import tianjin
 from zoning.units import IntArray
 
 _MAX_SITES_AT_ONCE, _MAX_PARCELS_AT_ONCE = 65_536, 256
-_FAULT_NUMBERS = ("distance_m", "setback_b_m", "setback_c_m")
+_FAULT_NUMBERS = ("distance_m", "band_width_m", "setback_b_m", "setback_c_m")
 
 
 def _bits(finding: Finding) -> int:
     return sum(1 << REASON_ORDER[code] for code in finding.reasons)
+
+
+def _intrusion(fault: NearbyFault) -> tuple[int, float]:
+    """Rank by verdict, then by how far the site is inside the setback: a wide band reaches far."""
+    setback_m = tianjin.FAULT_SEARCH_M if fault.setback_b_m is None else fault.setback_b_m
+    return severity(fault)[0], (fault.band_width_m or 0.0) / 2 + setback_m - fault.distance_m
 
 
 def geohazard_parts(
@@ -59,7 +66,7 @@ def _columns(hazards: SiteHazards, found: SiteFindings) -> pd.DataFrame:
     for site, faults in found.faults.items():
         rupture[site] = len(ruptures)
         ruptures.append(hazards.rupture(faults, bool(found.is_inside[site])))
-        most_severe = max(faults, key=severity)
+        most_severe = max(faults, key=_intrusion)
         names[site], numbers[site] = (
             most_severe.name,
             [getattr(most_severe, k) for k in _FAULT_NUMBERS],

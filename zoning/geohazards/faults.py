@@ -22,6 +22,11 @@ from zoning.units import FloatArray, IntArray
 _STEP_DEG = 0.0005
 
 
+def _places_on(line: shapely.Geometry) -> FloatArray:
+    """Return a row of longitudes and one of latitudes."""
+    return np.asarray(shapely.get_coordinates(line.segmentize(_STEP_DEG))).T
+
+
 class FaultHazards:
     def __init__(self, engine: Engine, frame: pd.DataFrame) -> None:
         self._engine, self.frame = engine, frame
@@ -46,29 +51,34 @@ class FaultHazards:
             self._judged[fault] = self._judge(fault)
         return self._judged[fault]
 
-    def _stretch(self, fault: int) -> FloatArray:
-        """Return places along the part of a fault that can matter to the target area."""
+    def _stretch(self, fault: int) -> shapely.Geometry:
+        """Return the part of a fault that can matter to the target area."""
         trace, target = self.frame.geometry.iloc[fault], self._engine.data.frame("target_area")
-        if target is not None:
-            degree_m = float(metres_per_degree(np.abs(target.total_bounds[1::2]).max())[0])
-            part = trace & target.union_all().buffer(self.reach_m[fault] / degree_m)
-            trace = trace if part.is_empty else part
-        return np.asarray(shapely.get_coordinates(trace.segmentize(_STEP_DEG)))
+        if target is None:
+            return trace
+        part = trace & self._in_reach_of(target.union_all(), fault)
+        return trace if part.is_empty else part
+
+    def _in_reach_of(self, shape: shapely.Geometry, fault: int) -> shapely.Geometry:
+        degree_m = float(metres_per_degree(np.abs(shape.bounds[1::2]).max())[0])
+        return shape.buffer(self.reach_m[fault] / degree_m)
+
+    def _shaking(self, stretch: shapely.Geometry, fault: int) -> Shaking:
+        """Take the strongest at any site in its reach: the intensity that exempts is the site's."""
+        engine, (lon, lat) = self._engine, _places_on(stretch)
+        points = engine.index.control_points(0.0)
+        used = points.places.within(lon, lat, engine.selection.reach_m + self.reach_m[fault])[0]
+        site_g = points.pga_g[BASIC][used].ravel() if BASIC in points.pga_g else np.empty(0)
+        edge = _places_on(self._in_reach_of(stretch, fault).boundary)
+        map_g = basic_map(engine, *np.hstack([(lon, lat), edge]))[0]
+        return Shaking(*(float(np.fmax.reduce(g, initial=np.nan)) for g in (site_g, map_g)))
 
     def _judge(self, fault: int) -> NearbyFault:
         """Take the strongest shaking and the thinnest cover anywhere along it."""
-        lon, lat = self._stretch(fault).T
-        index, row = self._engine.index, self.frame.iloc[fault]
-        points = index.control_points(0.0)
-        in_reach = points.places.within(lon, lat, self._engine.selection.reach_m)[0]
-        site_g = points.pga_g[BASIC][in_reach].ravel() if BASIC in points.pga_g else np.empty(0)
-        map_g = basic_map(self._engine, lon, lat)[0]
-        shaking = Shaking(*(float(np.fmax.reduce(g, initial=np.nan)) for g in (site_g, map_g)))
-
+        stretch, row = self._stretch(fault), self.frame.iloc[fault]
+        shaking, cover_m = self._shaking(stretch, fault), self._cover_m(*_places_on(stretch))
         age, slip = ("" if pd.isna(row[name]) else str(row[name]) for name in ("age", "slip_type"))
-        found = assess_rupture(
-            age, shaking, cover_m=self._cover_m(lon, lat), m_max=row["m_max"], slip_type=slip
-        )
+        found = assess_rupture(age, shaking, cover_m=cover_m, m_max=row["m_max"], slip_type=slip)
         is_exempt = found.verdict is Verdict.NOT_EXPECTED
         own = (["no_band_width"] if pd.isna(row["band_width_m"]) else []) + ["special_study_for_a"]
         return NearbyFault(

@@ -54,7 +54,8 @@ def least_severe_first(findings: Sequence[Finding]) -> list[int]:
 
 def summary(finding: Finding) -> str:
     """Say it in one word: the grade of a hazard that is possible, or else the verdict."""
-    is_graded = finding.verdict == Verdict.POSSIBLE and "index_lower_bound" not in finding.reasons
+    could_be_worse = "index_lower_bound" in finding.reasons and finding.grade != "severe"
+    is_graded = finding.verdict == Verdict.POSSIBLE and not could_be_worse
     return finding.grade if is_graded and finding.grade else finding.verdict
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zoning.levels import sort_levels
+from zoning.levels import return_period_years, sort_levels
 from zoning.rules.context import SiteContext
 from zoning.rules.engine import Engine
 from zoning.rules.sites import Sites
@@ -30,6 +30,13 @@ def map_pga_g(engine: Engine, basic_g: FloatArray, level: str) -> FloatArray:
     if level not in gb18306.LEVELS:
         return np.full(np.shape(basic_g), np.nan)
     return gb18306.level_pga(basic_g, level, ratio=engine.data.settings.level_ratios.get(level))
+
+
+def least_map_pga_g(engine: Engine, basic_g: FloatArray, level: str) -> FloatArray:
+    """Return the class II PGA of the rarest of GB 18306's levels that is no rarer than this."""
+    years = return_period_years(level)
+    below = [each for each in gb18306.LEVELS if return_period_years(each) <= years]
+    return map_pga_g(engine, basic_g, max(below, key=return_period_years, default=level))
 
 
 def bedrock_pga_g(engine: Engine, basic_g: FloatArray, level: str) -> FloatArray:

@@ -43,12 +43,15 @@ class Code(StrEnum):
     BELOW_30M = auto()
     NO_SATURATED_SAND_OR_SILT = auto()
     N0_EXTENDED = auto()  # PGA is above Table 4.3.4
+    BY_FORMULA_2 = auto()  # Tianjin's formula gave the Ncr that governs
+    BY_MAP_PGA = auto()  # the site's own PGA is too low to show what GB 50011 finds
     TEST_SOIL_ASSUMED = auto()  # neither the test nor the log names sand or silt
     SPARSE_TESTS = auto()
 
     # Subsidence.
     NO_SOFT_SOIL = auto()
-    SLOWER_SOFT_LAYER = auto()  # the soft layers pass together, but one would fail alone
+    SOFT_BY_VELOCITY = auto()
+    SLOWER_SOFT_LAYER = auto()  # each soft stratum passes as a whole, but a part would fail alone
 
     # Faults.
     BELOW_INTENSITY_8 = auto()

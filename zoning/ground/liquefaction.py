@@ -9,28 +9,32 @@ import numpy as np
 
 from zoning.errors import refuse_all
 from zoning.ground.codes import Code, Verdict
-from zoning.ground.profile import Profile, Stratum
+from zoning.ground.profile import DECIMALS, Profile, Stratum
 from zoning.ground.shaking import Shaking
 from zoning.ground.soils import SoilKind
-from zoning.ground.spt import Spt, judge
+from zoning.ground.spt import CriticalBlows, Spt, judge
 from zoning.messages import Message
 from zoning.standards import gb50011, tianjin
 from zoning.units import DEPTH_M
 
-_SPARSE_M = 5.0  # our own limit on the ground that one test stands for without a note
-_NOTES = (Code.N0_EXTENDED, Code.TEST_SOIL_ASSUMED)
+_SPARSE_M = 5.0  # our own limit on the ground that one test can clear
+_NOTES = (Code.N0_EXTENDED, Code.BY_FORMULA_2, Code.BY_MAP_PGA, Code.TEST_SOIL_ASSUMED)
 
 
 @dataclass(frozen=True)
 class JudgedTest:
-    """A test, and the ground that it stands for: none if it is dry or below 30 m."""
+    """A test, and the ground that it stands for: none if it is dry, in a seam or below 30 m."""
 
     test: Spt
     verdict: Verdict
     reasons: tuple[Code, ...]
-    ncr: float
+    critical: CriticalBlows
     top_m: float
     bottom_m: float
+
+    @property
+    def ncr(self) -> float:
+        return self.critical.governing
 
     @property
     def thickness_m(self) -> float:
@@ -55,7 +59,8 @@ class Liquefaction:
     least_index: float  # from the tests that could be judged; NaN if `upper` is not assessed
     least_grade: str | None
     tests: tuple[JudgedTest, ...]  # in the order given
-    notes: tuple[Code, ...]
+    notes: tuple[Code, ...]  # on `upper`
+    deep_notes: tuple[Code, ...]
 
 
 def _strata(profile: Profile | None, tests: Sequence[Spt]) -> list[Stratum]:
@@ -89,7 +94,13 @@ def _finding(verdicts: Iterable[Verdict], gaps: Iterable[Code]) -> DepthRangeRes
 
 class _Borehole:
     def __init__(
-        self, profile: Profile | None, tests: Sequence[Spt], water_depth_m: float, shaking: Shaking
+        self,
+        profile: Profile | None,
+        tests: Sequence[Spt],
+        water_depth_m: float,
+        shaking: Shaking,
+        *,
+        under_tianjin: bool,
     ) -> None:
         self._profile, self._water_depth_m = profile, water_depth_m
         # With no water table, any layer might be saturated.
@@ -100,9 +111,32 @@ class _Borehole:
             for test in sorted(tests, key=lambda test: test.depth_m)
         }
         self.judged = {
-            test.depth_m: judge(test, self._stratum_at[test.depth_m].soil, water_depth_m, shaking)
+            test.depth_m: judge(
+                test,
+                self._stratum_at[test.depth_m].soil,
+                water_depth_m,
+                shaking,
+                under_tianjin=under_tianjin,
+            )
             for test in tests
         }
+
+    def _is_in_seam(self, depth_m: float) -> bool:
+        """A test in clay says nothing of the silt round it, nor one in clayey silt of the sand."""
+        kind, reasons = self._stratum_at[depth_m].soil.kind, self.judged[depth_m].reasons
+        if Code.SCREENED_BY_CLAY in reasons:
+            return kind is SoilKind.SAND
+        return Code.NOT_SAND_OR_SILT in reasons and kind in (SoilKind.SAND, SoilKind.SILT)
+
+    def _clears_too_much(self, depth_m: float, top_m: float, bottom_m: float) -> bool:
+        """Age holds for a whole stratum, but blows and clay content only near their test."""
+        found, soil = self.judged[depth_m], self._stratum_at[depth_m].soil
+        return (
+            round(bottom_m - top_m, DECIMALS) > _SPARSE_M
+            and found.verdict is Verdict.NOT_EXPECTED
+            and (soil.may_liquefy or soil.kind is SoilKind.UNKNOWN)
+            and not {Code.SCREENED_BY_AGE, Code.NOT_SAND_OR_SILT} & set(found.reasons)
+        )
 
     def context(
         self, above_m: float, to_m: float
@@ -117,11 +151,12 @@ class _Borehole:
                 depth_m
                 for depth_m, holder in self._stratum_at.items()
                 if holder == stratum and depth_m > above_m and top_m <= depth_m <= bottom_m
+                if not self._is_in_seam(depth_m)
             ]
             spans |= _spans(depths_m, top_m, bottom_m)
             if top_m >= bottom_m:
                 continue
-            # A test in a seam of clay says nothing of the sand around it.
+            # Nor do tests in the clay say anything of its seams of sand.
             is_aside = (Code.NOT_SAND_OR_SILT in self.judged[at].reasons for at in depths_m)
             if stratum.soil.may_liquefy and all(is_aside):
                 gaps.append(Code.UNTESTED_LAYER)
@@ -129,6 +164,8 @@ class _Borehole:
                 gaps.append(Code.UNKNOWN_SOIL)
         judged = [self.judged[depth_m] for depth_m in spans]
         gaps += [code for j in judged if j.verdict is Verdict.NOT_ASSESSED for code in j.reasons]
+        if any(self._clears_too_much(depth_m, *span) for depth_m, span in spans.items()):
+            gaps.append(Code.SPARSE_TESTS)
         if from_m < to_m and not (self._profile and self._profile.shows_soil_to(to_m)):
             gaps.append(Code.LOG_TOO_SHORT)
         if gaps and math.isnan(self._water_depth_m):
@@ -150,10 +187,25 @@ def _index_and_grade(
     return index, "slight" if grade == "none" else grade
 
 
+def _notes(tests: Sequence[JudgedTest]) -> list[Code]:
+    notes = [code for code in _NOTES if any(code in t.reasons for t in tests)]
+    if any(t.thickness_m > _SPARSE_M and Code.NOT_SAND_OR_SILT not in t.reasons for t in tests):
+        notes.append(Code.SPARSE_TESTS)
+    return notes
+
+
 def assess_liquefaction(
-    profile: Profile | None, tests: Sequence[Spt], water_depth_m: float, shaking: Shaking
+    profile: Profile | None,
+    tests: Sequence[Spt],
+    water_depth_m: float,
+    shaking: Shaking,
+    *,
+    under_tianjin: bool = True,
 ) -> Liquefaction:
     """Assess a borehole at one level (Tianjin 11.2.1b; GB 50011 4.3.3-4.3.5).
+
+    GB 50011 holds to 20 m, and formula (2) below. `under_tianjin`, the formula also governs from
+    10 to 20 m wherever it is the higher.
 
     >>> log = Profile.of([2, 4, 30], [150, 160, 220], soil=["黏土", "粉砂", "黏土"])
     >>> found = assess_liquefaction(log, [Spt(3, 5)], 1.0, Shaking(0.20, zone_tg_s=0.40))
@@ -173,7 +225,7 @@ def assess_liquefaction(
             if a == b
         ]
     )
-    hole = _Borehole(profile, tests, water_depth_m, shaking)
+    hole = _Borehole(profile, tests, water_depth_m, shaking, under_tianjin=under_tianjin)
     upper, upper_spans = hole.context(0.0, gb50011.LIQUEFACTION_DEPTH_M)
     deep, deep_spans = hole.context(gb50011.LIQUEFACTION_DEPTH_M, tianjin.LIQUEFACTION_DEPTH_M)
     overall = _finding([upper.verdict, deep.verdict], upper.gaps + deep.gaps)
@@ -181,12 +233,12 @@ def assess_liquefaction(
     judged = []
     for test in tests:
         found, span = hole.judged[test.depth_m], spans.get(test.depth_m, (test.depth_m,) * 2)
-        judged.append(JudgedTest(test, found.verdict, found.reasons, found.ncr, *span))
+        judged.append(JudgedTest(test, found.verdict, found.reasons, found.critical, *span))
 
     index, grade = _index_and_grade(judged, upper)
-    notes = [code for code in _NOTES if any(code in t.reasons for t in judged)]
-    if any(t.thickness_m > _SPARSE_M and Code.NOT_SAND_OR_SILT not in t.reasons for t in judged):
-        notes.append(Code.SPARSE_TESTS)
+    indexed = [t for t in judged if t.test.depth_m <= gb50011.LIQUEFACTION_DEPTH_M]
+    deeper = [t for t in judged if t.test.depth_m > gb50011.LIQUEFACTION_DEPTH_M]
+    notes = _notes(indexed)
     if not spans and not overall.gaps:
         notes.append(Code.NO_SATURATED_SAND_OR_SILT)
     return Liquefaction(
@@ -199,4 +251,5 @@ def assess_liquefaction(
         least_grade=grade,
         tests=tuple(judged),
         notes=tuple(notes),
+        deep_notes=tuple(_notes(deeper)),
     )

@@ -13,7 +13,7 @@ class Shaking:
     """NaN marks a value that is not known."""
 
     site_pga_g: float
-    map_pga_g: float = np.nan  # the zoning map's class II PGA at this level
+    map_pga_g: float = np.nan  # the zoning map's class II PGA at this level, or a lower bound of it
     zone_tg_s: float = np.nan  # the zoning map's class II Tg at the basic level
 
     def __post_init__(self) -> None:

@@ -74,6 +74,7 @@ _NO_MEANING = re.compile(r"[互薄]?层|\b(?:layer|bed|seam|interbedded)s?\b|[\d
 _SOFTENED = re.compile(
     rf"淤泥|泥炭|流塑|软黏|{_HYDRAULIC_FILL}|\b(?:soft|muddy|mucky|peaty|organic)\b"
 )
+_MAYBE_SANDY = re.compile(rf"{_HYDRAULIC_FILL}|(?:砂|粉土)[质性]?[素杂回]?填|(?:sand|silt)y? fill")
 _DECOMPOSED = re.compile(r"全风化|completely (?:weathered|decomposed)")
 
 
@@ -116,7 +117,7 @@ def read_soil(name: str) -> Soil:
         return Soil(kind)
     present = {*main, *(kind for part in minor for kind in part)}
     liquefiable = (k for k in (kind, *_LIQUEFIABLE) if k in _LIQUEFIABLE and k in present)
-    is_in_doubt = SoilKind.UNKNOWN in present or re.search(_HYDRAULIC_FILL, text)
+    is_in_doubt = SoilKind.UNKNOWN in present or _MAYBE_SANDY.search(text)
     return Soil(
         kind,
         liquefiable_part=next(liquefiable, SoilKind.UNKNOWN if is_in_doubt else None),

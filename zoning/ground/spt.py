@@ -1,7 +1,9 @@
 """One standard penetration test (标准贯入试验), judged for liquefaction (Tianjin 11.2.1b)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from zoning.errors import InputError
 from zoning.ground.codes import Code, Verdict, those_that_apply
@@ -35,14 +37,42 @@ class Spt:
 
 
 @dataclass(frozen=True)
+class CriticalBlows:
+    """Ncr by each formula: NaN where it does not apply, or the blow count decided nothing."""
+
+    by_gb50011: float = math.nan
+    by_formula_2: float = math.nan
+
+    @property
+    def governing(self) -> float:
+        return float(np.fmax(self.by_gb50011, self.by_formula_2))
+
+    @property
+    def formula(self) -> str | None:
+        """Name the standard whose Ncr governs."""
+        if math.isnan(self.governing):
+            return None
+        return "gb50011" if self.governing == self.by_gb50011 else "tianjin"
+
+    def liquefies(self, blows: float) -> bool:
+        return blows <= round(self.governing, 9)
+
+
+@dataclass(frozen=True)
 class Judgement:
     verdict: Verdict
     reasons: tuple[Code, ...] = ()
-    ncr: float = math.nan  # NaN unless the blow count decided the verdict
+    critical: CriticalBlows = CriticalBlows()
+
+
+def _could_be_sand(soil: Soil) -> bool:
+    """Clay content counts only in silt, so it clears no soil that could be sand."""
+    parts = (SoilKind.SAND, SoilKind.UNKNOWN)
+    return soil.kind is SoilKind.UNKNOWN or soil.liquefiable_part in parts
 
 
 def _ruled_out(test: Spt, soil: Soil, water_depth_m: float, shaking: Shaking) -> tuple[Code, ...]:
-    silt_clay_pct = math.nan if soil.liquefiable_part is SoilKind.SAND else test.clay_pct
+    silt_clay_pct = math.nan if _could_be_sand(soil) else test.clay_pct
     is_other_soil = bool(test.soil) and soil.kind is not SoilKind.UNKNOWN and not soil.may_liquefy
     reasons = {
         Code.ABOVE_WATER_TABLE: test.depth_m < water_depth_m,
@@ -68,7 +98,30 @@ def _missing(test: Spt, water_depth_m: float, shaking: Shaking) -> tuple[Code, .
     )
 
 
-def judge(test: Spt, logged: Soil, water_depth_m: float, shaking: Shaking) -> Judgement:
+def _critical_blows(
+    test: Spt, clay_pct: float, water_depth_m: float, shaking: Shaking, *, under_tianjin: bool
+) -> tuple[CriticalBlows, float]:
+    """Return Ncr, and the PGA at which GB 50011's was read."""
+    conditions = {
+        "water_depth_m": water_depth_m,
+        "zone_tg_s": shaking.zone_tg_s,
+        "clay_pct": clay_pct,
+    }
+    national, formula_2 = tianjin.blows_by_each_formula(
+        test.depth_m, pga_g=[shaking.site_pga_g, shaking.map_pga_g], **conditions
+    )
+    has_formula_2 = under_tianjin or test.depth_m > gb50011.LIQUEFACTION_DEPTH_M
+    at_site = CriticalBlows(float(national[0]), float(formula_2[0]) if has_formula_2 else math.nan)
+    # GB 50011 reads N0 at the map's PGA. Fa under 1 must not clear a test that fails there.
+    at_map = replace(at_site, by_gb50011=float(national[1]))
+    if at_map.liquefies(test.blows) and not at_site.liquefies(test.blows):
+        return at_map, shaking.map_pga_g
+    return at_site, shaking.site_pga_g
+
+
+def judge(
+    test: Spt, logged: Soil, water_depth_m: float, shaking: Shaking, *, under_tianjin: bool
+) -> Judgement:
     """Judge a test in the soil that it names or, failing that, the soil logged at its depth."""
     soil = read_soil(test.soil) if test.soil else logged
     if test.depth_m > tianjin.LIQUEFACTION_DEPTH_M:
@@ -83,28 +136,24 @@ def judge(test: Spt, logged: Soil, water_depth_m: float, shaking: Shaking) -> Ju
         return Judgement(Verdict.NOT_ASSESSED, reasons)
 
     lacks_clay = math.isnan(test.clay_pct)
-    is_as_sand = soil.liquefiable_part is SoilKind.SAND or lacks_clay
-    ncr = float(
-        tianjin.critical_blows(
-            test.depth_m,
-            water_depth_m=water_depth_m,
-            pga_g=shaking.site_pga_g,
-            zone_tg_s=shaking.zone_tg_s,
-            clay_pct=gb50011.SAND_CLAY_PCT if is_as_sand else test.clay_pct,
-        )
+    clay_pct = gb50011.SAND_CLAY_PCT if _could_be_sand(soil) or lacks_clay else test.clay_pct
+    critical, pga_g = _critical_blows(
+        test, clay_pct, water_depth_m, shaking, under_tianjin=under_tianjin
     )
-    if not ncr > 0:
+    if not critical.governing > 0:
         return Judgement(Verdict.NOT_ASSESSED, (Code.BELOW_INTENSITY_7,))
     # Clay only lowers Ncr, so a silt that would pass as a sand needs no clay content.
-    liquefies = test.blows <= round(ncr, 9)
+    liquefies = critical.liquefies(test.blows)
     is_clay_needed = lacks_clay and soil.liquefiable_part is SoilKind.SILT
     if liquefies and is_clay_needed:
         return Judgement(Verdict.NOT_ASSESSED, (Code.NO_CLAY_CONTENT,))
     notes = {
         Code.NO_CLAY_CONTENT: is_clay_needed,
         Code.TEST_SOIL_ASSUMED: not is_named,
-        Code.N0_EXTENDED: test.depth_m <= tianjin.FORMULA_2_BELOW_M
-        and round(shaking.site_pga_g, 9) > gb50011.REFERENCE_PGA_G[-1],
+        Code.N0_EXTENDED: critical.formula == "gb50011"
+        and round(pga_g, 9) > gb50011.REFERENCE_PGA_G[-1],
+        Code.BY_FORMULA_2: critical.formula == "tianjin",
+        Code.BY_MAP_PGA: pga_g != shaking.site_pga_g,
     }
     verdict = Verdict.POSSIBLE if liquefies else Verdict.NOT_EXPECTED
-    return Judgement(verdict, those_that_apply(notes), ncr)
+    return Judgement(verdict, those_that_apply(notes), critical)

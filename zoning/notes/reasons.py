@@ -96,17 +96,34 @@ REASONS = {
         "Above 0.40 g, N0 is extended beyond GB 50011 Table 4.3.4.",
         "峰值加速度大于 0.40 g 时，N0 按 GB 50011 表 4.3.4 外推。",
     ),
+    "by_formula_2": citing(
+        "Ncr is by [[Tianjin formula (2)|the Tianjin standard's formula]] for tests where "
+        "GB 50011 4.3.4 gives a lower value or none, as below 20 m.",
+        "GB 50011 4.3.4 的临界击数较低或不适用（如 20 m 以下）的标贯点，"
+        "按天津规范[[式 (2) |的公式]]判别。",
+    ),
+    "by_map_pga": Text(
+        "A test that would pass at the site's PGA liquefies at the zoning map's higher class II "
+        "PGA, so its Ncr is for that (GB 50011 4.3.4).",
+        "有标贯点按场地峰值加速度未判为液化，但按区划图较高的 II 类场地峰值加速度判为液化，"
+        "其临界击数按后者计算（GB 50011 4.3.4）。",
+    ),
     "test_soil_assumed": Text(
         "A test's soil is not named, and is taken as sand or silt.",
         "有标贯点未注明土名，按砂土或粉土判别。",
     ),
     "sparse_tests": Text(
-        "A test stands for over 5 m of ground.", "有标贯点代表的土层厚度大于 5 m。"
+        "A test stands for over 5 m of ground, which is more than one test can clear.",
+        "有标贯点代表的土层厚度大于 5 m，单个标贯点不足以排除该段土层液化。",
     ),
     "no_soft_soil": Text("The log has no soft soil.", "钻孔中没有软土。"),
+    "soft_by_velocity": Text(
+        "Soil of 150 m/s or less counts as soft, whatever its name (GB 50011 Table 4.1.3).",
+        "剪切波速不大于 150 m/s 的土层，虽未定名为软土，也按软土判别（GB 50011 表 4.1.3）。",
+    ),
     "slower_soft_layer": Text(
-        "The soft layers pass together, but one would fail alone.",
-        "软土层整体满足要求，但有单层波速低于界限。",
+        "Each soft stratum passes as a whole, but a part would fail alone. The slowest 2 m decide.",
+        "各软土层整体满足要求，但局部波速不高于界限，按波速最低的 2 m 判别。",
     ),
     "no_fault_near": Text("No mapped fault comes within 500 m.", "500 m 范围内没有已知断层。"),
     "below_intensity_8": Text(

@@ -34,6 +34,7 @@ __all__ = [
     "site_class_2001",
 ]
 
+SOFT_SOIL_VS_MPS = 150.0  # Table 4.1.3: 软弱土 is this slow, or slower
 BEDROCK_VS_MPS = 500.0  # 4.1.4, item 1
 CONTRAST_DEPTH_M, CONTRAST_RATIO, CONTRAST_VS_MPS = 5.0, 2.5, 400.0  # 4.1.4, item 2
 VSE_DEPTH_M = 20.0  # 4.1.5
@@ -103,7 +104,7 @@ def site_class(vse_mps: ArrayLike, overburden_m: ArrayLike) -> TextArray:
     >>> site_class([900, 200, 150], [0, 50, 81]).tolist()
     ['I0', 'II', 'IV']
     """
-    return _site_class(vse_mps, overburden_m, soft_mps=150)
+    return _site_class(vse_mps, overburden_m, soft_mps=SOFT_SOIL_VS_MPS)
 
 
 def site_class_2001(vse_mps: ArrayLike, overburden_m: ArrayLike) -> TextArray:

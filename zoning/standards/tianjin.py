@@ -20,6 +20,7 @@ from zoning.units import DEPTH_M, PERIOD_S, PGA_G, TG_S, BoolArray, FloatArray, 
 
 __all__ = [
     "critical_blows",
+    "formula_2_blows",
     "is_covered",
     "pga_step_gal",
     "points_used",
@@ -191,6 +192,39 @@ def sampled_holes_needed(control_holes: int) -> int:
     return max(math.ceil(control_holes * MIN_SAMPLED_SHARE), MIN_SAMPLED_HOLES)
 
 
+def formula_2_blows(
+    depth_m: ArrayLike,
+    *,
+    water_depth_m: ArrayLike,
+    pga_g: ArrayLike,
+    zone_tg_s: ArrayLike,
+    clay_pct: ArrayLike = gb50011.SAND_CLAY_PCT,
+) -> FloatArray:
+    """Return Ncr by formula (2) alone (11.2.1b): NaN to 10 m inclusive, and above the water table.
+
+    To 20 m it is mostly below GB 50011's, so judge a test by `critical_blows`.
+
+    >>> formula_2_blows([10, 15], water_depth_m=2, pga_g=0.20, zone_tg_s=0.40).round(1).tolist()
+    [nan, 18.1]
+    """
+    depth_m, water_depth_m = _TEST_DEPTH_M.require(depth_m), DEPTH_M.require(water_depth_m)
+    pga_g = PGA_G.require(pga_g)
+    beta0 = np.interp(require_zone_tg(zone_tg_s), ZONE_TG_S, _ZONE_FACTORS)
+    shaking = beta0 * 58 * pga_g / (pga_g + 0.4)  # the work-grade factor γ is 1
+    burial = (1 - 0.02 * water_depth_m) * (0.27 + depth_m / (depth_m + 6.2))
+    applies = (depth_m > FORMULA_2_BELOW_M) & (depth_m >= water_depth_m)
+    return np.where(applies, shaking * burial * gb50011.clay_factor(clay_pct), np.nan)
+
+
+def blows_by_each_formula(
+    depth_m: ArrayLike, **conditions: ArrayLike
+) -> tuple[FloatArray, FloatArray]:
+    """Return Ncr by GB 50011 and by formula (2), each NaN where it does not apply."""
+    depth_m, deepest_m = _TEST_DEPTH_M.require(depth_m), gb50011.LIQUEFACTION_DEPTH_M
+    national = gb50011.critical_blows(np.minimum(depth_m, deepest_m), **conditions)
+    return np.where(depth_m <= deepest_m, national, np.nan), formula_2_blows(depth_m, **conditions)
+
+
 def critical_blows(
     depth_m: ArrayLike,
     *,
@@ -199,27 +233,16 @@ def critical_blows(
     zone_tg_s: ArrayLike,
     clay_pct: ArrayLike = gb50011.SAND_CLAY_PCT,
 ) -> FloatArray:
-    """Return Ncr: by GB 50011 to 10 m inclusive, then by formula (2) to 30 m (11.2.1b).
+    """Return the Ncr that governs under this standard (11.2.1b; GB 50011 4.3.4).
 
+    It is GB 50011's to 10 m, the higher of that and formula (2) to 20 m, and formula (2) to 30 m.
     `zone_tg_s` is the zoning map's basic class II Tg. Leave `clay_pct` at 3 for any sand. There is
     no Ncr (NaN) above the water table, nor to 10 m under 0.09 g.
 
-    >>> critical_blows([10, 15], water_depth_m=2, pga_g=0.20, zone_tg_s=0.40).round(1).tolist()
-    [20.7, 18.1]
+    >>> critical_blows([10, 15, 25], water_depth_m=2, pga_g=0.2, zone_tg_s=0.4).round(1).tolist()
+    [20.7, 24.5, 19.9]
     """
-    depth_m, water_depth_m = _TEST_DEPTH_M.require(depth_m), DEPTH_M.require(water_depth_m)
-    pga_g = PGA_G.require(pga_g)
-    shallow = gb50011.critical_blows(
-        np.minimum(depth_m, FORMULA_2_BELOW_M),
-        water_depth_m=water_depth_m,
-        pga_g=pga_g,
-        zone_tg_s=zone_tg_s,
-        clay_pct=clay_pct,
+    both = blows_by_each_formula(
+        depth_m, water_depth_m=water_depth_m, pga_g=pga_g, zone_tg_s=zone_tg_s, clay_pct=clay_pct
     )
-    beta0 = np.interp(require_zone_tg(zone_tg_s), ZONE_TG_S, _ZONE_FACTORS)
-    shaking = beta0 * 58 * pga_g / (pga_g + 0.4)  # the work-grade factor γ is 1
-    burial = (1 - 0.02 * water_depth_m) * (0.27 + depth_m / (depth_m + 6.2))
-    deep = shaking * burial * gb50011.clay_factor(clay_pct)
-    return np.select(
-        [depth_m <= FORMULA_2_BELOW_M, depth_m >= water_depth_m], [shallow, deep], np.nan
-    )
+    return np.asarray(np.fmax(*both))

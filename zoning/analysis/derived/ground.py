@@ -134,11 +134,15 @@ def liquefaction_tests(engine: Engine) -> VectorLayer:
                     "ncr": judged.ncr,
                     "liquefies": judged.verdict is Verdict.POSSIBLE if is_assessed else None,
                     "thickness_m": judged.thickness_m,
+                    "ncr_formula": judged.critical.formula,
+                    "ncr_gb50011": judged.critical.by_gb50011,
+                    "ncr_tianjin": judged.critical.by_formula_2,
                     "notes": ";".join(judged.reasons),
                 }
             )
     layer = _at_holes(engine, holes, rows)
     layer.frame["liquefies"] = layer.frame["liquefies"].astype("boolean")
+    layer.frame["ncr_formula"] = layer.frame["ncr_formula"].astype("str")
     return layer
 
 

@@ -10,7 +10,8 @@ from zoning.errors import InputError
 from zoning.geohazards.findings import Finding, known, not_assessed
 from zoning.geohazards.shaking import bedrock_pga_g
 from zoning.geohazards.sites import SiteHazards
-from zoning.geohazards.slopes import FLAT, NO_SLOPE, slope_findings
+from zoning.geohazards.slopes import NO_SLOPE, slope_findings
+from zoning.ground.codes import Verdict
 from zoning.i18n import Text
 from zoning.io.coordinates.crs import LON_LAT
 from zoning.messages import add_to_study, listed, sentences
@@ -56,13 +57,16 @@ class SlopePatches:
 
     def finding(self, hazard: str, kind: int, basic_g: float, level: str) -> Finding:
         rock_g = known(float(bedrock_pga_g(self._engine, np.array(basic_g), level)))
-        return not_assessed("no_pga") if kind < 0 else slope_findings(kind, rock_g)[hazard]
+        found = not_assessed("no_pga") if kind < 0 else slope_findings(kind, rock_g)[hazard]
+        # Coarse cells flatten real slopes, so they can show a hazard but not its absence.
+        is_in_doubt = self.slopes.is_coarse and found.verdict == Verdict.NOT_EXPECTED
+        return not_assessed("coarse_dem") if is_in_doubt else found
 
     def frame(self, hazard: str, level: str) -> gpd.GeoDataFrame:
         rows = []
         for kind, basic_g, shape in self.pieces:
             found = self.finding(hazard, kind, basic_g, level)
-            grade = "flat" if kind == FLAT else found.grade or found.verdict
+            grade = "flat" if "flat_ground" in found.reasons else found.grade or found.verdict
             rows.append({"level": level, "grade": grade, "score": found.score, "geometry": shape})
         return gpd.GeoDataFrame(rows, crs=LON_LAT).astype({"score": float})
 
