@@ -26,11 +26,12 @@ VS = Text("Shear-wave velocity (m/s)", "剪切波速 (m/s)")
 _HEIGHT_MM, _LINE_MM = 200.0, 3.3
 _LAYERS = ("boreholes", "borehole_layers", "spt")
 _SUMMARY = Text(
-    "Overburden {bound}{overburden_m:g} m; Vse {vse} m/s; Vs30 {vs30_mps:.0f} m/s; site class "
-    "{classes}.",
+    "Overburden {bound}{overburden_m:g} m; Vse {vse} m/s; Vs30 {vs30_mps:.0f} m/s; {site_class}.",
     "覆盖层厚度 {bound}{overburden_m:g} m；等效剪切波速 {vse} m/s；Vs30 {vs30_mps:.0f} m/s；"
-    "场地类别 {classes}。",
+    "{site_class}。",
 )
+# A mean of the holes around can be stiffer than the class that their evidence allows.
+_NO_CLASS = Text("for the site class, query the site", "场地类别以场点查询结果为准")
 _HEADINGS = (
     Text("No.", "层号"),
     Text("Bottom (m)", "层底 (m)"),
@@ -39,13 +40,16 @@ _HEADINGS = (
 )
 
 
-def _summary(found: Classification) -> Text:
+def _summary(found: Classification, *, is_measured: bool) -> Text:
+    classes = Text("site class {classes}", "场地类别 {classes}")
     head = _SUMMARY.fill(
         bound="≥ " if found.overburden_is_lower_bound else "",
         overburden_m=float(rounded(found.overburden_m, ".1f")),
         vse="–" if np.isnan(found.vse_mps) else rounded(found.vse_mps, ".0f"),
         vs30_mps=found.vs30_mps,
-        classes=" / ".join(found.possible_classes),
+        site_class=classes.fill(classes=" / ".join(found.possible_classes))
+        if is_measured
+        else _NO_CLASS,
     )
     return joined([head, *(REASONS[code] for code in found.notes)], " ", "")
 
@@ -81,6 +85,7 @@ def _strata(axes: Axes, log: Profile, colours: dict[str, str], lang: str) -> Non
 
 def _draw(
     log: Profile,
+    found: Classification,
     tests: Sequence[Spt],
     water_m: float,
     colours: dict[str, str],
@@ -99,7 +104,7 @@ def _draw(
         lw=1.1,
     )
     speed.set(xlim=(0, 1.08 * log.vs_mps.max()), xlabel=VS(lang))
-    if (found := classify(log)).overburden_is_lower_bound is False:
+    if not found.overburden_is_lower_bound:
         speed.axhline(
             found.overburden_m,
             color="#b2182b",
@@ -140,8 +145,8 @@ def logs(engine: Engine, request: FigureRequest) -> list[Chart]:
     )
     charts = []
     for hole in map(holes.number, request.boreholes) if request.boreholes else holes.logged():
-        name, log = holes.ids[hole], holes.profile(hole)
-        if log is None:
+        name, log, found = holes.ids[hole], holes.profile(hole), holes.classification(hole)
+        if log is None or found is None:
             raise InputError(
                 Message(
                     "The borehole {name} has no rows in borehole_layers.",
@@ -149,10 +154,12 @@ def logs(engine: Engine, request: FigureRequest) -> list[Chart]:
                     name=name,
                 )
             )
-        draw = partial(_draw, log, holes.tests(hole), holes.water_depth_m(hole), colours)
+        draw = partial(_draw, log, found, holes.tests(hole), holes.water_depth_m(hole), colours)
         title = Text("Log of borehole {name}", "钻孔 {name} 柱状图").fill(name=name)
         table = _table(log).assign(borehole=name)
-        charts.append(Chart(title, draw, _HEIGHT_MM, _summary(classify(log)), _LAYERS, table))
+        charts.append(
+            Chart(title, draw, _HEIGHT_MM, _summary(found, is_measured=True), _LAYERS, table)
+        )
     return charts
 
 
@@ -172,6 +179,7 @@ def profile(engine: Engine, request: FigureRequest) -> list[Chart]:
         "东经 {lon:.6f}°、北纬 {lat:.6f}° 的模型剖面",
     )
     caveat = Text("Interpolated between boreholes, not measured.", "由钻孔插值得到，并非实测。")
-    method = joined([caveat, _summary(classify(log))], " ", "")
-    draw = partial(_draw, log, [], np.nan, colours)
+    found = classify(log, use_contrast=False)  # interpolation blurs a contrast
+    method = joined([caveat, _summary(found, is_measured=False)], " ", "")
+    draw = partial(_draw, log, found, [], np.nan, colours)
     return [Chart(title.fill(lon=lon, lat=lat), draw, _HEIGHT_MM, method, _LAYERS[:2], _table(log))]

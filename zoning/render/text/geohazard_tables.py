@@ -1,10 +1,16 @@
 """Geohazards in words, for the terminal, the page and the report alike."""
 
-from zoning.geohazards.findings import HAZARDS, Finding, Geohazards, summary
+from math import isnan
+
+from zoning.geohazards.findings import HAZARDS, Finding, Geohazards, NearbyFault, summary
+from zoning.geohazards.sites import SiteHazards
 from zoning.i18n import Text, rounded
+from zoning.levels import BASIC
+from zoning.notes.citations import citing
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell, Rows
-from zoning.study.headers.codes import OUTCOMES
+from zoning.rules.engine import Engine
+from zoning.study.headers.codes import FORMULAS, OUTCOMES
 
 TITLE = Text("Geohazards: a first screening", "地震地质灾害初步评价")
 NOT_ASSESSED = Text(
@@ -27,6 +33,55 @@ FAULT_HEADINGS = (
     Text("Setback from the band, B / C (m)", "乙／丙类避让距离 (m)"),
     Text("Displacement (m)", "最大位移 (m)"),
 )
+_NCR_UNDER_TIANJIN = citing(
+    "Liquefaction is judged by GB 50011 4.3.4 to 10 m, by the higher Ncr of that and "
+    "[[Tianjin 11.2.1 formula (2)|the Tianjin standard's formula]] from 10 to 20 m, and by the "
+    "latter from 20 to 30 m.",
+    "10 m 以内按 GB 50011 4.3.4 判别液化；10～20 m 取其与天津规范[[ 11.2.1 式 (2) |的公式]]"
+    "两者临界击数的较大值；20～30 m 按后者。",
+)
+_NCR_UNDER_OTHERS = citing(
+    "Liquefaction is judged by GB 50011 4.3.4 to 20 m, and by "
+    "[[Tianjin 11.2.1 formula (2)|the Tianjin standard's formula]] from 20 to 30 m.",
+    "20 m 以内按 GB 50011 4.3.4 判别液化；20～30 m 按天津规范[[ 11.2.1 式 (2)|的公式]]。",
+)
+_EXEMPT_YET_ACTIVE = Text(
+    "exempt by GB 50011, yet may be active",
+    "按 GB 50011 可不考虑，但可能属于活动断层",
+)
+_TEST_HEADINGS = (
+    Text("Borehole", "钻孔"),
+    Text("Depth (m)", "深度 (m)"),
+    Text("Blows", "实测击数"),
+    *(Text("Ncr, {formula}", "Ncr（{formula}）").fill(formula=each) for each in FORMULAS.values()),
+    Text("Governed by", "判别依据"),
+    Text("Liquefaction", "液化"),
+)
+
+
+def liquefaction_method(engine: Engine) -> Text:
+    under_tianjin = engine.shared(SiteHazards).holes.under_tianjin
+    return engine.wording.cite(_NCR_UNDER_TIANJIN if under_tianjin else _NCR_UNDER_OTHERS)
+
+
+def blow_rows(engine: Engine, found: Geohazards) -> Rows:
+    """List the tests that have an Ncr at the basic level, in the boreholes behind its findings."""
+    holes, own = engine.shared(SiteHazards).holes, found.levels[BASIC]
+    names = dict.fromkeys(own[hazard].borehole for hazard in ("liquefaction", "deep_liquefaction"))
+    rows: Rows = []
+    for name in filter(None, names):
+        tests = holes.of([holes.boreholes.number(name)])[0][BASIC].liquefaction.tests
+        for each in sorted(tests, key=lambda each: each.test.depth_m):
+            if formula := each.critical.formula:
+                both = each.critical.by_gb50011, each.critical.by_formula_2
+                rows.append(
+                    [
+                        *(name, f"{each.test.depth_m:g}", f"{each.test.blows:g}"),
+                        *("-" if isnan(ncr) else rounded(ncr, ".1f") for ncr in both),
+                        *(FORMULAS[formula], OUTCOMES[each.verdict]),
+                    ]
+                )
+    return [list(_TEST_HEADINGS), *rows] if rows else []
 
 
 def _outcome(finding: Finding) -> Text:
@@ -52,8 +107,13 @@ def hazard_rows(found: Geohazards) -> Rows:
     return rows
 
 
+def _rupture_outcome(verdict: str, *faults: NearbyFault) -> Text:
+    may_be_active = any("active_fault" in fault.reasons for fault in faults)
+    return _EXEMPT_YET_ACTIVE if verdict == "not_expected" and may_be_active else OUTCOMES[verdict]
+
+
 def rupture_line(found: Geohazards) -> Text:
-    outcome = OUTCOMES[found.fault_rupture.verdict]
+    outcome = _rupture_outcome(found.fault_rupture.verdict, *found.faults)
     return Text("{name}: {outcome}.", "{name}：{outcome}。").fill(
         name=FAULT_RUPTURE, outcome=outcome
     )
@@ -65,9 +125,16 @@ def fault_rows(found: Geohazards) -> Rows:
 
     rows: Rows = [list(FAULT_HEADINGS)]
     for fault in found.faults:
-        setbacks = f"{number(fault.setback_b_m)} / {number(fault.setback_c_m)}"
+        setbacks: Cell = f"{number(fault.setback_b_m)} / {number(fault.setback_c_m)}"
+        if fault.setback_b_m is None:  # a dash would read as no setback
+            setbacks = Text("special study", "应专门研究")
         sizes = number(fault.distance_m), number(fault.band_width_m), setbacks
         rows.append(
-            [fault.name, OUTCOMES[fault.verdict], *sizes, number(fault.displacement_m, ".1f")]
+            [
+                fault.name,
+                _rupture_outcome(fault.verdict, fault),
+                *sizes,
+                number(fault.displacement_m, ".1f"),
+            ]
         )
     return rows

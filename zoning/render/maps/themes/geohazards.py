@@ -14,13 +14,12 @@ from zoning.geohazards.findings import summary
 from zoning.geohazards.sites import SiteHazards
 from zoning.i18n import Text, joined, rounded
 from zoning.levels import BASIC, level_words
-from zoning.notes.citations import citing
 from zoning.notes.reasons import REASONS
 from zoning.render.maps.content import NO_VALUE_COLOUR, MapContent, Overlay, Swatch
 from zoning.render.maps.themes import common
 from zoning.render.maps.themes.boreholes import LOG_LAYERS, hole_marks
 from zoning.render.maps.themes.common import MapOptions
-from zoning.render.text.geohazard_tables import HAZARD_NAMES
+from zoning.render.text.geohazard_tables import HAZARD_NAMES, liquefaction_method
 from zoning.study.headers.codes import OUTCOMES
 
 _COLOURS = {
@@ -48,17 +47,13 @@ _BY_HOLES = Text(
 )
 _GAPS = Text("In places:", "局部：")
 _HOW = {
-    "liquefaction": citing(
-        "Standard penetration tests by GB 50011 4.3.4 to 10 m and "
-        "[[Tianjin formula (2)|the Tianjin standard's formula]] below. "
-        "Under each id is the index to 20 m.",
-        "10 m 以内按 GB 50011 4.3.4、10 m 以下按天津规范[[式 (2) |的公式]]判别；"
-        "钻孔编号下方为 20 m "
-        "内的液化指数。",
+    "liquefaction": Text(
+        "Under each id is the index to 20 m.", "钻孔编号下方为 20 m 内的液化指数。"
     ),
     "subsidence": Text(
-        "Screened by JGJ 83 6.3.4. Under each id is the soft layers' Vse in m/s.",
-        "按 JGJ 83 第 6.3.4 条判别；钻孔编号下方为软土层等效剪切波速（m/s）。",
+        "Each soft stratum is screened by JGJ 83 6.3.4. Under each id is the Vse that decides, in "
+        "m/s.",
+        "按 JGJ 83 第 6.3.4 条逐层判别；钻孔编号下方为起控制作用的软土等效剪切波速（m/s）。",
     ),
 }
 _BANDS = (
@@ -108,6 +103,10 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
         "–" if number is None else rounded(number, f".{int(hazard == 'liquefaction')}f")
         for number in numbers
     ]
+    lines = [
+        f"≥ {line}" if "index_lower_bound" in each.reasons else line
+        for line, each in zip(lines, own, strict=True)
+    ]
     gaps = {
         code
         for each in at[hazard]
@@ -115,6 +114,8 @@ def by_boreholes(hazard: str, map_data: MapData, choice: MapOptions) -> MapConte
         for code in each.reasons
     }
     sentences = [_HOW[hazard], _BY_HOLES]
+    if hazard == "liquefaction":
+        sentences.insert(0, liquefaction_method(map_data.engine))
     if gaps:
         sentences += [_GAPS, *(REASONS[code] for code in sorted(gaps))]
     return common.map_content(
