@@ -39,13 +39,12 @@ _SPECTRUM = citing(
     "图中并列 αmax 和 Tg 相同的 GB 50011 第 5.1.5 条曲线，后者在 5 Tg 以后较高。",
 )
 _GEOHAZARDS = citing(
-    "Liquefaction ([[Tianjin 11.2; GB 50011 4.3|GB 50011 4.3; below 10 m, the Tianjin standard's "
-    "formula]]) and subsidence ([[11.3; ]]JGJ 83) are the most severe findings of the boreholes "
-    "within 200 m, or else 700 m; in brackets are the liquefaction index and the borehole. Slopes "
-    "follow [[11.4|GB 17741 13.4]], and faults [[11.1 and ]]GB 50011 4.1.7. Not assessed does not "
-    "mean safe.",
-    "液化（[[天津规范 11.2；GB 50011 4.3|GB 50011 4.3；10 m 以下采用天津规范的公式]]）和震陷"
-    "（[[11.3；]]JGJ 83）取 200 m（如无则 700 m）内钻孔的最不利结果，括号内为液化指数和钻孔编号。"
+    "Liquefaction and subsidence ([[Tianjin 11.3; ]]JGJ 83) are the most severe findings of the "
+    "boreholes within 200 m, or else 700 m; in brackets are the liquefaction index and the "
+    "borehole. Slopes follow [[11.4|GB 17741 13.4]], and faults [[11.1 and ]]GB 50011 4.1.7. Not "
+    "assessed does not mean safe.",
+    "液化和震陷（[[天津规范 11.3；]]JGJ 83）取 200 m（如无则 700 m）内钻孔的最不利结果，"
+    "括号内为液化指数和钻孔编号。"
     "崩塌滑坡按 [[11.4|GB 17741 13.4]] 评价，断层错动按 [[11.1 及 ]]GB 50011 4.1.7 评价。"
     "“未评价”不表示安全。",
 )
@@ -92,7 +91,7 @@ def site_report(
         _add_derivation(report, engine, answer, class_ii)
         add_site_motions(report, engine, answer)
 
-    _add_geohazards(report, answer)
+    _add_geohazards(report, engine, answer)
     report.section(Text("Notes and limits", "说明与适用范围"))
     report.bullets([*(note_text(note) for note in answer.notes if note not in warnings), *_LIMITS])
     add_provenance(report, engine.data)
@@ -151,7 +150,7 @@ def _add_derivation(report: Composer, engine: Engine, answer: Answer, class_ii: 
         report.table(_national_rows(answer, class_ii), caption)
 
 
-def _add_geohazards(report: Composer, answer: Answer) -> None:
+def _add_geohazards(report: Composer, engine: Engine, answer: Answer) -> None:
     report.section(hazards.TITLE)
     if (found := answer.geohazards) is None:
         report.paragraph(hazards.NOT_ASSESSED)
@@ -160,6 +159,9 @@ def _add_geohazards(report: Composer, answer: Answer) -> None:
     report.table(
         hazards.hazard_rows(found), Text("Geohazards by level", "各概率水准的地震地质灾害")
     )
+    report.paragraph(hazards.liquefaction_method(engine))
+    if tests := hazards.blow_rows(engine, found):
+        report.table(tests, Text("Penetration tests at the basic level", "基本地震下的标贯判别"))
     report.paragraph(
         hazards.rupture_line(found), is_warning=found.fault_rupture.verdict == "possible"
     )

@@ -206,6 +206,7 @@ def _add_geohazards(report: Composer, engine: Engine, exhibits: Exhibits) -> Non
     if not exhibits.has_maps(_GEOHAZARD_MAPS):
         report.paragraph(hazards.NOT_ASSESSED)
     if exhibits.has_maps(["liquefaction"]):
+        report.paragraph(hazards.liquefaction_method(engine))
         caption = Text("Liquefaction to 20 m: grade and index", "20 m 以内的液化等级与液化指数")
         report.table(tables.liquefaction_rows(engine), caption)
     exhibits.maps(_GEOHAZARD_MAPS)

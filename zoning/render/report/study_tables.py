@@ -201,6 +201,14 @@ def liquefaction_rows(engine: Engine) -> Rows:
 
 
 def _liquefaction(row: dict[str, Any]) -> Cell:
+    """The index is blind below 20 m, so what liquefies there stands beside it."""
+    if row["deep_verdict"] != "possible":
+        return _liquefaction_to_20_m(row)
+    both = Text("{upper}; possible at 20–30 m", "{upper}；20～30 m 可能液化")
+    return both.fill(upper=_liquefaction_to_20_m(row))
+
+
+def _liquefaction_to_20_m(row: dict[str, Any]) -> Text:
     if pd.isna(row["grade"]) or not row["grade"]:
         return OUTCOMES[row["verdict"]]
     index = ("≥ " if "index_lower_bound" in str(row["notes"]) else "") + number(row["index"], ".1f")
