@@ -75,9 +75,9 @@ def test_a_test_names_the_formula_that_governs(
 @pytest.mark.parametrize(
     ("blows", "verdict", "n0", "reasons"),
     [
-        (17, "possible", 17.8, ()),
+        (17, "possible", 19, ("by_map_pga",)),
         (19, "possible", 19, ("by_map_pga",)),
-        (20, "not_expected", 17.8, ()),
+        (20, "not_expected", 19, ("by_map_pga",)),
     ],
 )
 def test_a_site_factor_under_1_clears_nothing_that_fails_at_the_maps_pga(

@@ -44,7 +44,7 @@ class Code(StrEnum):
     NO_SATURATED_SAND_OR_SILT = auto()
     N0_EXTENDED = auto()  # PGA is above Table 4.3.4
     BY_FORMULA_2 = auto()  # Tianjin's formula gave the Ncr that governs
-    BY_MAP_PGA = auto()  # the site's own PGA is too low to show what GB 50011 finds
+    BY_MAP_PGA = auto()  # the zoning map's class II PGA is higher than the site's
     TEST_SOIL_ASSUMED = auto()  # neither the test nor the log names sand or silt
     SPARSE_TESTS = auto()
 

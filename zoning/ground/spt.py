@@ -1,7 +1,7 @@
 """One standard penetration test (标准贯入试验), judged for liquefaction (Tianjin 11.2.1b)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -111,12 +111,12 @@ def _critical_blows(
         test.depth_m, pga_g=[shaking.site_pga_g, shaking.map_pga_g], **conditions
     )
     has_formula_2 = under_tianjin or test.depth_m > gb50011.LIQUEFACTION_DEPTH_M
-    at_site = CriticalBlows(float(national[0]), float(formula_2[0]) if has_formula_2 else math.nan)
-    # GB 50011 reads N0 at the map's PGA. Fa under 1 must not clear a test that fails there.
-    at_map = replace(at_site, by_gb50011=float(national[1]))
-    if at_map.liquefies(test.blows) and not at_site.liquefies(test.blows):
-        return at_map, shaking.map_pga_g
-    return at_site, shaking.site_pga_g
+    # GB 50011 reads N0 at the map's PGA, so an Fa under 1 must not lower its Ncr.
+    is_by_map = national[1] > np.nan_to_num(national[0])
+    critical = CriticalBlows(
+        float(national[int(is_by_map)]), float(formula_2[0]) if has_formula_2 else math.nan
+    )
+    return critical, shaking.map_pga_g if is_by_map else shaking.site_pga_g
 
 
 def judge(
@@ -153,7 +153,7 @@ def judge(
         Code.N0_EXTENDED: critical.formula == "gb50011"
         and round(pga_g, 9) > gb50011.REFERENCE_PGA_G[-1],
         Code.BY_FORMULA_2: critical.formula == "tianjin",
-        Code.BY_MAP_PGA: pga_g != shaking.site_pga_g,
+        Code.BY_MAP_PGA: critical.formula == "gb50011" and pga_g != shaking.site_pga_g,
     }
     verdict = Verdict.POSSIBLE if liquefies else Verdict.NOT_EXPECTED
     return Judgement(verdict, those_that_apply(notes), critical)

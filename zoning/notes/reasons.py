@@ -103,10 +103,9 @@ REASONS = {
         "按天津规范[[式 (2) |的公式]]判别。",
     ),
     "by_map_pga": Text(
-        "A test that would pass at the site's PGA liquefies at the zoning map's higher class II "
-        "PGA, so its Ncr is for that (GB 50011 4.3.4).",
-        "有标贯点按场地峰值加速度未判为液化，但按区划图较高的 II 类场地峰值加速度判为液化，"
-        "其临界击数按后者计算（GB 50011 4.3.4）。",
+        "The zoning map's class II PGA is higher than the site's, so Ncr is for that "
+        "(GB 50011 4.3.4).",
+        "区划图的 II 类场地峰值加速度高于场地峰值加速度，临界击数按前者计算（GB 50011 4.3.4）。",
     ),
     "test_soil_assumed": Text(
         "A test's soil is not named, and is taken as sand or silt.",

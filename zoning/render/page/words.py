@@ -93,6 +93,8 @@ WORDS = {
     "geohazards": geohazard_tables.TITLE,
     "noGeohazards": geohazard_tables.NOT_ASSESSED,
     "faultRupture": geohazard_tables.FAULT_RUPTURE,
+    "exemptYetActive": geohazard_tables.EXEMPT_YET_ACTIVE,
+    "specialStudy": geohazard_tables.SPECIAL_STUDY,
     "here": Text("The layers here", "此处的图层属性"),
     "link": Text("Link to this answer", "本结果的链接"),
     "copyLink": Text("Copy link", "复制链接"),

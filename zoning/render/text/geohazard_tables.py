@@ -45,7 +45,8 @@ _NCR_UNDER_OTHERS = citing(
     "[[Tianjin 11.2.1 formula (2)|the Tianjin standard's formula]] from 20 to 30 m.",
     "20 m 以内按 GB 50011 4.3.4 判别液化；20～30 m 按天津规范[[ 11.2.1 式 (2)|的公式]]。",
 )
-_EXEMPT_YET_ACTIVE = Text(
+SPECIAL_STUDY = Text("special study", "应专门研究")
+EXEMPT_YET_ACTIVE = Text(
     "exempt by GB 50011, yet may be active",
     "按 GB 50011 可不考虑，但可能属于活动断层",
 )
@@ -109,7 +110,7 @@ def hazard_rows(found: Geohazards) -> Rows:
 
 def _rupture_outcome(verdict: str, *faults: NearbyFault) -> Text:
     may_be_active = any("active_fault" in fault.reasons for fault in faults)
-    return _EXEMPT_YET_ACTIVE if verdict == "not_expected" and may_be_active else OUTCOMES[verdict]
+    return EXEMPT_YET_ACTIVE if verdict == "not_expected" and may_be_active else OUTCOMES[verdict]
 
 
 def rupture_line(found: Geohazards) -> Text:
@@ -127,7 +128,7 @@ def fault_rows(found: Geohazards) -> Rows:
     for fault in found.faults:
         setbacks: Cell = f"{number(fault.setback_b_m)} / {number(fault.setback_c_m)}"
         if fault.setback_b_m is None:  # a dash would read as no setback
-            setbacks = Text("special study", "应专门研究")
+            setbacks = SPECIAL_STUDY
         sizes = number(fault.distance_m), number(fault.band_width_m), setbacks
         rows.append(
             [

@@ -132,7 +132,8 @@ function geohazardParts(study, found) {
   const { names } = study;
   if (!found) return [element("p", { className: "quiet" }, word("noGeohazards"))];
   const outcome = ({ verdict, grade, reasons, borehole }) => {
-    const isGraded = verdict === "possible" && grade && !reasons.includes("index_lower_bound");
+    const couldBeWorse = reasons.includes("index_lower_bound") && grade !== "severe";
+    const isGraded = verdict === "possible" && grade && !couldBeWorse;
     const title = borehole ?? "";
     return element(
       "span",
@@ -145,8 +146,16 @@ function geohazardParts(study, found) {
     ...Object.keys(names.hazard).map((hazard) => outcome(own[hazard])),
   ]);
   const number = (value, digits = 0) => (value === undefined ? "–" : fixed(value, digits));
+  const rupture = (finding, faults) =>
+    finding.verdict === "not_expected" &&
+    faults.some(({ reasons }) => reasons.includes("active_fault"))
+      ? word("exemptYetActive")
+      : outcome(finding);
   const faults = found.faults.map((fault) => {
-    const setbacks = `${number(fault.setback_b_m)} / ${number(fault.setback_c_m)}`;
+    const setbacks =
+      fault.setback_b_m === undefined
+        ? word("specialStudy")
+        : `${number(fault.setback_b_m)} / ${number(fault.setback_c_m)}`;
     const sizes = [
       number(fault.distance_m),
       number(fault.band_width_m),
@@ -154,7 +163,10 @@ function geohazardParts(study, found) {
       number(fault.displacement_m, 1),
     ];
     return facts(
-      [fault.name, outcome(fault), ...sizes].map((cell, i) => [say(names.faultHeadings[i]), cell]),
+      [fault.name, rupture(fault, [fault]), ...sizes].map((cell, i) => [
+        say(names.faultHeadings[i]),
+        cell,
+      ]),
     );
   });
   return [
@@ -168,7 +180,7 @@ function geohazardParts(study, found) {
       { id: "rupture" },
       word("faultRupture"),
       say([": ", "："]),
-      outcome(found.fault_rupture),
+      rupture(found.fault_rupture, found.faults),
     ),
     faults,
     list(found.notes.map(sentence)),
