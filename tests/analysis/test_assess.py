@@ -248,7 +248,7 @@ def test_the_reports_show_the_values_the_failure_and_the_override(study, tmp_pat
     assert ["007", *(f"{degrees:.5f}" for degrees in at(2000, 0)), "490.3"] in rows
     fitted = f"{own.fitted_pga_g:.4f} g, {own.fitted_tg_s:.2f} s"
     assert ["007", "50 年超越概率 10%", "0", fitted, "0.5000 g, 1.20 s", "-"] in rows
-    assert "剪应变超过 1%" in [each[-1] for each in rows if each[0] == "mud"]
+    assert "剪应变超过 1%（50 年超越概率 10%）" in [each[-1] for each in rows if each[0] == "mud"]
     for said in (
         "short 未得到结果（50 年超越概率 10%）",
         "计算反应谱与标定谱",

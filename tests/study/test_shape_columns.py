@@ -204,3 +204,11 @@ def test_a_version_1_study_has_its_unread_shapes_honoured(tmp_path, gamma, notes
     assert shapes(study).get("gamma") == (None if notes else [1.0] * 5)
     assert rows[["pga_g", "tg_s"]].equals(stored[["pga_g", "tg_s"]])
     assert [note["code"] for note in study.info()["notes"] if note not in before] == notes
+
+
+def test_a_version_1_alpha_max_whose_level_was_lost_lowers_no_other_level(tmp_path):
+    path = shutil.copy(DATA / "study_v1" / "study.gpkg", tmp_path)
+    edit(path, "ALTER TABLE control_points ADD COLUMN αmax TEXT DEFAULT '0.645'")
+    study = zoning.open_study(path)
+    assert shapes(study) == {}
+    assert "cannot be read" in study.info()["layers"]["control_points"]["note"]

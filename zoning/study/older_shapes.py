@@ -11,6 +11,8 @@ from zoning.io.tables.columns import unused_name
 from zoning.io.tables.table import Table
 from zoning.messages import FEATURE, about
 from zoning.study.data import VectorLayer
+from zoning.study.layers.rows import first_alike
+from zoning.study.layers.shape_columns import find_shape_columns
 from zoning.study.layers.shapes import SHAPE_COLUMNS, PointRows, ShapeReader
 from zoning.study.settings import StudySettings
 
@@ -26,9 +28,12 @@ _NOT_READ = Text(
 def with_unread_shapes(points: VectorLayer, label: str, settings: StudySettings) -> VectorLayer:
     """Add the shape columns. The study must open, so what a build would refuse gives a note."""
     frame, provenance = points.frame, points.provenance
-    positions = np.arange(len(frame))
-    table = Table(frame, label, positions + 1, FEATURE)
-    rows = PointRows(positions, *(frame[name].to_numpy() for name in ("level", "pga_g", "tg_s")))
+    table = Table(frame, label, np.arange(1, len(frame) + 1), FEATURE)
+    if not (headers := [column.header for column in find_shape_columns(table, {})]):
+        return points
+    # A wide table's cells were copied to each level of their point.
+    source = first_alike(*(frame[name] for name in ("id", "depth_m", *headers)))
+    rows = PointRows(source, *(frame[name].to_numpy() for name in ("level", "pga_g", "tg_s")))
     with held_read_log():
         shapes = ShapeReader(table, {}, rows, settings)
     causes = [about(label, cause) for cause in shapes.refusals]

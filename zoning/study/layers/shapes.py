@@ -204,7 +204,7 @@ class ShapeReader:
 
     def _alpha_max_g(self, column: ShapeColumn, values: FloatArray) -> FloatArray:
         rows, gal_per_g = self._rows, self._settings.gal_per_g
-        if column.level is None and len(set(rows.source)) < len(rows.source):
+        if column.level is None and pd.Series(rows.levels).groupby(rows.source).nunique().max() > 1:
             self.refusals.append(
                 Message(
                     "the column {name} names no level. Give a column of αmax for each level.",
