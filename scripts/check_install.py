@@ -1,4 +1,4 @@
-"""Install a wheel, then a git URL, in a new environment, and run the demo outside the checkout."""
+"""Install a wheel, then a git URL, in a new environment, and use each outside the checkout."""
 
 import os
 import subprocess
@@ -32,14 +32,22 @@ def check(work: Path) -> None:
     scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
     pip = [scripts / "python", "-m", "pip", "--quiet"]
     routes = {"wheel": next((work / "dist").glob("*.whl")), "git": f"git+{CHECKOUT.as_uri()}"}
+    installed = {}
     for route, source in routes.items():
         run(*pip, "install", "--no-compile", "--constraint", CHECKOUT / "requirements.txt", source)
         run(scripts / "python", "-c", IS_TYPED_AND_INSTALLED)
-        run(scripts / "zoning", "demo", "-o", f"demo-{route}")
-        if absent := PROMISED - {path.name for path in (work / f"demo-{route}").iterdir()}:
-            sys.exit(f"The {route} install's demo did not write {sorted(absent)}.")
+        package = next((work / "env").glob("**/site-packages"))
+        files = [k for name in ("zoning", "gisdata") for k in (package / name).rglob("*.*")]
+        installed[route] = {k.relative_to(package) for k in files if k.suffix != ".pyc"}
+        if route == "wheel":
+            run(scripts / "zoning", "demo", "-o", "demo")
+            if absent := PROMISED - {path.name for path in (work / "demo").iterdir()}:
+                sys.exit(f"The demo did not write {sorted(absent)}.")
+        elif differing := installed["wheel"] ^ installed[route]:
+            sys.exit(f"The wheel and the last commit differ in {sorted(map(str, differing))}.")
+        run(scripts / "zoning", "query", "example", 117.7125, 39.028)
         run(*pip, "uninstall", "--yes", "seismic-zoning")
-        print(f"The demo runs from the {route} install.")
+        print(f"The {route} install works.")
 
 
 if __name__ == "__main__":

@@ -104,11 +104,14 @@ def _made_up(kind, random, folder):
             '{ path = "points.csv", note = "Ours", caveats = ["datum_shift"] }'
         )
     if kind not in ("tianjin", "gb18306-towns"):
+        kinds_of_log = [SOFT, CLAY, SAND, SAND, ROCK, SAND[:2], [], NEAR_IV]
+        if rules == "guangdong":  # a page tabulates 120 sets of options for each mix of classes
+            kinds_of_log = [SAND, [], NEAR_IV]
         holes = [
             hole(
                 f"H{i}",
                 place,
-                [SOFT, CLAY, SAND, SAND, ROCK, SAND[:2], [], NEAR_IV][i % 8],
+                kinds_of_log[i % len(kinds_of_log)],
                 spt=[(5, 4 + i)] * (i % 3 > 0),
             )
             for i, (_, place, _) in enumerate(control)

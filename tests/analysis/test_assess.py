@@ -163,10 +163,11 @@ def test_a_failed_borehole_and_each_doubt_reach_the_answers_and_the_check(study)
     assert set(study.layer("control_points")["id"]) == set(HOLES) - {"short"}
     assert "It ends at 60 m, before 500 m/s" in row(study, "short").message
     answer = study.query(*HOLES["short"][0], site_class="III")
-    assert {"response_failed", "large_strain", "uneven_ground", "untested_soil"} <= set(
-        codes(answer)
-    )
-    assert "no result at 10% in 50 years: short" in note(answer, "layer_note")
+    assert "short" in note(answer, "response_failed")
+    assert not {"large_strain", "uneven_ground"} & set(codes(answer))
+    on_mud = study.query(*HOLES["mud"][0], site_class="III")
+    assert "mud at 10% in 50 years" in note(on_mud, "large_strain")
+    assert not {"response_failed", "uneven_ground"} & set(codes(on_mud))
     failing = {
         each["code"]: [place["id"] for place in each["places"]]
         for each in study.check()["findings"]

@@ -53,10 +53,11 @@ def test_the_nearest_borehole_within_200m_gives_the_class(tmp_path):
     assert found(*at(160, 0)) == ("I1", "borehole")
     assert found(*away(199.999, 270)) == ("IV", "borehole")
     assert found(*away(200.002, 270)) == ("II", "site_zones")
-    assert found(*at(0, 100)) == ("IV", "borehole")  # the nearer log decides nothing
+    assert found(*at(0, 100)) == ("IV", "borehole")  # the nearer log allows II to IV
     answer = study.query(*at(0, 100))
     assert answer.levels["50y10"].tg_s == 0.75  # GB 18306 Table 1
-    assert "Soft, 100 m away" in note(answer, "class_from_borehole")
+    assert "Short, 10 m away" in note(answer, "class_from_borehole")
+    assert "borehole_undecided" in codes(answer)
     assert {"site_class_not_given", "site_class_estimated"} & set(codes(answer)) == {
         "site_class_not_given"
     }

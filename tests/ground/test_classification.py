@@ -85,13 +85,13 @@ def test_bare_rock_is_classed_by_its_own_velocity(layers, expected):
     ],
 )
 def test_overburden_by_the_four_rules(layers, expected_m):
-    found = overburden(log(*layers))
+    found = overburden(log(*layers), use_contrast=True)
     assert (found.thickness_m, found.is_lower_bound) == (expected_m, False)
 
 
-def test_the_optional_contrast_rule_is_noted_and_can_be_declined():
+def test_the_optional_contrast_rule_is_noted_and_applied_only_if_asked():
     profile = log((14, 140), (60, 420), (70, 600))
-    applied, declined = classify(profile), classify(profile, use_contrast=False)
+    applied, declined = classify(profile, use_contrast=True), classify(profile)
     assert (applied.overburden_m, applied.site_class) == (14, "II")
     assert (declined.overburden_m, declined.site_class) == (60, "III")
     assert "velocity_contrast" in set(applied.notes) - set(declined.notes)

@@ -105,7 +105,7 @@ def test_every_note_reason_and_flag_has_a_title_and_a_general_sentence(example):
         assert "；" not in "".join(titles)
 
 
-def test_every_layer_column_is_in_chinese(example, tmp_path):
+def test_every_layer_column_is_in_chinese(example, guangdong, tmp_path):
     slope = np.tile(np.arange(20, dtype="float32") * 10, (20, 1))
     write_raster(tmp_path / "dem.tif", slope, Affine(2e-4, 0, LON - 2e-3, 0, -2e-4, LAT + 2e-3))
     target = polygons([square(0, 0, 100)])
@@ -114,8 +114,13 @@ def test_every_layer_column_is_in_chinese(example, tmp_path):
     cases.remove((example, "vs30_corrected"))  # a raster
     cases += [(hilly, "landslide"), (hilly, "rockfall")]
     assert {name for _, name in cases} == set(DERIVED) - {"vs30_corrected"}
-    for study in map(zoning.open_study, gisdata.STUDIES):
-        cases += [(study, name) for name in study.layers if not LAYERS[name].is_raster]
+    for study in [guangdong, *map(zoning.open_study, set(gisdata.STUDIES) - {"guangdong"})]:
+        own = [
+            k
+            for k, layer in engine_of(study).data.layers.items()
+            if not layer.provenance.inherited_from
+        ]
+        cases += [(study, name) for name in own if not LAYERS[name].is_raster]
     # Stored sentences, and what the authors typed.
     as_stored = {"土动力非线性曲线来源", "时程来源", "断层性质"}
     for study, name in cases:
@@ -176,6 +181,7 @@ def test_shapes_go_to_a_sheet_and_come_back(example, tmp_path, shape):
 def test_exported_layers_build_to_the_same_layers(tmp_path, name, suffix):
     study = zoning.open_study(name)
     names = [k for k in study.layers if LAYERS[k].is_input and not LAYERS[k].is_raster]
+    names = [k for k in names if k not in ("site_zones", "tg_zones")]  # an export redraws these
     if suffix == "xlsx" and name != "example":
         names = ["hazard_zones", "towns"]  # the others have outlines too long for a cell
     for layer in names:

@@ -35,7 +35,8 @@ def test_alpha_max_is_the_same_among_the_parameters_and_on_the_spectrum(tmp_path
     control = points(("ZK1", at(0, 150), {"50y10": (0.2418, 0.6)}))
     study = make_study(tmp_path, control_points=control, zoning_map=one_zone(0.10, 0.40))
     _, rows = read(zoning.write_report(study, tmp_path / "r.html", *at(0, 0), site_class="II"))
-    (parameters,) = (row for row in rows if row[0] == "10% in 50 years (basic)")
+    parameters, building = (row for row in rows if row[0] == "10% in 50 years (basic)")
+    assert building[1] == parameters[4]
     (spectrum,) = (row for row in rows if row[:2] == ["10% in 50 years", "0.242"])
     assert [parameters[4], *spectrum[2:5]] == ["0.605"] * 4
 
@@ -62,7 +63,7 @@ def test_a_chinese_report_carries_every_note_and_the_stamp(run, example, tmp_pat
 def test_guangdong_shows_the_national_values_and_the_sea_has_none(guangdong, tmp_path):
     town = {"town": "汕头", "category": "B", "vse": 140, "overburden": 60}
     text, rows = read(zoning.write_report(guangdong, tmp_path / "r.html", **town))
-    assert "Lower than GB 18306-2015" in text
+    assert "Use the national value in its place" in text
     assert ["Vse, as given (m/s)", "140"] in rows
     level = "10% in 70 years"
     assert [level, "PGA", "0.2360 g", "a10, category", "0.2000", "Jiang 2010, 1.2"] in rows

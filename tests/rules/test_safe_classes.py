@@ -139,11 +139,48 @@ def test_one_measure_alone_allows_for_the_softest_class_that_fits_it(given, site
     assert study.query(LON, LAT, **given).site_class == site_class
 
 
-def test_an_unreadable_measure_costs_its_row_only_if_no_class_is_given(tmp_path, caplog):
+@pytest.mark.parametrize(
+    ("log", "given", "site_class", "building_tg_s", "rare_pga_g"),
+    [
+        ([*SHORT, (65, "泥岩", 600)], {"overburden": 100}, "IV", 0.75, 0.38),
+        (CLAY, {"overburden": 70}, "III", 0.55, 0.38),
+        (SOFT, {"overburden": 60}, "IV", 0.75, 0.38),  # the PGA of class III
+        ([], {"vse": 153, "site_class": "III"}, "III", 0.55 + 0.2 * 19.5 / 45, 0.38),
+        ([], {"overburden": 49, "site_class": "II"}, "II", 0.40 + 0.15 * 6.5 / 15, 0.38),
+        ([], {"overburden": 60, "site_class": "I1"}, "I1", 0.40, 0.38 * 0.99),
+    ],
+)
+def test_one_measure_beside_a_borehole_or_a_class(
+    log, given, site_class, building_tg_s, rare_pga_g, tmp_path
+):
+    holes = logs(hole("H", away(50), log))
+    answer = make_study(tmp_path, "gb18306", zoning_map=one_zone(), **holes).query(
+        LON, LAT, **given
+    )
+    found = answer.site_class, answer.building["50y10"].tg_s, answer.levels["50y2"].pga_g
+    assert found == (site_class, pytest.approx(building_tg_s), pytest.approx(rare_pga_g))
+    assert ("site_class_conflict" in codes(answer)) == (site_class == "I1")
+
+
+def test_the_overburden_alone_does_not_give_soft_ground_a_distant_towns_velocity(guangdong):
+    reclaimed = 111.7389, 21.7344
+    alone, slow = (guangdong.query(*reclaimed, overburden=60, vse=vse) for vse in (None, 150))
+    assert alone.levels["50y10"].tg_s == slow.levels["50y10"].tg_s
+
+
+def test_a_parcels_class_is_not_that_of_the_sea_beside_it(guangdong):
+    answer = guangdong.query(parcel=shapely.box(114.016, 22.264, 114.028, 22.276))
+    assert (answer.site_class, answer.national["50y10"].tg_s) == ("II", 0.40)
+
+
+@pytest.mark.parametrize(
+    "columns", [{"覆盖层厚度": "未揭穿"}, {"Vse(km/s)": 0.2}, {"vse": 200, "等效剪切波速": 210}]
+)
+def test_a_measure_that_cannot_be_read_costs_no_row_outside_guangdong(columns, tmp_path, caplog):
     study = make_study(tmp_path, "gb18306", zoning_map=one_zone())
-    sites = pd.DataFrame({"lon": LON, "lat": LAT, "场地类别": ["III", ""], "覆盖层厚度": "很厚"})
-    assert study.query_many(sites)["status"].tolist() == ["ok", "bad_input"]
-    assert "not used where the site class is given: 1" in caplog.text
+    sites = pd.DataFrame({"lon": LON, "lat": LAT, "场地类别": ["III", ""], **columns})
+    assert study.query_many(sites)["status"].tolist() == ["ok", "site_class_estimated"]
+    assert "is not used where it cannot be read" in caplog.text
 
 
 def test_slope_never_gives_less_than_class_ii(tmp_path):

@@ -189,12 +189,6 @@ def test_pga_far_from_the_zoning_maps_draws_a_warning(tmp_path, caplog, pga_g, i
     assert ("times the zoning map's" in caplog.text) == is_doubted
 
 
-def test_pga_an_eighth_of_the_zoning_maps_is_refused(tmp_path):
-    rows = points(("A", (LON, LAT), {"50y10": (0.025, 0.5)}))
-    with pytest.raises(InputError, match=r"0\.13 times"):
-        make_study(tmp_path, control_points=rows, zoning_map=one_zone(0.2))
-
-
 def test_study_toml_as_a_chinese_keyboard_types_it(tmp_path):
     (tmp_path / "p.csv").write_text(
         "x\n" + WIDE + "007,117.42,39,200,0.5,390,0.6", encoding="utf-8"

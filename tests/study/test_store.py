@@ -85,10 +85,9 @@ def test_the_version_1_study_opens_whole(version_1):
     assert answer.levels["50y10"].vertical_pga_g == 0.215
     assert answer.levels["50y2"].pga_g == 0.40
     assert study.query(117.701, 39.001, depth_m=10).levels["100y2"].pga_g == 0.43
-    assert [study.query(lon, 39.005).site_class_source for lon in (117.701, 117.709)] == [
-        "site_zones",
-        "vs30",
-    ]
+    assert study.query(117.701, 39.005).site_class_source == "site_zones"
+    assert study.query(117.709, 39.005).site_class == "III"  # 乙镇's
+    assert study.query(117.709, 39.005, site_class="II").building["50y10"].alpha_max >= 0.23
     by_guangdong = zoning.open_study(version_1, rules="guangdong").query(town="甲镇")
     assert (by_guangdong.hazard_zone, by_guangdong.tg_zone) == ("I", 2)
     assert study.layer("control_points")["备注"].tolist() == ["", "", "", "补测", ""]
@@ -140,7 +139,9 @@ def test_an_exported_layer_builds_again_and_is_still_labelled_synthetic(example,
 
 def test_derived_layers_export_with_their_caveats(guangdong, tmp_path):
     guangdong.export("tg_zones", tmp_path / "z.gpkg")
-    assert set(gpd.read_file(tmp_path / "z.gpkg")["caveats"]) == {"nearest_town_cells"}
+    assert set(gpd.read_file(tmp_path / "z.gpkg")["caveats"]) == {
+        "nearest_town_cells;vs30_from_slope"
+    }
     guangdong.export("vs30", tmp_path / "v.tif")
     with rasterio.open(tmp_path / "v.tif") as raster:
         assert "Allen and Wald 2009" in raster.tags()["METHOD"]

@@ -232,12 +232,12 @@ def test_a_local_server_answers_only_by_a_local_name(client):
 def test_the_study_is_not_written_and_may_be_replaced(serve, tmp_path):
     stored = tmp_path / "study.gpkg"
     study = zoning.build_study("example", stored)
-    expected, before = study.query("117°42′45″", 39.028).to_dict(), stored.read_bytes()
+    expected, before = study.query("117°30′45″", 39.028).to_dict(), stored.read_bytes()
     client = serve(study)
     assert upload(client).is_success
     assert (stored.read_bytes(), list(tmp_path.iterdir())) == (before, [stored])
     stored.write_bytes(b"being rebuilt")
-    assert client.get("/api/v1/site?lon=117°42′45″&lat=39.028").json() == expected
+    assert client.get("/api/v1/site?lon=117°30′45″&lat=39.028").json() == expected
     assert expected["site_class_source"] == "vs30"
 
 

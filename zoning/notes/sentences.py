@@ -133,9 +133,9 @@ SENTENCES = {
         "此处没有高程或 Vs30 数据，按填海（填湖）场地考虑，各参数取 III、IV 类中的高值。",
     ),
     "class_from_one_measure": Text(
-        "Only one of Vse and the overburden was given. It allows a softer class, so each value is "
+        "Only one of Vse and the overburden was given. It allows another class, so each value is "
         "the highest among them. Give both to settle the class.",
-        "等效剪切波速和覆盖层厚度只给定了一项，不能排除更软的类别，各参数取其中的最高值。"
+        "等效剪切波速和覆盖层厚度只给定了一项，不能排除其他类别，各参数取其中的最高值。"
         "两项都给定即可判定类别。",
     ),
     "class_near_boundary": Text(
@@ -149,9 +149,9 @@ SENTENCES = {
         "200 m 内最近的钻孔为 {measured} 类场地，与给定的类别不同。",
     ),
     "site_class_conflict": Text(
-        "This Vse and overburden make the site class {measured} (GB 50011 Table 4.1.6), but "
+        "The measures given make the site class {measured} (GB 50011 Table 4.1.6), but "
         "class {site_class} was given. Tg for buildings is the longer of the two. Check both.",
-        "按所给等效剪切波速和覆盖层厚度，场地应为 {measured} 类（GB 50011 表 4.1.6），"
+        "按给定的波速或覆盖层厚度，场地应为 {measured} 类（GB 50011 表 4.1.6），"
         "与给定的 {site_class} 类不符。建筑设计用的特征周期取两者中的高值，请核对。",
     ),
     "below_national": Text(

@@ -129,12 +129,12 @@ class Answer:
             "site_class_source": self.site_class_source,
             "control_points": [asdict(point) for point in self.control_points],
             "levels": _plain(self.levels),
-            "building": {level: asdict(values) for level, values in self.building.items()},
             "notes": [asdict(note) for note in self.notes],
             "depth_m": self.depth_m,
             "intensity": self.intensity,
             "national": _plain(self.national),
             "control_levels": _plain(self.control_levels),
+            "building": {level: asdict(values) for level, values in self.building.items()},
             "geohazards": self.geohazards and geohazards_json(self.geohazards),
             **self._extras,
         }

@@ -94,15 +94,14 @@ def answer_table(
     """Answer a table, or the next part of one, and add its counts and messages to the summary."""
     is_first = not summary.statuses
     limits.SITE_ROWS.require(table.label, summary.statuses.total() + len(table.frame))
-    fields = [*(OPTIONS[name].field for name in engine.rule.options), *location_fields(table)]
     with held_read_log() as understood:
-        columns = match_table(table, fields, request.options.columns)
+        columns = _match_columns(engine, table, request, warns=is_first)
         locations = locate(table, columns, request.options.crs, request.options.angles)
         _report_option_columns(engine, table, columns, request, warns=is_first)
     if is_first:
         _refuse_if_misread(table, locations)
 
-    own_options, bad_input = _read_options(engine, table, columns, request)
+    own_options, bad_input = _read_options(engine, table, columns)
     bad_input |= table.errors
     bad_location = {row: why for row, why in locations.errors.items() if row not in table.errors}
     sites = Sites(locations.lon, locations.lat, request.defaults, own_options, request.depth_m)
@@ -132,29 +131,47 @@ def answer_table(
     return frame, locations
 
 
+def _optional(engine: Engine) -> tuple[str, ...]:
+    """Only Guangdong's Tg needs these. Elsewhere a cell such as 未揭穿 costs no row."""
+    return () if engine.cutter.wants_velocity else ("vse", "overburden")
+
+
+def _warn_unused(cause: Message) -> None:
+    unused = Text(
+        "Vse or the overburden is not used where it cannot be read.",
+        "无法识别的等效剪切波速或覆盖层厚度均未采用。",
+    )
+    _log.warning(sentences(cause, unused))
+
+
+def _match_columns(
+    engine: Engine, table: Table, request: BatchRequest, *, warns: bool
+) -> dict[str, str]:
+    def matched(left_out: tuple[str, ...]) -> dict[str, str]:
+        own = [OPTIONS[name].field for name in engine.rule.options if name not in left_out]
+        return match_table(table, [*own, *location_fields(table)], request.options.columns)
+
+    try:
+        return matched(())
+    except InputError as error:
+        columns = matched(_optional(engine))
+        if warns:
+            _warn_unused(error.message)
+        return columns
+
+
 def _read_options(
-    engine: Engine, table: Table, columns: Mapping[str, str], request: BatchRequest
+    engine: Engine, table: Table, columns: Mapping[str, str]
 ) -> tuple[dict[str, FloatArray], RowErrors]:
     own: dict[str, FloatArray] = {}
     bad_input: RowErrors = {}
-    for name in engine.rule.options:
-        if name not in columns:
-            continue
+    for name in (name for name in engine.rule.options if name in columns):
         own[name], errors = OPTIONS[name].read_column(table, columns[name])
-        # These only refine a class that is given, so a cell such as >80 need not cost its row.
-        if errors and name in ("vse", "overburden") and not engine.cutter.wants_velocity:
-            given = own.get("site_class", np.full(len(table.frame), np.nan))
-            has_class = ~np.isnan(given) | ("site_class" in request.defaults)
-            if spared := [row for row in errors if has_class[row]]:
-                own[name][spared] = np.nan
-                unused = Message(
-                    "Cells like it are not used where the site class is given: {count}.",
-                    "已给定场地类别的行不采用此类单元格，共 {count} 个。",
-                    count=len(spared),
-                )
-                _log.warning(sentences(table.complaint(spared[0], errors[spared[0]]), unused))
-            errors = {row: why for row, why in errors.items() if not has_class[row]}
-        bad_input = errors | bad_input
+        if name not in _optional(engine):
+            bad_input = errors | bad_input
+        elif errors:
+            own[name][list(errors)] = np.nan
+            _warn_unused(table.complaint(min(errors), errors[min(errors)]))
     return own, bad_input
 
 

@@ -15,7 +15,8 @@ def minima(
     context: SiteContext, national: Mapping[str, LevelArrays] | None
 ) -> dict[str, BuildingArrays]:
     map_pga_g, map_tg_s = context.map_values
-    national = national or context.national(map_pga_g, map_tg_s)
+    if national is None or not set(national) >= set(gb55002.LEVELS):  # a plug-in's rule
+        national = context.national(map_pga_g, map_tg_s)
     basic_pga_g = np.fmax(map_pga_g, context.sites.option("a10"))
     examples, like = distinct_rows(basic_pga_g, map_tg_s, context.softness)
     basic_pga_g, map_tg_s, softness = (

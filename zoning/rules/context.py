@@ -62,6 +62,7 @@ class SiteContext:
         self.softness = found.softness[self.site]
         self._clue = Clue(*(column[self.site] for column in found.clue))
         self._note_site_class(found.measured[self.site])
+        self.flag("class_near_boundary", found.is_near_limit[self.site])
         self._note_boreholes()
         zones = self.zones("site_zones", found.uses_zones[self.site])
         self.flag_nearby("nearest_town_cells", (self._basis == Basis.TOWN) & (zones.counts == 0))
@@ -75,7 +76,7 @@ class SiteContext:
     def __len__(self) -> int:
         return len(self.site)
 
-    def _note_site_class(self, measured: FloatArray) -> None:
+    def _note_site_class(self, measured: BoolArray) -> None:
         basis = self._basis
         self.note_use("vs30", basis == Basis.VS30)
         self.flag("site_class_not_given", basis > Basis.MEASURED)
@@ -86,12 +87,12 @@ class SiteContext:
         )
         for each, code in _NOTE_OF_BASIS.items():
             self.flag(code, basis == each)
-        self.flag("class_near_boundary", measured % 1 > 0)
+        is_allowed = measured[np.arange(len(self)), self.site_class] | ~measured.any(axis=1)
         self.flag(
             "site_class_conflict",
-            ~np.isnan(measured) & (np.floor(measured) != self.site_class),
+            (basis == Basis.GIVEN) & ~is_allowed,
             lambda case: {
-                "measured": SITE_CLASSES.names[int(measured[case])],
+                "measured": "/".join(_CLASS_NAMES[measured[case]]),
                 "site_class": SITE_CLASSES.names[self.site_class[case]],
             },
         )
@@ -102,9 +103,10 @@ class SiteContext:
     def _note_boreholes(self) -> None:
         clue, is_used = self._clue, self._basis == Basis.NEAREST_BOREHOLE
         agrees = clue.classes >> self.site_class & 1 > 0
+        has_measures = ~np.isnan(self.sites.option("vse") + self.sites.option("overburden"))
         self.flag_nearby(_BOREHOLE_NOTE, is_used)
         self.flag("borehole_undecided", is_used & (clue.classes != 1 << self.site_class))
-        self.flag("class_near_boundary", clue.is_near_boundary & agrees)
+        self.flag("class_near_boundary", clue.is_near_boundary & agrees & ~has_measures)
         self.flag(
             "borehole_class_differs",
             clue.is_nearest & ~agrees & (self._basis <= Basis.MEASURED),
@@ -124,13 +126,17 @@ class SiteContext:
 
     @property
     def precedence(self) -> IntArray:
-        """Of a site's cases, the softest class gives Tg. Its most reliable basis is named."""
-        return np.asarray((self.site_class + 1) * len(Basis) - self._basis)
+        """Of a site's cases, the softest class gives Tg. Its most reliable basis is named.
+
+        A part of a parcel that is off the zoning map, as at sea, gives no value by its class.
+        """
+        rank = self.site_class + 1 + len(SITE_CLASSES.names) * (self._on_map.counts > 0)
+        return np.asarray(rank * len(Basis) - self._basis)
 
     def class_columns(self) -> dict[str, CategoryArray]:
         sources = _SOURCE_CODES[self._basis]
         return {
-            "site_class": CategoryArray(self.site_class, SITE_CLASSES.names),
+            "site_class": CategoryArray(self.site_class, SITE_CLASSES.names, None),
             "site_class_source": CategoryArray(sources, list(SITE_CLASS_SOURCES), None),
         }
 

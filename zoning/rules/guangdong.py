@@ -12,7 +12,7 @@ from zoning.levels import level_words
 from zoning.rules.base import ZONING_MAP_METHOD, Rule
 from zoning.rules.context import SiteContext, intensity_column
 from zoning.rules.results import CategoryArray, LevelArrays, NoteMask, Results, distinct_rows
-from zoning.rules.site_class import terrain_at
+from zoning.rules.site_class import LEAST_VS30_MPS, terrain_at
 from zoning.standards import gb18306, guangdong
 from zoning.standards._categories import BUILDING_CATEGORIES, HAZARD_ZONES, SITE_CLASSES
 from zoning.study.index import StudyIndex, Terrain
@@ -251,7 +251,11 @@ def _basic_tg(
     given_mps, overburden_m = context.sites.option("vse"), context.sites.option("overburden")
     has_depth = answered & ~np.isnan(overburden_m)
     stand_in_mps = _vs30(context, town, has_depth & np.isnan(given_mps))
-    vse_mps = np.fmax(given_mps, stand_in_mps)
+    # On softer ground than the town's, its Vs30 is too fast.
+    classes = np.append(SITE_CLASSES.indices(context.index.column("towns", "site_class")), -1)
+    is_softer = (town >= 0) & (context.site_class > classes[town])
+    slowed_mps = np.minimum(stand_in_mps, LEAST_VS30_MPS[context.site_class])
+    vse_mps = np.fmax(given_mps, np.where(is_softer, slowed_mps, stand_in_mps))
     from_figure = has_depth & ~np.isnan(vse_mps)
     context.flag("vse_from_vs30", ~np.isnan(stand_in_mps), lambda case: {"vs30_mps": vse_mps[case]})
     context.flag(

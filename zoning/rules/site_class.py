@@ -15,13 +15,17 @@ from zoning.standards import gb55002
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.borehole_clues import Clue
 from zoning.study.index import StudyIndex, Terrain
-from zoning.units import DEPTH_M, SHEAR_VELOCITY_MPS, BoolArray, FloatArray, IntArray
+from zoning.units import BoolArray, FloatArray, IntArray
 
 _INDICES = np.arange(len(SITE_CLASSES.names))
 _REFERENCE = SITE_CLASSES.index("II")
 _RECLAIMED = np.isin(SITE_CLASSES.names, ("III", "IV"))
-# Where only the overburden is given, a Vse as slow as the class that was found suggests.
-_STAND_IN_VSE_MPS = np.array([500.0, 500.0, 260.0, 160.0, SHEAR_VELOCITY_MPS.low])
+# Where only one measure is given, the other is tried in each row or column of GB 50011 Table 4.1.6,
+# well away from its limits.
+_TRIAL_VSE_MPS = np.array([100.0, 200.0, 350.0])
+_TRIAL_OVERBURDEN_M = np.array([0.0, 4.0, 10.0, 30.0, 62.0, 200.0])
+# By class, the least Vs30 that Lü and Zhao give it. Class IV has none, and takes its upper limit.
+LEAST_VS30_MPS = np.array([510.0, 510.0, 260.0, 150.0, 150.0])
 
 
 class Basis(IntEnum):
@@ -54,8 +58,9 @@ class SiteClasses:
     # A row for each site, with each class's basis; `Basis.NONE` where it is not possible.
     basis: IntArray
     clue: Clue
-    # `gb55002.softness` by the Vse and overburden given; NaN without both.
-    measured: FloatArray
+    # The classes that the Vse or overburden given allow, and whether a softer one is within 15%.
+    measured: BoolArray
+    is_near_limit: BoolArray
     # The softness that its building Tg allows for, or NaN.
     softness: FloatArray
     # Whether the site zones or the nearest town were used, and then whether the terrain was too.
@@ -114,9 +119,9 @@ class _Search:
 def find_site_classes(index: StudyIndex, sites: Sites) -> SiteClasses:
     search, clue = _Search(len(sites)), index.clues_at(sites.lon, sites.lat)
     vse_mps, overburden_m = sites.option("vse"), sites.option("overburden")
-    measured = _softness(vse_mps, overburden_m)
+    by_both = _softness(vse_mps, overburden_m)
     is_given = search.step(Basis.GIVEN, one_class(sites.option("site_class")))
-    search.step(Basis.MEASURED, one_class(np.floor(measured)))
+    search.step(Basis.MEASURED, one_class(np.floor(by_both)))
 
     by_boreholes = _classes_of(clue.classes)
     search.step(Basis.NEAREST_BOREHOLE, by_boreholes & clue.is_nearest[:, None])
@@ -138,27 +143,53 @@ def find_site_classes(index: StudyIndex, sites: Sites) -> SiteClasses:
     by_terrain = terrain_classes(index, terrain)
     search.add(Basis.VS30, by_terrain, ~terrain.is_sea)
     search.add(Basis.RECLAIMED, by_terrain, terrain.is_sea)
-    is_assumed = search.step(Basis.ASSUMED, one_class(np.full(len(sites), _REFERENCE)))
+    search.step(Basis.ASSUMED, one_class(np.full(len(sites), _REFERENCE)))
 
-    # One measure cannot give a class, but it may show that a softer one is possible.
-    if (has_one := ~is_given & (np.isnan(vse_mps) != np.isnan(overburden_m))).any():
-        softest = search.softest
-        stand_in_mps = _STAND_IN_VSE_MPS[np.where(is_assumed, -1, softest)]
-        at_worst = _softness(
-            np.where(np.isnan(vse_mps), stand_in_mps, vse_mps),
-            np.nan_to_num(overburden_m, nan=DEPTH_M.high),
-        )
-        softer = (softest[:, None] < _INDICES) & (at_worst[:, None] >= _INDICES)
-        search.add(Basis.ONE_MEASURE, softer, has_one)
-        softness = np.where(has_one & ~np.isnan(vse_mps), np.fmax(softness, at_worst), softness)
+    trials = by_both[:, None]
+    if (has_one := np.isnan(vse_mps) != np.isnan(overburden_m)).any():
+        trials = _with_trials(search, vse_mps, overburden_m, has_one, is_given, by_both)
+    measured = np.asarray((np.floor(trials)[:, :, None] == _INDICES).any(axis=1))
+    # A class that is given is kept, but the buildings' Tg allows for a measure that contradicts it.
+    ceiling = np.fmax(search.softest, np.floor(np.fmin.reduce(trials, axis=1))) + 1
+    by_measures = np.fmax.reduce(np.where(trials < ceiling[:, None], trials, np.nan), axis=1)
+    softness = np.where(np.isnan(by_both), np.fmax(softness, by_measures), by_both)
     return SiteClasses(
         search.basis.astype(np.intp),
         clue,
         measured,
-        np.where(np.isnan(measured), np.where(softness > 0, softness, np.nan), measured),
+        (by_measures % 1 > 0) & (by_measures > search.softest),
+        np.where(softness > 0, softness, np.nan),
         uses_zones | by_town,
         by_town & ~terrain.is_at_town,
     )
+
+
+def _with_trials(
+    search: _Search,
+    vse_mps: FloatArray,
+    overburden_m: FloatArray,
+    has_one: BoolArray,
+    is_given: BoolArray,
+    by_both: FloatArray,
+) -> FloatArray:
+    """Add the softer classes that one measure allows. Return each site's softness in each trial."""
+    trial_mps, trial_m = (k.ravel() for k in np.meshgrid(_TRIAL_VSE_MPS, _TRIAL_OVERBURDEN_M))
+    softest = search.softest
+    # A class from a town or a raster comes with a Vs30, which rules out the slower trials.
+    has_vs30 = np.isin(search.basis[np.arange(len(softest)), softest], (Basis.TOWN, Basis.VS30))
+    least_mps = np.where(has_vs30 & (softest < _INDICES[-1]), LEAST_VS30_MPS[softest], 0)
+    trials = np.repeat(by_both[:, None], len(trial_m), axis=1)
+    own_mps, own_m = vse_mps[has_one, None], overburden_m[has_one, None]
+    tried_mps = np.maximum(trial_mps, np.minimum(least_mps[has_one, None], _TRIAL_VSE_MPS[-1]))
+    tried_mps = _TRIAL_VSE_MPS[np.searchsorted(_TRIAL_VSE_MPS, tried_mps)]
+    trials[has_one] = gb55002.softness(
+        np.where(np.isnan(own_mps), tried_mps, own_mps), np.where(np.isnan(own_m), trial_m, own_m)
+    )
+    allowed = (np.floor(trials)[:, :, None] == _INDICES).any(axis=1)
+    # Class IV has a lower Fa than III, so the softest class allowed is added even if it is stiffer.
+    least = np.minimum(softest, np.where(allowed, _INDICES, 0).max(axis=1))
+    search.add(Basis.ONE_MEASURE, allowed & (least[:, None] <= _INDICES), has_one & ~is_given)
+    return trials
 
 
 def _softness(vse_mps: FloatArray, overburden_m: FloatArray) -> FloatArray:

@@ -54,7 +54,8 @@ class StudyIndex:
         return self.clues.at(lon, lat)
 
     def are_town_cells(self, layer: str) -> bool:
-        return "nearest_town_cells" in self.data.caveats(layer)
+        is_zones = layer in ("site_zones", "tg_zones")
+        return is_zones and "nearest_town_cells" in self.data.caveats(layer)
 
     def polygons(self, layer: str) -> PolygonIndex | None:
         frame = self.data.frame(layer)

@@ -159,9 +159,6 @@ def _compare_with_the_map(rows: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> No
             "Check its unit, its level, and that PGA and Tg are not swapped.",
             "请核对单位和概率水准，以及峰值加速度与特征周期是否填反。",
         )
-        # The zoning map raises only three levels, so the others would stay this low.
-        if ratio <= 1 / _RATIO_OF_A_WRONG_UNIT:
-            raise InputError(sentences(text, check))
         _log.warning(sentences(text, check))
 
 

@@ -156,7 +156,8 @@ class SpectrumSettings(_KeyedTable):
 
     beta_max: float | None = Field(default=None, ge=tianjin.BETA_MAX.low, le=tianjin.BETA_MAX.high)
     gamma: float | None = Field(default=None, ge=tianjin.GAMMA.low, le=tianjin.GAMMA.high)
-    t1_s: float | None = Field(default=None, ge=tianjin.T1_S.low, le=tianjin.T1_S.high)
+    # It applies to every site, and a rock site's Tg is about this short.
+    t1_s: float | None = Field(default=None, ge=tianjin.T1_S.low, le=0.3)
 
     @property
     def shape(self) -> tianjin.SpectrumShape:

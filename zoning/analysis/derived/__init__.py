@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from zoning.analysis.derived import ground, layout, seismic, slopes, vs30
-from zoning.analysis.derived.town_zones import REDRAWN
+from zoning.analysis.derived.town_zones import redrawn
 from zoning.errors import InputError
 from zoning.i18n import Text
 from zoning.messages import Message, by_reader
@@ -77,8 +77,8 @@ def _subject(name: str) -> Message:
 def find_layer(engine: Engine, name: str) -> Layer:
     """Return a derived layer or, failing that, a stored one."""
     data = engine.data
-    if name in REDRAWN and engine.index.are_town_cells(name):
-        return engine.shared(REDRAWN[name])
+    if engine.index.are_town_cells(name):
+        return redrawn(engine, name)
     if name not in DERIVED:
         if name not in data.layers and (names := [*data.layers, *derived_names(engine)]):
             raise no_such_layer(name, dict.fromkeys(names))

@@ -1,8 +1,8 @@
 """Site and Tg zones from nearest-town cells, redrawn to follow the terrain away from towns."""
 
 from dataclasses import replace
-from functools import partial
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -14,17 +14,33 @@ from zoning.spatial import overlay
 from zoning.spatial.geodesy import circles
 from zoning.standards._categories import SITE_CLASSES
 from zoning.study.data import VectorLayer
-from zoning.study.index import TOWN_LIMITS_M
+from zoning.study.index import TOWN_LIMITS_M, StudyIndex
 
 _PRECISION_DEG = 1e-8
 _CIRCLE_TOLERANCE_M = 1.0
+_MARGIN_DEG = 0.2  # a sheet shows more than the area
 
 
-def _redrawn(name: str, engine: Engine) -> VectorLayer:
+def redrawn(engine: Engine, name: str, within: shapely.Geometry | None = None) -> VectorLayer:
     """Give each place the class that gives its Tg, and the Tg zone for that class."""
-    index, stored = engine.index, engine.data.layers[name]
+    stored, known = engine.data.layers[name], engine.shared(_known)
     assert isinstance(stored, VectorLayer)
     cells = stored.frame
+    if within is not None and not within.envelope.covers(shapely.box(*cells.total_bounds)):
+        cells = cells.clip(within.envelope.buffer(_MARGIN_DEG).envelope, True, sort=True)
+    # One file usually serves as both layers.
+    zones = next((zones for own, zones in known if own.equals(cells)), None)
+    if zones is None:
+        known.append((cells, zones := _by_terrain(engine.index, cells) if len(cells) else cells))
+    caveats = dict.fromkeys([*stored.provenance.caveats, *engine.data.caveats("vs30")])
+    return VectorLayer(replace(stored.provenance, caveats=tuple(caveats)), zones)
+
+
+def _known(engine: Engine) -> list[tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]]:
+    return []
+
+
+def _by_terrain(index: StudyIndex, cells: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     land = cells.union_all()
     patches = index.vs30_patches(land, lambda cells: cell_kinds(index, cells, with_tg_zone=True))[0]
     borders = [*cells.boundary, *shapely.boundary(patches)]
@@ -46,9 +62,4 @@ def _redrawn(name: str, engine: Engine) -> VectorLayer:
         printed = zones["tg_zone"].to_numpy(np.float64)
         zones["tg_zone"] = tg_zone_by_terrain(printed, softest, terrain).astype(np.intp)
     keys = [cell, *(zones[k].to_numpy() for k in ("site_class", "tg_zone") if k in zones)]
-    joined = zones.dissolve(keys, method="coverage").reset_index(drop=True)[list(cells)]
-    caveats = dict.fromkeys([*stored.provenance.caveats, *engine.data.caveats("vs30")])
-    return VectorLayer(replace(stored.provenance, caveats=tuple(caveats)), joined)
-
-
-REDRAWN = {name: partial(_redrawn, name) for name in ("site_zones", "tg_zones")}
+    return zones.dissolve(keys, method="coverage").reset_index(drop=True)[list(cells)]

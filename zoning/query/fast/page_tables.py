@@ -3,6 +3,7 @@
 from collections import defaultdict
 from itertools import chain, product
 from math import isnan
+from typing import Any
 
 import numpy as np
 import shapely
@@ -124,11 +125,11 @@ def _clues(engine: Engine) -> list[Clue]:
     return sorted(clue._replace(has_failure=each) for clue in found for each in failures)
 
 
-def _places(engine: Engine, keys: GroundKeys) -> dict[str, tuple[list[float], PlaceKey]]:
-    """Return a place of each key that occurs."""
-    bounds = [zones.bounds for zones in keys.zones]
-    everything = shapely.multipoints(np.reshape(bounds or [np.zeros(4)], (-1, 2)))
-    extent = everything.envelope.buffer(_BEYOND_DEG).envelope
+def _places(
+    engine: Engine, keys: GroundKeys, corners: Any
+) -> dict[str, tuple[list[float], PlaceKey]]:
+    """Return a place of each key that occurs round these points."""
+    extent = shapely.multipoints(np.reshape(corners, (-1, 2))).envelope.buffer(_BEYOND_DEG).envelope
     places: dict[str, tuple[list[float], PlaceKey]] = {}
     for place in overlay.every_kind_of_place(extent, engine.cutter.zone_borders(extent)).tolist():
         key = keys.of_zones(*place)
@@ -146,9 +147,11 @@ def _grounds(engine: Engine, keys: GroundKeys, terrains: dict[int, Terrain]) -> 
         for kind in terrains
         if (kind != AT_TOWN or keys.towns is not None) and (kind != SEA or keys.has_vs30)
     ]
-    by_kind, clues = defaultdict(list), _clues(engine)
-    for text, (place, key) in _places(engine, keys).items():
-        for clue in clues:
+    everywhere = _places(engine, keys, [zones.bounds for zones in keys.zones] or np.zeros(2))
+    holes, by_kind = engine.index.boreholes.places, defaultdict(list)
+    drilled = _places(engine, keys, np.transpose([holes.lon, holes.lat])) if len(holes) else {}
+    for clue in _clues(engine):
+        for text, (place, key) in (everywhere if clue == Clue() else drilled).items():
             is_read = keys.wants_velocity or not (key.has_own_zone or clue.classes)
             for kind in kinds if is_read else [OFF_THE_RASTER]:
                 by_kind[kind, clue].append((f"{text};{kind};{_clue_key(clue)}", place))

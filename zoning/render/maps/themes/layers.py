@@ -5,7 +5,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from zoning.analysis.derived import find_frame
+from zoning.analysis.derived.town_zones import redrawn
 from zoning.analysis.zonation.map_data import MapData
 from zoning.errors import InputError
 from zoning.i18n import Text, rounded
@@ -39,7 +39,9 @@ def _layer(map_data: MapData, name: str) -> gpd.GeoDataFrame:
             why=_NO_FIGURE_1 if name == "hazard_zones" else "",
         )
         raise InputError(sentences(cause, add_to_study(name)))
-    return map_data.area.layer(find_frame(map_data.engine, name))
+    if map_data.engine.index.are_town_cells(name):
+        return map_data.area.layer(redrawn(map_data.engine, name, map_data.area.lon_lat).frame)
+    return map_data.area.layer(map_data.data.frame(name))
 
 
 def _content(
