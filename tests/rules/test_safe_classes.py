@@ -143,7 +143,7 @@ def test_one_measure_alone_allows_for_the_softest_class_that_fits_it(given, site
     ("log", "given", "site_class", "building_tg_s", "rare_pga_g"),
     [
         ([*SHORT, (65, "泥岩", 600)], {"overburden": 100}, "IV", 0.75, 0.38),
-        (CLAY, {"overburden": 70}, "III", 0.55, 0.38),
+        (CLAY, {"overburden": 70}, "III", 0.55 + 0.2 * 2 / 24, 0.38),
         (SOFT, {"overburden": 60}, "IV", 0.75, 0.38),  # the PGA of class III
         ([], {"vse": 153, "site_class": "III"}, "III", 0.55 + 0.2 * 19.5 / 45, 0.38),
         ([], {"overburden": 49, "site_class": "II"}, "II", 0.40 + 0.15 * 6.5 / 15, 0.38),

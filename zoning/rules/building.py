@@ -22,10 +22,11 @@ def minima(
     basic_pga_g, map_tg_s, softness = (
         k[examples] for k in (basic_pga_g, map_tg_s, context.softness)
     )
+    is_measured, no_tg_s = not np.isnan(softness).all(), np.full(len(context), np.nan)
     return {
         level: BuildingArrays(
             gb55002.min_alpha_max(basic_pga_g, level)[like],
-            gb55002.tg_between_classes(map_tg_s, softness, level)[like],
+            gb55002.tg_between_classes(map_tg_s, softness, level)[like] if is_measured else no_tg_s,
         ).raised_to(national[level].alpha_max, national[level].tg_s)
         for level in gb55002.LEVELS
     }

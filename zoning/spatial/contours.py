@@ -15,6 +15,7 @@ from zoning.spatial.natural_neighbour import triangles_holding
 from zoning.units import FloatArray, IntArray, ObjectArray
 
 _BISECTIONS = 7
+_MAX_STEPS, _ON_A_SIDE = 20, 1e-12
 _NODES = 40_000
 _NODES_PER_POINT = 80
 _MAX_LATTICE_PLACES = 8_000_000
@@ -61,7 +62,23 @@ class Mesh:
         self.triangles: IntArray = self._triangulation.simplices  # anticlockwise
 
     def triangle_of(self, places: FloatArray) -> IntArray:
-        return triangles_holding(self._triangulation, places - self._origin)
+        """Walk to each place from its nearest node.
+
+        SciPy's own search first prepares every triangle, which takes a third of a map's time.
+        """
+        mesh, places = self._triangulation, places - self._origin
+        nearest = KDTree(mesh.points, balanced_tree=False).query(places)[1]
+        triangle: IntArray = mesh.vertex_to_simplex[nearest].astype(np.intp)
+        for _ in range(_MAX_STEPS):
+            corners = mesh.points[self.triangles[triangle]] - places[:, None]
+            start, end = np.roll(corners, -1, axis=1), np.roll(corners, -2, axis=1)
+            inside = start[..., 0] * end[..., 1] - start[..., 1] * end[..., 0]  # of each side
+            beyond = mesh.neighbors[triangle, inside.argmin(axis=1)]
+            is_astray = inside.min(axis=1) < -_ON_A_SIDE * self.spacing_m**2
+            if not is_astray.any():
+                return triangle
+            triangle = np.where(is_astray & (beyond >= 0), beyond, triangle)
+        return triangles_holding(mesh, places)
 
 
 class Contours:
