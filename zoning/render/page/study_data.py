@@ -72,7 +72,9 @@ def study_data(map_data: MapData, tiles: Tiles | None) -> dict[str, Any]:
         "levels": {level: level_words(level) for level in levels},
         "plainLevels": {level: level_words(level, named=False) for level in levels},
         "levelLines": labels.level_lines(levels),
-        "spectrumTitle": engine.wording.cite(_SPECTRUM),
+        "spectrumTitle": _SPECTRUM.uncited
+        if engine.has_own_shape(0.0)
+        else engine.wording.cite(_SPECTRUM),
         "standardShape": tianjin.STANDARD_SHAPE._asdict(),
         "layers": [_layer(engine, name) for name in _page_layers(engine)],
         "relief": _relief(map_data),

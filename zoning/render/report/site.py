@@ -6,7 +6,7 @@ from typing import Any
 import shapely
 
 from zoning.i18n import Text, rounded
-from zoning.notes import note_text
+from zoning.notes import Wording, note_text
 from zoning.notes.citations import citing
 from zoning.query.answer import Answer, Levels
 from zoning.render.maps.atlas import APPROVAL
@@ -48,15 +48,6 @@ _CODE_CURVE = Text(
     "Beside it is the curve of GB 50011 5.1.5, whose αmax and Tg are never under those for "
     "buildings.",
     "图中并列 GB 50011 第 5.1.5 条的曲线，其 αmax 和 Tg 不低于建筑抗震设计取值。",
-)
-_BUILDING = Text(
-    "For buildings, αmax is the highest of the site's own, GB 18306's and the mandatory minimum of "
-    "GB 55002-2021 Table 4.2.2-1. Tg is the higher of the site's own and GB 18306's; with a "
-    "measured Vse or overburden within 15% of a class limit, the latter is interpolated linearly "
-    "towards the softer class.",
-    "建筑抗震设计的 αmax 取本场地的值、GB 18306 的值和 GB 55002-2021 表 4.2.2-1 强制性最低值"
-    "中的最高者。特征周期取本场地的值与 GB 18306 的值中的高者；实测的等效剪切波速或覆盖层厚度"
-    "距类别分界值不足 15% 时，后者向较软的类别线性插值。",
 )
 _GEOHAZARDS = citing(
     "Liquefaction and subsidence ([[Tianjin 11.3; ]]JGJ 83) are the most severe findings of the "
@@ -138,8 +129,9 @@ def _add_spectra(report: Composer, engine: Engine, answer: Answer) -> None:
     if shapes:
         report.table(shapes, Text("The spectrum's shape", "反应谱形状参数"))
     report.paragraph(_CODE_CURVE)
+    wording = Wording(cites_tianjin=False) if shapes else engine.wording  # no longer its formula
     report.figure(
-        spectra_png(answer.levels, report.lang, engine.wording),
+        spectra_png(answer.levels, report.lang, wording),
         Text("Spectra at 5% damping", "阻尼比 5% 的反应谱"),
     )
     rows: Rows = [[labels.PERIOD, *(f"{period_s:g}" for period_s in _PERIODS_S)]]
@@ -148,7 +140,11 @@ def _add_spectra(report: Composer, engine: Engine, answer: Answer) -> None:
         rows.append([labels.level_cell(level), *numbers])
     report.table(
         rows,
-        citing("Spectral acceleration[[ by formula (1)]], in g", "[[按式 (1) 计算的]]谱加速度 (g)"),
+        wording.cite(
+            citing(
+                "Spectral acceleration[[ by formula (1)]], in g", "[[按式 (1) 计算的]]谱加速度 (g)"
+            )
+        ),
     )
 
 
@@ -157,7 +153,7 @@ def _add_derivation(report: Composer, engine: Engine, answer: Answer, class_ii: 
     for step in engine.rule.method:
         report.paragraph(step)
     if answer.building:
-        report.paragraph(_BUILDING)
+        report.paragraph(labels.BUILDING_METHOD)
     report.table(
         tables.value_rows(engine, answer), Text("What governs each value", "各参数的取值来源")
     )

@@ -70,6 +70,10 @@ _SAMPLES = Text(
     "its spectrum. seismic-zoning can draw them all.",
     "下图为峰值加速度最大的钻孔和标定谱偏低最多的钻孔。全部钻孔的图件可由本软件另行绘制。",
 )
+_BUILDING_MINIMA = Text(
+    "The least αmax for buildings (GB 55002-2021 Table 4.2.2-1)",
+    "建筑抗震设计 αmax 的最低值（GB 55002-2021 表 4.2.2-1）",
+)
 _FAILURE = Text(
     "{name} has no result at {levels}. {cause}", "{name} 未得到结果（{levels}）：{cause}"
 )
@@ -105,6 +109,9 @@ def study_report(engine: Engine, lang: str) -> Document:
         report.section(Text("Design values for sites", "设定场点的地震动参数"))
         for step in engine.rule.method:
             report.paragraph(step)
+        if rows := tables.building_rows(engine):
+            report.paragraph(labels.BUILDING_METHOD)
+            report.table(rows, _BUILDING_MINIMA)
         exhibits.maps(_DESIGN_MAPS)
     _add_geohazards(report, engine, exhibits)
     if uses_points:

@@ -15,6 +15,7 @@ from zoning.motion.curves import source_words
 from zoning.render.text import labels
 from zoning.render.text.answer_tables import Cell, Rows
 from zoning.rules.engine import Engine
+from zoning.standards import gb55002
 from zoning.standards.tianjin import STANDARD_SHAPE
 from zoning.study.headers.codes import OUTCOMES
 from zoning.study.response_flags import flags_by_level
@@ -97,6 +98,21 @@ def shape_tables(engine: Engine, depth_m: float) -> Iterator[tuple[Text, Rows]]:
         values = {level: table[level].reindex(index.ids).to_numpy() for level in index.levels}
         title, style = _SHAPES[name]
         yield title, by_level_rows(engine, depth_m, values, style)
+
+
+def building_rows(engine: Engine) -> Rows:
+    """Return a row for each value of the zoning map in the target area; none with no map."""
+    zones, target = engine.data.frame("zoning_map"), engine.data.frame("target_area")
+    if zones is None:
+        return []
+    if target is not None:
+        zones = zones[zones.intersects(target.union_all())]
+    heading = Text("Zoning map's PGA (g)", "区划图峰值加速度 (g)")
+    rows: Rows = [[heading, *map(labels.level_heading, gb55002.LEVELS)]]
+    for pga_g in sorted(set(zones["pga_g"])):
+        least = (float(gb55002.min_alpha_max(pga_g, level)) for level in gb55002.LEVELS)
+        rows.append([number(pga_g, ".2f"), *(number(each, ".3f") for each in least)])
+    return rows
 
 
 def range_rows(engine: Engine) -> Rows:

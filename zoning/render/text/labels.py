@@ -32,6 +32,15 @@ BUILDING = Text(
     "For the design of buildings (never under GB 55002-2021 4.2.2)",
     "建筑抗震设计取值（不低于 GB 55002-2021 4.2.2）",
 )
+BUILDING_METHOD = Text(
+    "For buildings, αmax is the highest of the site's own, GB 18306's and the mandatory minimum of "
+    "GB 55002-2021 Table 4.2.2-1. Tg is the higher of the site's own and GB 18306's; with a "
+    "measured Vse or overburden within 15% of a class limit, the latter is interpolated linearly "
+    "towards the softer class.",
+    "建筑抗震设计的 αmax 取本场地的值、GB 18306 的值和 GB 55002-2021 表 4.2.2-1 强制性最低值"
+    "中的最高者。特征周期取本场地的值与 GB 18306 的值中的高者；实测的等效剪切波速或覆盖层厚度"
+    "距类别分界值不足 15% 时，后者向较软的类别线性插值。",
+)
 PERIOD = Text("Period (s)", "周期 (s)")
 SPECTRAL_ACCELERATION = Text("Spectral acceleration (g)", "谱加速度 (g)")
 IN_HAZARD_ZONE = Text("PGA (g) in hazard zone {zone}", "危险性 {zone} 区峰值加速度 (g)")
