@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from clicking import KINDS, trial
-from helpers import CLASSES
+from helpers import CLASSES, away
 from zoning.query.fast import large_batch
 from zoning.spatial.cell_index import NEAR_A_BORDER, regions_of
 
@@ -45,6 +45,17 @@ def test_the_bulk_path_equals_the_engine(kind, tmp_path, monkeypatch):
         pd.testing.assert_frame_equal(plain(found), plain(table), check_exact=True)
     assert len(calls) == 2
     assert expected[0]["notes"].nunique() > 5
+
+
+def test_close_sites_on_both_sides_of_a_towns_10_km_circle(guangdong, monkeypatch):
+    town = guangdong.layer("towns").set_index("name").geometry["中山"]
+    places = np.random.default_rng(0).normal(away(10_000, 20, town.coords[0]), 3e-5, (3000, 2))
+    sites = pd.DataFrame(places, columns=["lon", "lat"])
+    expected = guangdong.query_many(sites, geometry=False)
+    monkeypatch.setattr(large_batch, "MIN_SITES", 1)
+    found = guangdong.query_many(sites, geometry=False)
+    pd.testing.assert_frame_equal(plain(found), plain(expected))
+    assert set(expected["site_class_used"]) == {"II", "III"}
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -32,7 +32,7 @@ from zoning.units import FloatArray, IntArray, denoise
 MIN_SITES = 50_000
 _CELLS_A_RADIUS, _MAX_CELLS = 6, 4_000_000
 _SITES_A_TASK = 65_536
-_RING_TOLERANCE_M = 5.0
+_RING_TOLERANCE_M = 100.0
 _SHAPE_ROWS = ("own_pga_g", "own_tg_s", "own_alpha_max", "minus_gamma", "minus_t1_s")
 _BEYOND_DEG = 1.0  # within the margin to which towns' cells are drawn
 
@@ -91,7 +91,7 @@ class LargeBatch:
             [corners.min(axis=0) - _BEYOND_DEG, corners.max(axis=0) + _BEYOND_DEG]
         )
         borders = self._engine.cutter.zone_borders(shapely.box(*bounds))
-        # A true circle lies between two polygons, so every cell that it crosses meets one of them.
+        # Each of a town's circles lies in the band between two coarse polygons.
         if towns := self._keys.towns:
             for radius_m, steps in product(TOWN_LIMITS_M, (-1, 2)):
                 drawn_m = radius_m + steps * _RING_TOLERANCE_M
@@ -107,6 +107,11 @@ class LargeBatch:
         with ThreadPoolExecutor(1) as beside:
             by_vs30 = [beside.submit(keys.cell_kinds_at, lon, lat)] if wants_vs30 else []
             kind = regions_of(*self._borders, lon, lat).astype(np.intp)
+            if keys.towns:  # a region within such a band may lie on both sides of the circle
+                examples, region = _dense(kind)
+                town_m = keys.towns.nearest_m(lon[examples], lat[examples])
+                off_m = np.abs(town_m[:, None] - TOWN_LIMITS_M).min(axis=1)
+                kind[(off_m < 3 * _RING_TOLERANCE_M).take(region)] = NEAR_A_BORDER
             if len(rows := np.flatnonzero(kind == NEAR_A_BORDER)):
                 kind[rows] = kind.max() + 1 + keys.of_many(lon[rows], lat[rows])
 
