@@ -61,7 +61,7 @@ def test_the_nearest_borehole_within_200m_gives_the_class(tmp_path):
     assert {"site_class_not_given", "site_class_estimated"} & set(codes(answer)) == {
         "site_class_not_given"
     }
-    assert "class IV" in note(study.query(*at(0, 100), site_class="II"), "borehole_class_differs")
+    assert "class IV" in note(study.query(*at(0, -90), site_class="II"), "borehole_class_differs")
     assert "borehole_class_differs" not in codes(study.query(*at(0, 100), site_class="IV"))
 
 

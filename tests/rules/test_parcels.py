@@ -116,7 +116,8 @@ def test_a_guangdong_parcel_across_towns_and_counties(guangdong):
     parcel = shapely.box(113.2, 23.1, 113.3, 23.4)  # 广州 (0.10 g, zone 3) to 花县 (0.05 g, zone 2)
     answer = guangdong.query(parcel=parcel, overburden=30)
     assert (answer.levels["50y10"].pga_g, answer.tg_zone) == (0.10, 3)
-    assert answer.levels["50y10"].tg_s == pytest.approx(0.36 * 4 / 3)
+    # Part of it is class III by slope, so Figure 5 is read at 150 m/s.
+    assert answer.levels["50y10"].tg_s == pytest.approx(0.39 * 4 / 3)
 
 
 def test_points_parcels_and_bad_shapes_mix_in_one_batch(example):
